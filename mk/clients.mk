@@ -1,3 +1,27 @@
+bin_PROGRAMS += belfry
+belfry_SOURCES = \
+	clients/cli/commands.c \
+	clients/cli/fit.c \
+	clients/cli/fit_plot.c clients/cli/fit_plot.h \
+	clients/cli/main.c \
+	clients/cli/profile_text.c clients/cli/profile_text.h \
+	clients/cli/progress_bar.c clients/cli/progress_bar.h \
+	clients/cli/remote/dashboard.c clients/cli/remote/dashboard.h \
+	clients/cli/remote/link.c clients/cli/remote/link.h \
+	clients/cli/remote/send.c \
+	clients/cli/remote/status.c \
+	clients/cli/remote/top.c \
+	clients/cli/render/feed.c clients/cli/render/feed.h \
+	clients/cli/render/piece.c clients/cli/render/piece.h \
+	clients/cli/render/render.c \
+	clients/cli/show.c \
+	clients/cli/subcommands.h
+
+# A test fails while docs/commands.md differs from the table.
+.PHONY: reference
+reference: belfry$(EXEEXT)
+	./belfry commands >$(srcdir)/docs/commands.md
+
 # Ready clients. Each folder is installed whole, for its program's search path to name.
 
 supercolliderdir = $(pkgdatadir)/clients/supercollider

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/base/curve.h"
-#include "dsp/models/bell.h"
+#include "dsp/models/bell_model.h"
 
 enum {
     MAX_LOSS_ORDER = 16,

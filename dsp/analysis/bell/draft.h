@@ -4,7 +4,7 @@
 
 #include "dsp/analysis/bell/hearing.h"
 #include "dsp/analysis/zoom/ring_search.h"
-#include "dsp/models/bell.h"
+#include "dsp/models/bell_model.h"
 
 // More modes are found than are kept, so that there is a choice.
 enum { MAX_DRAFT_MODES = 2 * MAX_MODES };

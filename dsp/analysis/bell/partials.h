@@ -1,7 +1,7 @@
 // A fitted bell's modes, grouped as they are heard. Any thread but the audio thread.
 #pragma once
 
-#include "dsp/models/bell.h"
+#include "dsp/models/bell_model.h"
 
 enum { MAX_PARTIALS = 256 };
 

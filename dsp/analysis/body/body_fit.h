@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/analysis/fit.h"
-#include "dsp/models/body.h"
+#include "dsp/models/body_model.h"
 
 // The level in each 1/96 octave from 20 Hz to 20 kHz, or to just under half the rate. The caller frees the
 // points.

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/analysis/formant/pitch_track.h"
-#include "dsp/models/formant.h"
+#include "dsp/models/formant_model.h"
 
 // Sets those fields of `delivery`.
 void delivery_measure(const PitchTrack *track, Delivery *delivery, Remarks *remarks);

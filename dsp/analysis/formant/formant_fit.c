@@ -5,7 +5,7 @@
 #include "dsp/analysis/recording/closeness.h"
 #include "dsp/base/units.h"
 #include "dsp/voices/audition.h"
-#include "dsp/voices/formant/voice.h"
+#include "dsp/voices/formant/kind.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/analysis/fit.h"
-#include "dsp/models/formant.h"
+#include "dsp/models/formant_model.h"
 
 // Sets all of `model` but `additive`. It has no `vowels`.
 bool formant_fit(const Fit *fit, FormantModel *model, Error *error);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/analysis/formant/resonances.h"
-#include "dsp/models/formant.h"
+#include "dsp/models/formant_model.h"
 
 // Starts from the resonances, adds a formant only where the envelope clearly needs one, and drops those that
 // it can spare. In `vowel` the first `resonance_count` formants are resonances, in rising order; the rest are

@@ -2,7 +2,7 @@
 
 #include "dsp/analysis/string/decay_curve.h"
 #include "dsp/base/units.h"
-#include "dsp/design/string/string_patch.h"
+#include "dsp/design/string/patch.h"
 
 #include <stdlib.h>
 

@@ -7,7 +7,7 @@
 #include "dsp/analysis/zoom/arma.h"
 #include "dsp/design/string/loop.h"
 #include "dsp/voices/audition.h"
-#include "dsp/voices/string/string_voice.h"
+#include "dsp/voices/string/kind.h"
 
 #include <stdlib.h>
 

@@ -10,7 +10,7 @@
 #pragma once
 
 #include "dsp/analysis/zoom/zoom.h"
-#include "dsp/models/bell.h"
+#include "dsp/models/bell_model.h"
 
 enum { MAX_ARMA_ORDER = 8 };
 

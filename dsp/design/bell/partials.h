@@ -1,7 +1,7 @@
 // A bell's modes in order, and gathered into partials. Any thread but the audio thread.
 #pragma once
 
-#include "dsp/models/bell.h"
+#include "dsp/models/bell_model.h"
 
 enum { LOOP_PARTIALS = 3, MAX_LOOPS = 2, MAX_MAIN_PARTIALS = 6 };
 

@@ -1,7 +1,7 @@
 // Turns a body into the impulse response that plays. Any thread but the audio thread.
 #pragma once
 
-#include "dsp/models/body.h"
+#include "dsp/models/body_model.h"
 
 // The caller frees the clip.
 bool body_design_impulse(const Body *body, double rate, Clip *impulse, Remarks *remarks, Error *error);

@@ -2,7 +2,7 @@
 // in bandwidths, so one table serves every formant of that shape at every rate.
 #pragma once
 
-#include "dsp/models/formant.h"
+#include "dsp/models/formant_model.h"
 
 enum {
     PROTOTYPE_STEPS = 128,         // table entries in a unit of time

@@ -5,7 +5,7 @@
 // modes. With modes alone in the lanes, summing across them would cost as much as the recurrence. With time
 // alone, a voice's tables would be twice the size, and thousands of voices would wait for memory.
 #include "dsp/base/memory.h"
-#include "dsp/models/bell.h"
+#include "dsp/models/bell_model.h"
 #include "dsp/voices/bell/mode_lanes.h"
 
 #if LANES > 4

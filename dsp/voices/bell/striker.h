@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/base/random.h"
-#include "dsp/models/bell.h"
+#include "dsp/models/bell_model.h"
 #include "dsp/voices/bell/residual.h"
 #include "dsp/voices/key_range.h"
 #include "dsp/voices/voice_kind.h"

@@ -1,7 +1,7 @@
 #include "dsp/voices/bell/survey.h"
 
 #include "dsp/base/memory.h"
-#include "dsp/voices/bell/bell_voice.h"
+#include "dsp/voices/bell/kind.h"
 #include "dsp/voices/bell/voice.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "dsp/voices/bell/voice.h"
 
-#include "dsp/voices/bell/bell_voice.h"
+#include "dsp/voices/bell/kind.h"
 
 #include <string.h>
 

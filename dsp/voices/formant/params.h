@@ -1,7 +1,7 @@
 // The parameters of a formant voice, beyond the common ones.
 #pragma once
 
-#include "dsp/models/formant.h"
+#include "dsp/models/formant_model.h"
 #include "dsp/voices/params.h"
 
 typedef enum {

@@ -2,7 +2,7 @@
 // thread.
 #pragma once
 
-#include "dsp/design/string/string_patch.h"
+#include "dsp/design/string/patch.h"
 #include "dsp/voices/voice_kind.h"
 
 // How one note is played.

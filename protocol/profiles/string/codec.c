@@ -2,7 +2,7 @@
 
 #include "dsp/design/string/dispersion.h"
 #include "protocol/json/fields.h"
-#include "protocol/profiles/bell_codec.h"
+#include "protocol/profiles/bell/codec.h"
 #include "protocol/profiles/profile_kind.h"
 
 const char *const string_excitation_names[] = {"impulse", "pluck", "hammer", "recorded", NULL};

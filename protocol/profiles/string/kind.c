@@ -1,8 +1,8 @@
 // The string as a kind of profile.
+#include "dsp/voices/string/kind.h"
 #include "dsp/analysis/string/string_fit.h"
 #include "dsp/base/units.h"
-#include "dsp/design/string/string_patch.h"
-#include "dsp/voices/string/string_voice.h"
+#include "dsp/design/string/patch.h"
 #include "protocol/profiles/profile_kind.h"
 #include "protocol/profiles/string/codec.h"
 

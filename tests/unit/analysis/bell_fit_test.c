@@ -1,6 +1,6 @@
 #include "dsp/base/random.h"
-#include "protocol/profiles/bell_codec.h"
-#include "protocol/profiles/bell_fit.h"
+#include "protocol/profiles/bell/codec.h"
+#include "protocol/profiles/bell/fit.h"
 #include "tests/unit/analysis/strikes.h"
 #include "tests/unit/support/test.h"
 

@@ -1,7 +1,7 @@
 // Recordings made from the formula for a modal bell, for the analysis to take apart.
 #pragma once
 
-#include "dsp/models/bell.h"
+#include "dsp/models/bell_model.h"
 
 #include <stdint.h>
 

@@ -1,4 +1,4 @@
-#include "protocol/profiles/bell_codec.h"
+#include "protocol/profiles/bell/codec.h"
 #include "protocol/profiles/profile.h"
 #include "tests/unit/bell/ringer.h"
 

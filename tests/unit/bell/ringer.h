@@ -2,8 +2,8 @@
 #pragma once
 
 #include "dsp/base/units.h"
-#include "dsp/models/bell.h"
-#include "dsp/voices/bell/bell_voice.h"
+#include "dsp/models/bell_model.h"
+#include "dsp/voices/bell/kind.h"
 #include "tests/unit/support/test.h"
 
 #include <complex.h>

@@ -2,7 +2,7 @@
 
 #include "dsp/base/memory.h"
 #include "dsp/math/fft.h"
-#include "protocol/profiles/formant_codec.h"
+#include "protocol/profiles/formant/codec.h"
 
 #include <stdarg.h>
 #include <stdio.h>

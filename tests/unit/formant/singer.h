@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/base/units.h"
-#include "dsp/voices/formant/voice.h"
+#include "dsp/voices/formant/kind.h"
 #include "tests/unit/support/test.h"
 
 #include <complex.h>

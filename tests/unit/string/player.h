@@ -1,8 +1,8 @@
 // Plays one string voice without the engine, and measures what it gives.
 #pragma once
 
-#include "dsp/design/string/string_patch.h"
-#include "dsp/voices/string/string_voice.h"
+#include "dsp/design/string/patch.h"
+#include "dsp/voices/string/kind.h"
 #include "protocol/json/json.h"
 
 // From the fields of a profile, with ' for ".

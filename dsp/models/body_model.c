@@ -1,4 +1,4 @@
-#include "dsp/models/body.h"
+#include "dsp/models/body_model.h"
 
 #include "dsp/base/units.h"
 

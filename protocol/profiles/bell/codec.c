@@ -1,4 +1,4 @@
-#include "protocol/profiles/bell_codec.h"
+#include "protocol/profiles/bell/codec.h"
 
 #include "protocol/json/fields.h"
 #include "protocol/profiles/profile_kind.h"

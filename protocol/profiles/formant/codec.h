@@ -1,7 +1,7 @@
 // Formant profiles to and from their model. Any thread but the audio thread.
 #pragma once
 
-#include "dsp/models/formant.h"
+#include "dsp/models/formant_model.h"
 #include "protocol/json/json.h"
 
 // Release it with free(). NULL on failure.

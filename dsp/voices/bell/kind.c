@@ -1,4 +1,4 @@
-#include "dsp/voices/bell/bell_voice.h"
+#include "dsp/voices/bell/kind.h"
 
 #include "dsp/voices/bell/voice.h"
 

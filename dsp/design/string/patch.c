@@ -1,4 +1,4 @@
-#include "dsp/design/string/string_patch.h"
+#include "dsp/design/string/patch.h"
 
 #include "dsp/analysis/zoom/kernels.h"
 #include "dsp/base/units.h"

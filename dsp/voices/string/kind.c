@@ -1,4 +1,4 @@
-#include "dsp/voices/string/string_voice.h"
+#include "dsp/voices/string/kind.h"
 
 #include "dsp/base/units.h"
 #include "dsp/voices/string/exciter.h"

@@ -1,7 +1,7 @@
 // Between a bell's profile and its model. Any thread but the audio thread.
 #pragma once
 
-#include "dsp/models/bell.h"
+#include "dsp/models/bell_model.h"
 #include "protocol/json/json.h"
 
 // The words for BellStructure and BellExcitationType, each list ending with NULL.

@@ -1,9 +1,9 @@
 // The bell as a kind of profile.
+#include "dsp/voices/bell/kind.h"
 #include "dsp/base/units.h"
-#include "dsp/voices/bell/bell_voice.h"
 #include "dsp/voices/bell/survey.h"
-#include "protocol/profiles/bell_codec.h"
-#include "protocol/profiles/bell_fit.h"
+#include "protocol/profiles/bell/codec.h"
+#include "protocol/profiles/bell/fit.h"
 #include "protocol/profiles/profile_kind.h"
 
 static void *decode(const cJSON *json, Error *error) {

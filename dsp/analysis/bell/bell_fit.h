@@ -3,7 +3,7 @@
 #pragma once
 
 #include "dsp/analysis/fit.h"
-#include "dsp/models/bell.h"
+#include "dsp/models/bell_model.h"
 
 enum { MAX_RESIDUAL_RATE = 48000 };
 

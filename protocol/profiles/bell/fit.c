@@ -1,9 +1,9 @@
-#include "protocol/profiles/bell_fit.h"
+#include "protocol/profiles/bell/fit.h"
 
-#include "dsp/analysis/bell/analysis.h"
+#include "dsp/analysis/bell/bell_fit.h"
 #include "dsp/base/units.h"
 #include "dsp/voices/bell/survey.h"
-#include "protocol/profiles/bell_codec.h"
+#include "protocol/profiles/bell/codec.h"
 
 #include <strings.h>
 

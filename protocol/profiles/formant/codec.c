@@ -1,4 +1,4 @@
-#include "protocol/profiles/formant_codec.h"
+#include "protocol/profiles/formant/codec.h"
 
 #include "dsp/base/units.h"
 #include "protocol/json/fields.h"

@@ -1,4 +1,4 @@
-#include "dsp/models/bell.h"
+#include "dsp/models/bell_model.h"
 
 #include <stdlib.h>
 

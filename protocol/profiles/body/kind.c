@@ -1,8 +1,8 @@
+#include "dsp/voices/body/kind.h"
 #include "dsp/analysis/body/body_fit.h"
 #include "dsp/base/units.h"
-#include "dsp/voices/body/body_effect.h"
 #include "protocol/json/fields.h"
-#include "protocol/profiles/body/body_views.h"
+#include "protocol/profiles/body/views.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,4 @@
-#include "dsp/analysis/bell/analysis.h"
+#include "dsp/analysis/bell/bell_fit.h"
 
 #include "dsp/analysis/bell/hum.h"
 #include "dsp/analysis/bell/partials.h"

@@ -1,9 +1,9 @@
 // The profile kind "formant".
+#include "dsp/voices/formant/kind.h"
 #include "dsp/analysis/formant/formant_fit.h"
 #include "dsp/base/units.h"
 #include "dsp/voices/formant/spectrum.h"
-#include "dsp/voices/formant/voice.h"
-#include "protocol/profiles/formant_codec.h"
+#include "protocol/profiles/formant/codec.h"
 #include "protocol/profiles/profile_kind.h"
 
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "dsp/voices/body/body_effect.h"
+#include "dsp/voices/body/kind.h"
 
 #include "dsp/design/body/impulse.h"
 #include "dsp/voices/body/convolver.h"

@@ -1,4 +1,4 @@
-#include "protocol/profiles/body/body_views.h"
+#include "protocol/profiles/body/views.h"
 
 #include "dsp/analysis/recording/spectrogram.h"
 #include "dsp/base/units.h"

@@ -1,4 +1,4 @@
-#include "dsp/voices/formant/voice.h"
+#include "dsp/voices/formant/kind.h"
 
 #include "dsp/voices/formant/pulses.h"
 

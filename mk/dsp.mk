@@ -1,0 +1,114 @@
+library_sources += \
+	dsp/analysis/bell/bell_fit.c dsp/analysis/bell/bell_fit.h \
+	dsp/analysis/bell/cluster.c dsp/analysis/bell/cluster.h \
+	dsp/analysis/bell/draft.c dsp/analysis/bell/draft.h \
+	dsp/analysis/bell/hearing.c dsp/analysis/bell/hearing.h \
+	dsp/analysis/bell/hum.c dsp/analysis/bell/hum.h \
+	dsp/analysis/bell/partials.c dsp/analysis/bell/partials.h \
+	dsp/analysis/bell/pursuit.c dsp/analysis/bell/pursuit.h \
+	dsp/analysis/bell/strike_note.c dsp/analysis/bell/strike_note.h \
+	dsp/analysis/bell/survey.c dsp/analysis/bell/survey.h \
+	dsp/analysis/bell/view.c dsp/analysis/bell/view.h \
+	dsp/analysis/body/body_fit.c dsp/analysis/body/body_fit.h \
+	dsp/analysis/fit.h \
+	dsp/analysis/formant/delivery.c dsp/analysis/formant/delivery.h \
+	dsp/analysis/formant/formant_fit.c dsp/analysis/formant/formant_fit.h \
+	dsp/analysis/formant/harmonics.c dsp/analysis/formant/harmonics.h \
+	dsp/analysis/formant/peaks.c dsp/analysis/formant/peaks.h \
+	dsp/analysis/formant/pitch_track.c dsp/analysis/formant/pitch_track.h \
+	dsp/analysis/formant/resonances.c dsp/analysis/formant/resonances.h \
+	dsp/analysis/recording/closeness.c dsp/analysis/recording/closeness.h \
+	dsp/analysis/recording/sounds.c dsp/analysis/recording/sounds.h \
+	dsp/analysis/recording/spectrogram.c dsp/analysis/recording/spectrogram.h \
+	dsp/analysis/string/decay_curve.c dsp/analysis/string/decay_curve.h \
+	dsp/analysis/string/envelope.c dsp/analysis/string/envelope.h \
+	dsp/analysis/string/knock.c dsp/analysis/string/knock.h \
+	dsp/analysis/string/partials.c dsp/analysis/string/partials.h \
+	dsp/analysis/string/power_map.c dsp/analysis/string/power_map.h \
+	dsp/analysis/string/series.c dsp/analysis/string/series.h \
+	dsp/analysis/string/string_fit.c dsp/analysis/string/string_fit.h \
+	dsp/analysis/zoom/arma.c dsp/analysis/zoom/arma.h \
+	dsp/analysis/zoom/kernels.h \
+	dsp/analysis/zoom/ring_search.c dsp/analysis/zoom/ring_search.h \
+	dsp/analysis/zoom/zoom.c dsp/analysis/zoom/zoom.h \
+	dsp/base/clip.c dsp/base/clip.h \
+	dsp/base/curve.c dsp/base/curve.h \
+	dsp/base/error.c dsp/base/error.h \
+	dsp/base/hash.h \
+	dsp/base/memory.c dsp/base/memory.h \
+	dsp/base/random.h \
+	dsp/base/units.h \
+	dsp/design/bell/inharmonic.c dsp/design/bell/inharmonic.h \
+	dsp/design/bell/inlet.c dsp/design/bell/inlet.h \
+	dsp/design/bell/loop.c dsp/design/bell/loop.h \
+	dsp/design/bell/partials.c dsp/design/bell/partials.h \
+	dsp/design/body/all_pole.c dsp/design/body/all_pole.h \
+	dsp/design/body/impulse.c dsp/design/body/impulse.h \
+	dsp/design/formant/patch.c dsp/design/formant/patch.h \
+	dsp/design/formant/prototype.c dsp/design/formant/prototype.h \
+	dsp/design/string/dispersion.c dsp/design/string/dispersion.h \
+	dsp/design/string/loop.c dsp/design/string/loop.h \
+	dsp/design/string/loss_filter.c dsp/design/string/loss_filter.h \
+	dsp/design/string/loss_peak.c \
+	dsp/design/string/loss_target.c dsp/design/string/loss_target.h \
+	dsp/design/string/patch.c dsp/design/string/patch.h \
+	dsp/design/string/pulse.c dsp/design/string/pulse.h \
+	dsp/design/string/section.h \
+	dsp/math/descent.c dsp/math/descent.h \
+	dsp/math/fft.c dsp/math/fft.h \
+	dsp/math/linear.c dsp/math/linear.h \
+	dsp/math/minimum_phase.c dsp/math/minimum_phase.h \
+	dsp/mix/limiter.c dsp/mix/limiter.h \
+	dsp/mix/mix.h \
+	dsp/mix/panner.c dsp/mix/panner.h \
+	dsp/mix/ramp.h \
+	dsp/models/bell_model.c dsp/models/bell_model.h \
+	dsp/models/body_model.c dsp/models/body_model.h \
+	dsp/models/formant_model.h \
+	dsp/models/string_model.c dsp/models/string_model.h \
+	dsp/simd/simd.c dsp/simd/simd.h \
+	dsp/simd/vector.h \
+	dsp/simd/vector_math.h \
+	dsp/tuning/tuning.c dsp/tuning/tuning.h \
+	dsp/voices/audition.c dsp/voices/audition.h \
+	dsp/voices/bell/carry_on.c \
+	dsp/voices/bell/kind.c dsp/voices/bell/kind.h \
+	dsp/voices/bell/mode_bank.c dsp/voices/bell/mode_bank.h \
+	dsp/voices/bell/mode_lanes.h \
+	dsp/voices/bell/patch.c dsp/voices/bell/patch.h \
+	dsp/voices/bell/residual.c dsp/voices/bell/residual.h \
+	dsp/voices/bell/striker.c dsp/voices/bell/striker.h \
+	dsp/voices/bell/survey.c dsp/voices/bell/survey.h \
+	dsp/voices/bell/voice.c dsp/voices/bell/voice.h \
+	dsp/voices/bell/waveguide.c dsp/voices/bell/waveguide.h \
+	dsp/voices/body/convolver.c dsp/voices/body/convolver.h \
+	dsp/voices/body/kind.c dsp/voices/body/kind.h \
+	dsp/voices/effect_kind.h \
+	dsp/voices/formant/grains.h \
+	dsp/voices/formant/jitter.h \
+	dsp/voices/formant/kind.c dsp/voices/formant/kind.h \
+	dsp/voices/formant/params.c dsp/voices/formant/params.h \
+	dsp/voices/formant/pulses.c dsp/voices/formant/pulses.h \
+	dsp/voices/formant/spectrum.c dsp/voices/formant/spectrum.h \
+	dsp/voices/formant/state.h \
+	dsp/voices/key_range.h \
+	dsp/voices/params.c dsp/voices/params.h \
+	dsp/voices/string/exciter.c dsp/voices/string/exciter.h \
+	dsp/voices/string/kind.c dsp/voices/string/kind.h \
+	dsp/voices/string/lane_filters.h \
+	dsp/voices/string/lanes.h \
+	dsp/voices/string/waveguide.c dsp/voices/string/waveguide.h \
+	dsp/voices/voice_kind.h \
+	dsp/voices/wire.c dsp/voices/wire.h
+
+kernel_sources = \
+	dsp/analysis/zoom/zoom_kernel.c \
+	dsp/mix/mix_kernel.c \
+	dsp/voices/bell/bank_kernel.c \
+	dsp/voices/bell/ring_kernel.c \
+	dsp/voices/bell/waveguide_kernel.c \
+	dsp/voices/body/convolver_kernel.c \
+	dsp/voices/formant/grain_kernel.c \
+	dsp/voices/formant/plan_kernel.c \
+	dsp/voices/formant/render_kernel.c \
+	dsp/voices/string/waveguide_kernel.c

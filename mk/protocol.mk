@@ -1,0 +1,53 @@
+library_sources += \
+	protocol/autoplay/calendar.c protocol/autoplay/calendar.h \
+	protocol/autoplay/chimes.c protocol/autoplay/chimes.h \
+	protocol/autoplay/plan.c protocol/autoplay/plan.h \
+	protocol/commands/auto_commands.c \
+	protocol/commands/command.c protocol/commands/command.h \
+	protocol/commands/connection_commands.c \
+	protocol/commands/daemon_commands.c \
+	protocol/commands/describe.c \
+	protocol/commands/fit_commands.c \
+	protocol/commands/groups.h \
+	protocol/commands/limits.h \
+	protocol/commands/midi_commands.c \
+	protocol/commands/output_commands.c \
+	protocol/commands/pattern.c protocol/commands/pattern.h \
+	protocol/commands/pool_commands.c \
+	protocol/commands/store_commands.c \
+	protocol/commands/table.c protocol/commands/table.h \
+	protocol/json/build.c \
+	protocol/json/fields.c protocol/json/fields.h \
+	protocol/json/json.h \
+	protocol/json/measure.c \
+	protocol/json/member.h \
+	protocol/json/parse.c \
+	protocol/json/print.c \
+	protocol/midi/edit.c protocol/midi/edit.h \
+	protocol/midi/file.c protocol/midi/file.h \
+	protocol/midi/messages.c protocol/midi/messages.h \
+	protocol/midi/setup.c protocol/midi/setup.h \
+	protocol/osc/decode.c protocol/osc/decode.h \
+	protocol/osc/encode.c protocol/osc/encode.h \
+	protocol/osc/stream.c protocol/osc/stream.h \
+	protocol/oscquery/oscquery.c protocol/oscquery/oscquery.h \
+	protocol/profiles/bell/codec.c protocol/profiles/bell/codec.h \
+	protocol/profiles/bell/fit.c protocol/profiles/bell/fit.h \
+	protocol/profiles/bell/kind.c \
+	protocol/profiles/body/kind.c \
+	protocol/profiles/body/views.c protocol/profiles/body/views.h \
+	protocol/profiles/formant/codec.c protocol/profiles/formant/codec.h \
+	protocol/profiles/formant/kind.c \
+	protocol/profiles/kinds.c \
+	protocol/profiles/profile.c protocol/profiles/profile.h \
+	protocol/profiles/profile_kind.h \
+	protocol/profiles/string/codec.c protocol/profiles/string/codec.h \
+	protocol/profiles/string/kind.c \
+	protocol/rpc/rpc.c protocol/rpc/rpc.h \
+	protocol/scala/scala.c protocol/scala/scala.h \
+	protocol/scenes/pool_setup.c protocol/scenes/pool_setup.h \
+	protocol/scenes/sections.c protocol/scenes/sections.h \
+	protocol/score/score.c protocol/score/score.h \
+	protocol/text/base64.c protocol/text/base64.h \
+	protocol/text/buffer.c protocol/text/buffer.h \
+	protocol/text/text.c protocol/text/text.h

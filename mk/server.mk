@@ -1,0 +1,104 @@
+library_sources += \
+	server/audio_files/ogg_serial.c server/audio_files/ogg_serial.h \
+	server/audio_files/reader.c server/audio_files/reader.h \
+	server/audio_files/recording.c server/audio_files/recording.h \
+	server/audio_files/writer.c server/audio_files/writer.h \
+	server/drivers/driver.c server/drivers/driver.h \
+	server/drivers/jack/client.c server/drivers/jack/client.h \
+	server/drivers/jack/keeper.c server/drivers/jack/keeper.h \
+	server/drivers/jack/wiring.c server/drivers/jack/wiring.h \
+	server/drivers/load_meter.c server/drivers/load_meter.h \
+	server/drivers/offline.c server/drivers/offline.h \
+	server/drivers/own_clock.c server/drivers/own_clock.h \
+	server/drivers/podium.c server/drivers/podium.h \
+	server/drivers/time_map.c server/drivers/time_map.h \
+	server/engine/agenda.c server/engine/agenda.h \
+	server/engine/apply.c \
+	server/engine/crew.c server/engine/crew.h \
+	server/engine/cycle.c \
+	server/engine/design.c server/engine/design.h \
+	server/engine/engine.c server/engine/engine.h \
+	server/engine/event.h \
+	server/engine/master.c server/engine/master.h \
+	server/engine/overload.c \
+	server/engine/parcels.c server/engine/parcels.h \
+	server/engine/performer.h \
+	server/engine/pools/bank.c server/engine/pools/bank.h \
+	server/engine/pools/filter.c server/engine/pools/filter.h \
+	server/engine/pools/notes.c \
+	server/engine/pools/params.c \
+	server/engine/pools/pool.c server/engine/pools/pool.h \
+	server/engine/pools/swap.c \
+	server/engine/pools/voice.c \
+	server/engine/render.c \
+	server/engine/ring.h \
+	server/engine/schedule.c server/engine/schedule.h \
+	server/engine/stage.h \
+	server/engine/state.h \
+	server/fitting/answers.c server/fitting/answers.h \
+	server/fitting/fitting.c server/fitting/fitting.h \
+	server/fitting/take.c server/fitting/take.h \
+	server/fitting/uploads.c server/fitting/uploads.h \
+	server/fitting/zones.c server/fitting/zones.h \
+	server/midi/performance.c server/midi/performance.h \
+	server/midi/router.c server/midi/router.h \
+	server/midi/voicing.c server/midi/voicing.h \
+	server/network/address.c server/network/address.h \
+	server/network/web/guard.c server/network/web/guard.h \
+	server/network/web/http.c server/network/web/http.h \
+	server/session/autoplay/auto_part.c \
+	server/session/autoplay/autoplayer.c server/session/autoplay/autoplayer.h \
+	server/session/daemon_part.c \
+	server/session/dispatch.c \
+	server/session/fit_part.c \
+	server/session/later.c server/session/later.h \
+	server/session/midi_part.c \
+	server/session/output/document.c server/session/output/document.h \
+	server/session/output/master_part.c \
+	server/session/output/speakers_part.c \
+	server/session/output/tuning_part.c \
+	server/session/part.h \
+	server/session/parts.h \
+	server/session/pools/live_pool.c server/session/pools/live_pool.h \
+	server/session/pools/playing_part.c \
+	server/session/pools/pools_part.c \
+	server/session/pools/pools_section.c \
+	server/session/session.c server/session/session.h \
+	server/session/state.h \
+	server/session/store/errand.c \
+	server/session/store/keeper.c \
+	server/session/store/library.c server/session/store/library.h \
+	server/session/store/profiles_part.c \
+	server/session/store/scene.c \
+	server/session/store/scenes_part.c \
+	server/store/data_folder.c server/store/data_folder.h \
+	server/store/files.c server/store/files.h \
+	server/store/profile_store.c server/store/profile_store.h \
+	server/system/clock.h \
+	server/system/log.c server/system/log.h \
+	server/system/memory_room.c server/system/memory_room.h \
+	server/system/options.c server/system/options.h \
+	server/system/worker.c server/system/worker.h
+
+bin_PROGRAMS += belfryd
+belfryd_SOURCES = \
+	server/daemon/main.c \
+	server/daemon/settings.c server/daemon/settings.h \
+	server/daemon/supervisor.c server/daemon/supervisor.h \
+	server/network/client.h \
+	server/network/hub.c server/network/hub.h \
+	server/network/lanes.c server/network/lanes.h \
+	server/network/network.c server/network/network.h \
+	server/network/osc/datagram.c server/network/osc/datagram.h \
+	server/network/osc/osc_client.c server/network/osc/osc_client.h \
+	server/network/osc/tcp_server.c server/network/osc/tcp_server.h \
+	server/network/osc/udp_server.c server/network/osc/udp_server.h \
+	server/network/poller.c server/network/poller.h \
+	server/network/sockets.c server/network/sockets.h \
+	server/network/topics.c server/network/topics.h \
+	server/network/web/metrics.c server/network/web/metrics.h \
+	server/network/web/oscquery_dialect.c \
+	server/network/web/rpc_dialect.c \
+	server/network/web/site.c server/network/web/site.h \
+	server/network/web/web_server.c server/network/web/web_server.h \
+	server/network/web/websocket.c server/network/web/websocket.h
