@@ -2,14 +2,16 @@
 
 #include "protocol/midi/messages.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { CHUNK_HEAD = 8, HEADER_SIZE = 6, RIFF_HEAD = 20 };
+enum { CHUNK_HEAD = 8, HEADER_SIZE = 6, RIFF_HEAD = 20, FORMAT_SEQUENCES = 2 };
 enum { META = 0xFF, META_END = 0x2F, META_TEMPO = 0x51, FIRST_TEMPO = 500000, SMPTE_FLAG = 0x8000 };
 
 typedef struct {
     const uint8_t *next, *end;
+    bool ran_out; // something was asked for that lies past the end
 } Bytes;
 
 typedef struct {
@@ -20,7 +22,11 @@ typedef struct {
 } Item;
 
 typedef struct {
-    const uint8_t *start; // of the file
+    const uint8_t *start;   // of the file
+    const uint8_t *padding; // where the filler that old transfer programs leave at a file's end begins
+    Remarks *remarks;
+    bool sequential; // each track starts where the one before it ends
+    int tracks;
     Item *items;
     int count, room;
     uint64_t last_tick;
@@ -34,7 +40,8 @@ static uint32_t big_endian(const uint8_t *bytes, int count) {
 }
 
 static bool take(Bytes *bytes, size_t count, const uint8_t **taken, Error *error) {
-    if (count > (size_t)(bytes->end - bytes->next))
+    bytes->ran_out = count > (size_t)(bytes->end - bytes->next);
+    if (bytes->ran_out)
         return fail(error, "the track ends inside an event");
     *taken = bytes->next;
     bytes->next += count;
@@ -75,11 +82,15 @@ static bool read_long_event(Reading *reading, Bytes *track, uint8_t status, uint
     const uint8_t *type = NULL;
     const uint8_t *content;
     uint32_t size;
-    if ((status == META && !take(track, 1, &type, error)) || !take_quantity(track, &size, error) ||
-        !take(track, size, &content, error))
+    if (status == META && !take(track, 1, &type, error))
         return false;
-    if (type && *type == META_END)
-        track->next = track->end;
+    if (type && *type == META_END) { // its last byte, a length of 0, is often lost
+        track->next += track->next < track->end && *track->next == 0;
+        track->end = track->next;
+        return true;
+    }
+    if (!take_quantity(track, &size, error) || !take(track, size, &content, error))
+        return false;
     if (!type || *type != META_TEMPO)
         return true;
     if (size < 3 || big_endian(content, 3) == 0)
@@ -116,38 +127,84 @@ static bool read_event(Reading *reading, Bytes *track, uint64_t *tick, uint8_t *
     return add_item(reading, item, error);
 }
 
-static bool read_track(Reading *reading, Bytes track, Error *error) {
-    uint64_t tick = 0;
+// No track is as long as 16 MB, and the zero that says so sets a track apart from text that says "MTrk".
+static const char TRACK_START[5] = "MTrk";
+
+static bool starts_with(Bytes bytes, const char *name, size_t size) {
+    return (size_t)(bytes.end - bytes.next) >= size && memcmp(bytes.next, name, size) == 0;
+}
+
+static const uint8_t *next_track_or_end(Bytes file) {
+    const uint8_t *found = memmem(file.next, file.end - file.next, TRACK_START, sizeof TRACK_START);
+    return found ? found : file.end;
+}
+
+// Where the chunk at the start of `file` says that it ends. NULL if that is not within the file.
+static const uint8_t *stated_end(Bytes file) {
+    size_t left = file.end - file.next;
+    if (left < CHUNK_HEAD || big_endian(file.next + 4, 4) > left - CHUNK_HEAD)
+        return NULL;
+    return file.next + CHUNK_HEAD + big_endian(file.next + 4, 4);
+}
+
+// LIST is RIFF's, whose lengths have the other byte order.
+static bool starts_chunk(Bytes file) {
+    if (starts_with(file, "MTrk", 4) || starts_with(file, "LIST", 4))
+        return true;
+    return stated_end(file) && isalpha(file.next[0]) && isprint(file.next[1]) && isprint(file.next[2]) &&
+           isprint(file.next[3]);
+}
+
+// Moves `file` past the track that it starts with. The stated length is believed only if a chunk or the
+// file's end follows it. Otherwise the track runs to its end-of-track event, or to the next track.
+static bool read_track(Reading *reading, Bytes *file, Error *error) {
+    const uint8_t *stated = stated_end(*file);
+    const uint8_t *first = file->next + CHUNK_HEAD;
+    bool believed = stated && (stated >= reading->padding || starts_chunk((Bytes){stated, file->end, false}));
+    Bytes track = {first, believed ? stated : next_track_or_end((Bytes){first, file->end, false}), false};
+    uint64_t tick = reading->sequential ? reading->last_tick : 0;
     uint8_t running = 0;
-    while (track.next < track.end) {
+    if (reading->sequential && !add_item(reading, (Item){.tick = tick, .tempo = FIRST_TEMPO}, error))
+        return false;
+    while (track.next < track.end && !starts_with(track, TRACK_START, sizeof TRACK_START)) {
         long offset = track.next - reading->start;
-        if (!read_event(reading, &track, &tick, &running, error))
+        bool beyond = stated && track.next >= stated; // so it may be no event at all
+        if (read_event(reading, &track, &tick, &running, error))
+            continue;
+        if (!track.ran_out && !(beyond && error->kind == ERROR_INVALID))
             return fail_at(error, "byte %ld", offset);
+        remark(reading->remarks, "track %d breaks off at byte %ld, and plays up to there", reading->tracks,
+               offset);
+        stated = track.next = track.end;
     }
+    if (track.next != stated)
+        remark(reading->remarks, "track %d gives its length as %u bytes but has %ld, which all play",
+               reading->tracks, big_endian(first - 4, 4), (long)(track.next - first));
     if (tick > reading->last_tick)
         reading->last_tick = tick;
+    file->next = track.next;
     return true;
 }
 
-static bool take_chunk(Bytes *file, Bytes *chunk, Error *error) {
-    size_t left = file->end - file->next;
-    if (left < CHUNK_HEAD || big_endian(file->next + 4, 4) > left - CHUNK_HEAD)
-        return fail(error, "the file is cut short");
-    chunk->next = file->next + CHUNK_HEAD;
-    chunk->end = file->next = chunk->next + big_endian(file->next + 4, 4);
-    return true;
-}
-
+// Reads the tracks that are there, whatever the header counts.
 static bool read_tracks(Reading *reading, Bytes file, int count, Error *error) {
-    for (int done = 0; done < count;) {
-        const uint8_t *name = file.next;
-        Bytes chunk;
-        bool read = take_chunk(&file, &chunk, error);
-        bool is_track = read && memcmp(name, "MTrk", 4) == 0;
-        if (!read || (is_track && !read_track(reading, chunk, error)))
-            return fail_at(error, "track %d of %d", done + 1, count);
-        done += is_track;
+    while (file.end - file.next >= CHUNK_HEAD && !starts_with(file, "MThd", 4)) {
+        if (starts_with(file, "MTrk", 4)) {
+            reading->tracks++;
+            if (!read_track(reading, &file, error))
+                return fail_at(error, "track %d of %d", reading->tracks, count);
+        } else {
+            file.next = starts_chunk(file) && stated_end(file) ? stated_end(file) : next_track_or_end(file);
+        }
     }
+    if (reading->tracks == 0 && count > 0)
+        return fail(error, "the file is cut short: it holds no track");
+    if (starts_with(file, "MThd", 4))
+        remark(reading->remarks, "a second MIDI file starts at byte %ld, and does not play",
+               (long)(file.next - reading->start));
+    if (reading->tracks != count)
+        remark(reading->remarks, "the header counts %d track%s, but the file holds and plays %d", count,
+               count == 1 ? "" : "s", reading->tracks);
     return true;
 }
 
@@ -204,26 +261,33 @@ bool midi_file_recognised(const void *bytes, size_t size) {
 }
 
 static bool read_file(Score *score, Reading *reading, size_t size, Error *error) {
-    Bytes file = {find_header(reading->start, size), reading->start + size};
-    Bytes header;
+    Bytes file = {find_header(reading->start, size), reading->start + size, false};
     if (!file.next)
         return fail(error, "this is not a MIDI file: it does not start with MThd");
-    if (!take_chunk(&file, &header, error))
-        return false;
-    if (header.end - header.next < HEADER_SIZE)
+    if (!stated_end(file))
+        return fail(error, "the file is cut short");
+    const uint8_t *header = file.next + CHUNK_HEAD;
+    file.next = stated_end(file);
+    if (file.next - header < HEADER_SIZE)
         return fail(error, "the header is too short");
-    int format = (int)big_endian(header.next, 2);
-    int tracks = (int)big_endian(header.next + 2, 2);
-    int division = (int)big_endian(header.next + 4, 2);
-    if (format > 1)
+    int format = (int)big_endian(header, 2);
+    int tracks = (int)big_endian(header + 2, 2);
+    int division = (int)big_endian(header + 4, 2);
+    if (format > FORMAT_SEQUENCES)
         return fail(error, "MIDI files of format %d cannot be played; save it as format 0 or 1", format);
+    reading->sequential = format == FORMAT_SEQUENCES;
+    if (reading->sequential)
+        remark(reading->remarks, "it is of format 2, so its tracks play one after another");
+    reading->padding = file.end;
+    while (reading->padding > file.next && (reading->padding[-1] == 0 || reading->padding[-1] == 0x1A))
+        reading->padding--;
     if ((division & SMPTE_FLAG ? division & 0xFF : division) == 0)
         return fail(error, "the header gives 0 ticks to a beat");
     return read_tracks(reading, file, tracks, error) && make_score(score, reading, division, error);
 }
 
-bool midi_file_parse(Score *score, const void *bytes, size_t size, Error *error) {
-    Reading reading = {.start = bytes};
+bool midi_file_parse(Score *score, const void *bytes, size_t size, Remarks *remarks, Error *error) {
+    Reading reading = {.start = bytes, .remarks = remarks};
     bool read = read_file(score, &reading, size, error);
     free(reading.items);
     if (!read)

@@ -36,7 +36,7 @@ static void open_for_midi(Stage *stage, double rate) {
 static void play_file(const uint8_t *bytes, size_t size) {
     Score score = {0};
     Error error = {0};
-    if (!midi_file_parse(&score, bytes, size, &error)) {
+    if (!midi_file_parse(&score, bytes, size, NULL, &error)) {
         require_message(&error);
         REQUIRE(score.count == 0);
         return;

@@ -133,8 +133,12 @@ static bool load_bytes(Piece *piece, Session *session, const PieceSources *sourc
         return json ? load_json(piece, session, sources, json, error) : fail_at(error, "%s", path);
     }
     snprintf(piece->place, sizeof piece->place, "%s: %s", path, midi ? "event" : "line");
-    if (!(midi ? midi_file_parse : score_parse)(&piece->score, bytes, size, error))
+    Remarks remarks = {0};
+    if (!(midi ? midi_file_parse(&piece->score, bytes, size, &remarks, error)
+               : score_parse(&piece->score, bytes, size, error)))
         return fail_at(error, "%s", path);
+    for (int i = 0; i < remarks.count; i++)
+        log_line("warning: %s: %s", path, remarks.lines[i]);
     if (piece->score.count == 0)
         log_line("warning: %s: it has nothing to play", path);
     if (midi && !sources->profile && !sources->scene)

@@ -58,8 +58,11 @@ static bool read_score_file(void *context, cJSON *item, const char *file, Score 
                       : NULL;
     if (!bytes)
         return false;
-    bool read =
-        (midi_file_recognised(bytes, size) ? midi_file_parse : score_parse)(score, bytes, size, error);
+    Remarks remarks = {0};
+    bool read = midi_file_recognised(bytes, size) ? midi_file_parse(score, bytes, size, &remarks, error)
+                                                  : score_parse(score, bytes, size, error);
+    for (int i = 0; read && i < remarks.count; i++)
+        log_line("warning: %s: %s", path, remarks.lines[i]);
     free(bytes);
     // The state and saved scenes live elsewhere, and must still find it.
     if (read && beside_scene)

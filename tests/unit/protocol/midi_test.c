@@ -43,10 +43,12 @@ TEST_LOOP(a_stream_is_cut_into_messages, COUNT_OF(STREAMS)) {
 }
 
 static Score score;
+static Remarks remarks;
 
 static bool parse(const char *text, Error *error) {
     size_t size = spell(text);
-    return midi_file_parse(&score, bytes, size, error);
+    remarks.count = 0;
+    return midi_file_parse(&score, bytes, size, &remarks, error);
 }
 
 static void assert_line(int index, double seconds, int status, int first) {
@@ -73,6 +75,7 @@ TEST(tempo_changes_in_one_track_time_the_others) {
     assert_line(2, 3, 0xC2, 5);
     ck_assert_int_eq(score.lines[2].command->count, 2);
     ck_assert_double_eq_tol(score.seconds, 4.5, 1e-9);
+    ck_assert_int_eq(remarks.count, 0);
     score_free(&score);
 }
 
@@ -89,18 +92,78 @@ TEST(smpte_time_ignores_tempo) {
 
 #define ONE_TRACK HEAD "00 00 00 01 00 60 MTrk 00 00 00 "
 
+#define TRACKS(count) HEAD "00 01 00 " count " 00 60 "
+#define FIRST_EVENTS " 00 90 3C 40 60 3C 00 00 FF 2F 00 "
+#define SECOND_EVENTS " 30 91 3E 40 60 3E 00 00 FF 2F 00 "
+#define FIRST "MTrk 00 00 00 0B" FIRST_EVENTS
+#define SECOND "MTrk 00 00 00 0B" SECOND_EVENTS
+
+static void assert_both_tracks_play(const char *remarked) {
+    ck_assert_int_eq(score.count, 4);
+    assert_line(0, 0, 0x90, 60);
+    assert_line(1, 0.25, 0x91, 62);
+    assert_line(2, 0.5, 0x90, 60);
+    assert_line(3, 0.75, 0x91, 62);
+    ck_assert_int_eq(remarks.count > 0, remarked != NULL);
+    if (remarked)
+        ck_assert_msg(strstr(remarks.lines[0], remarked), "%s", remarks.lines[0]);
+    score_free(&score);
+}
+
+static const char *const BLEMISHED_FILES[][2] = {
+    {TRACKS("03") FIRST SECOND, "counts 3 tracks, but the file holds and plays 2"},
+    {TRACKS("01") FIRST SECOND, "counts 1 track,"},
+    {TRACKS("00") FIRST SECOND, "counts 0 tracks"},
+    {TRACKS("02") "MTrk FF FF FF FF" FIRST_EVENTS SECOND, "track 1 gives its length as 4294967295"},
+    {TRACKS("02") FIRST "MTrk 00 00 00 0B 30 91 3E 40 60 3E 00 00 FF 2F", "as 11 bytes but has 10"},
+    {TRACKS("02") "MTrk 00 00 00 0B 00 90 3C 40 60 3C 00 00 FF 2F " SECOND, "as 11 bytes but has 10"},
+    {TRACKS("02") FIRST "MTrk 00 00 00 0F 30 91 3E 40 60 3E 00 00 91 40", "track 2 breaks off at byte 48"},
+    {TRACKS("02") FIRST "MTrk 00 00 00 07 30 91 3E 40 60 3E 00 FF FF FF FF FF", "track 2 breaks off"},
+    {TRACKS("02") FIRST SECOND TRACKS("01") FIRST, "a second MIDI file starts at byte 52"},
+    {TRACKS("02") FIRST "00 " SECOND "1A 1A 1A 1A 1A 1A 1A 1A 1A", NULL},
+    {TRACKS("02") FIRST "MTrk 00 00 00 07 30 91 3E 40 60 3E 00 00 00 00 00", NULL},
+    {TRACKS("02") "MTrk 00 00 00 14 00 FF 01 05 MTrk 00" FIRST_EVENTS SECOND, NULL},
+};
+
+TEST_LOOP(a_blemished_file_plays_like_a_clean_one, COUNT_OF(BLEMISHED_FILES)) {
+    ASSERT_OK(parse(BLEMISHED_FILES[_i][0], &error));
+    assert_both_tracks_play(BLEMISHED_FILES[_i][1]);
+}
+
+TEST(tracks_play_whatever_lengths_they_state) {
+    for (int first = 0; first < 40; first++)
+        for (int second = 0; second < 16; second++) {
+            char text[200];
+            snprintf(text, sizeof text,
+                     TRACKS("02") "MTrk 00 00 00 %02X" FIRST_EVENTS "MTrk 00 00 00 %02X" SECOND_EVENTS, first,
+                     second);
+            ASSERT_OK(parse(text, &error));
+            // A length of 10 leaves out only a zero, which passes for padding at the file's end.
+            assert_both_tracks_play(first == 11 && (second == 10 || second == 11) ? NULL
+                                                                                  : "gives its length");
+        }
+}
+
+TEST(the_tracks_of_format_2_follow_each_other_at_their_own_tempo) {
+    ASSERT_OK(
+        parse(HEAD "00 02 00 02 00 60 MTrk 00 00 00 12 00 FF 51 03 0F 42 40" FIRST_EVENTS SECOND, &error));
+    assert_line(1, 1, 0x90, 60);
+    assert_line(2, 1.25, 0x91, 62);
+    assert_line(3, 1.75, 0x91, 62);
+    ck_assert_ptr_nonnull(strstr(remarks.lines[0], "format 2"));
+    score_free(&score);
+}
+
 static const char *const WRONG_FILES[][2] = {
     {"RIFF 00 00 00 00 WAVE", "not a MIDI file"},
     {"MThd 00 00 00 02 00 00", "header is too short"},
-    {HEAD "00 02 00 01 00 60", "format 2"},
+    {HEAD "00 03 00 01 00 60", "format 3"},
     {HEAD "00 00 00 01 00 00", "0 ticks"},
-    {HEAD "00 01 00 02 00 60 MTrk 00 00 00 00", "track 2 of 2: the file is cut short"},
+    {HEAD "00 01 00 02 00 60 MTrk 00 00", "the file is cut short"},
     {ONE_TRACK "03 00 3C 40", "track 1 of 1: byte 22: 0x3C does not start an event"},
-    {ONE_TRACK "07 00 90 3C 40 00 90 3C", "byte 26: the track ends inside an event"},
     {ONE_TRACK "04 00 90 3C 80", "above 127"},
     {ONE_TRACK "05 80 80 80 80 00", "four bytes"},
     {ONE_TRACK "07 00 FF 51 03 00 00 00", "tempo"},
-    {ONE_TRACK "07 00 FF 01 FF FF FF 7F", "ends inside"},
     {HEAD "00 00 00 01 00 01 MTrk 00 00 00 07 FF FF FF 7F 90 3C 40", "longer than the limit"},
 };
 
@@ -117,7 +180,7 @@ TEST(a_damaged_file_is_refused_or_gives_whole_messages_in_order) {
         bytes[(int)random_between(&random, 0, (double)size)] = random_bits(&random);
         void *exact = malloc(size ? size : 1); // so that a sanitizer sees a read past the end
         Error error;
-        accepted += midi_file_parse(&score, memcpy(exact, bytes, size), size, &error);
+        accepted += midi_file_parse(&score, memcpy(exact, bytes, size), size, NULL, &error);
         for (int i = 0; i < score.count; i++) {
             const Command *command = score.lines[i].command;
             ck_assert(command->count == midi_message_size((uint8_t)command->args[0].number) &&
