@@ -2,6 +2,8 @@ library_sources += \
 	protocol/autoplay/calendar.c protocol/autoplay/calendar.h \
 	protocol/autoplay/chimes.c protocol/autoplay/chimes.h \
 	protocol/autoplay/plan.c protocol/autoplay/plan.h \
+	protocol/base/limits.h \
+	protocol/base/when.h \
 	protocol/commands/auto_commands.c \
 	protocol/commands/command.c protocol/commands/command.h \
 	protocol/commands/connection_commands.c \
@@ -9,7 +11,6 @@ library_sources += \
 	protocol/commands/describe.c \
 	protocol/commands/fit_commands.c \
 	protocol/commands/groups.h \
-	protocol/commands/limits.h \
 	protocol/commands/midi_commands.c \
 	protocol/commands/output_commands.c \
 	protocol/commands/pattern.c protocol/commands/pattern.h \

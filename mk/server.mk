@@ -3,6 +3,7 @@ library_sources += \
 	server/audio_files/reader.c server/audio_files/reader.h \
 	server/audio_files/recording.c server/audio_files/recording.h \
 	server/audio_files/writer.c server/audio_files/writer.h \
+	server/builder/design.c server/builder/design.h \
 	server/drivers/driver.c server/drivers/driver.h \
 	server/drivers/jack/client.c server/drivers/jack/client.h \
 	server/drivers/jack/keeper.c server/drivers/jack/keeper.h \
@@ -12,17 +13,15 @@ library_sources += \
 	server/drivers/own_clock.c server/drivers/own_clock.h \
 	server/drivers/podium.c server/drivers/podium.h \
 	server/drivers/time_map.c server/drivers/time_map.h \
-	server/engine/agenda.c server/engine/agenda.h \
 	server/engine/apply.c \
-	server/engine/crew.c server/engine/crew.h \
+	server/engine/context.h \
 	server/engine/cycle.c \
-	server/engine/design.c server/engine/design.h \
+	server/engine/design.h \
 	server/engine/engine.c server/engine/engine.h \
 	server/engine/event.h \
 	server/engine/master.c server/engine/master.h \
+	server/engine/midi_router.h \
 	server/engine/overload.c \
-	server/engine/parcels.c server/engine/parcels.h \
-	server/engine/performer.h \
 	server/engine/pools/bank.c server/engine/pools/bank.h \
 	server/engine/pools/filter.c server/engine/pools/filter.h \
 	server/engine/pools/notes.c \
@@ -31,10 +30,12 @@ library_sources += \
 	server/engine/pools/swap.c \
 	server/engine/pools/voice.c \
 	server/engine/render.c \
+	server/engine/resources.c server/engine/resources.h \
 	server/engine/ring.h \
 	server/engine/schedule.c server/engine/schedule.h \
-	server/engine/stage.h \
 	server/engine/state.h \
+	server/engine/thread_pool.c server/engine/thread_pool.h \
+	server/engine/time_queue.c server/engine/time_queue.h \
 	server/fitting/answers.c server/fitting/answers.h \
 	server/fitting/fitting.c server/fitting/fitting.h \
 	server/fitting/take.c server/fitting/take.h \

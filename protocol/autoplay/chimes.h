@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/base/random.h"
-#include "protocol/commands/limits.h"
+#include "protocol/base/limits.h"
 #include "protocol/json/json.h"
 
 enum { MAX_CHIME_NOTES = 128 };

@@ -1,6 +1,7 @@
 // A command as any transport delivers it: an address and a list of values. Any thread but the audio thread.
 #pragma once
 
+#include "protocol/base/when.h"
 #include "protocol/json/json.h"
 
 #include <stdint.h>
@@ -24,17 +25,6 @@ typedef struct {
     const Value *args;
     int count;
 } Command;
-
-typedef enum {
-    WHEN_NOW,
-    WHEN_TIME,  // `at` is in seconds since 1970, on the system's clock
-    WHEN_FRAME, // `at` is a frame number, as in /status
-} WhenType;
-
-typedef struct {
-    WhenType type;
-    double at;
-} When;
 
 static inline Value value_number(double number) {
     return (Value){.type = VALUE_NUMBER, .number = number};

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "dsp/voices/params.h"
+#include "protocol/base/limits.h"
 #include "protocol/commands/command.h"
-#include "protocol/commands/limits.h"
 
 typedef enum {
     ARG_NUMBER, // finite, from `min` to `max`

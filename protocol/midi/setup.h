@@ -2,7 +2,7 @@
 // only reads routes and controls.
 #pragma once
 
-#include "protocol/commands/limits.h"
+#include "protocol/base/limits.h"
 #include "protocol/json/json.h"
 #include "protocol/midi/messages.h"
 

@@ -3,7 +3,7 @@
 
 #include "dsp/mix/panner.h"
 #include "dsp/voices/params.h"
-#include "protocol/commands/limits.h"
+#include "protocol/base/limits.h"
 #include "protocol/json/json.h"
 
 #include <string.h>

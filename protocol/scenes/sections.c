@@ -1,6 +1,6 @@
 #include "protocol/scenes/sections.h"
 
-#include "protocol/commands/limits.h"
+#include "protocol/base/limits.h"
 #include "protocol/json/fields.h"
 #include "protocol/scala/scala.h"
 #include "protocol/text/text.h"

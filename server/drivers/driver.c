@@ -51,11 +51,15 @@ void driver_close(Driver *driver) {
         free(driver);
 }
 
+static bool promote(pthread_t thread, void *priority) {
+    return pthread_setschedparam(thread, SCHED_FIFO, &(struct sched_param){*(int *)priority}) == 0;
+}
+
 static void share_priority(Driver *driver) {
     Engine *engine = driver->podium.engine;
     int priority = driver->podium.jack_priority;
     if (engine && priority > 0 && priority != driver->engine_priority) {
-        engine_set_priority(engine, priority);
+        engine_promote_workers(engine, promote, &priority);
         driver->engine_priority = priority;
     }
 }

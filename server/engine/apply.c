@@ -1,20 +1,11 @@
 // What each event does, on the present frame.
 #include "server/engine/state.h"
 
-#include <string.h>
-
 static const double REMOVE_SECONDS = 0.03;
 
 Pool *engine_next_pool(Engine *engine, const Pool *previous) {
     Pool *pool = previous ? previous->next : engine->pools;
     while (pool && (pool->removed || !pool->bank || pool_passes_input(pool)))
-        pool = pool->next;
-    return pool;
-}
-
-Pool *engine_find_pool(Engine *engine, const char *name) {
-    Pool *pool = engine->pools;
-    while (pool && (pool->removed || !pool->bank || strcmp(pool->name, name) != 0))
         pool = pool->next;
     return pool;
 }
@@ -34,9 +25,9 @@ void engine_apply_midi(Engine *engine, const uint8_t *bytes, size_t size) {
 void engine_apply_panic(Engine *engine, uint64_t serial) {
     engine_finish_output(engine);
     schedule_purge(&engine->schedule, serial);
-    master_stop_test(&engine->master, &engine->stage);
+    master_stop_test(&engine->master, &engine->context);
     for (Pool *pool = engine->pools; pool; pool = pool->next) {
-        pool_hush(pool, PANIC_SECONDS);
+        pool_fade_out(pool, PANIC_SECONDS);
         pool_set_param(pool, PARAM_SUSTAIN, 0, 0);
     }
     if (engine->router)
@@ -48,7 +39,7 @@ static uint64_t smoothing_frames(const Engine *engine, double seconds) {
     bool sounded = master_is_testing(&engine->master);
     for (const Pool *pool = engine->pools; pool && !sounded; pool = pool->next)
         sounded = pool_has_sounded(pool);
-    return stage_frames(&engine->stage, seconds > 0 ? seconds : sounded ? SMOOTHING_SECONDS : 0);
+    return context_frames(&engine->context, seconds > 0 ? seconds : sounded ? SMOOTHING_SECONDS : 0);
 }
 
 static void add_pool(Engine *engine, Pool *pool) {
@@ -56,8 +47,8 @@ static void add_pool(Engine *engine, Pool *pool) {
     while (*link)
         link = &(*link)->next;
     *link = pool;
-    pool->stage = &engine->stage;
-    pool->cursor = pool->mixed = engine->stage.offset;
+    pool->context = &engine->context;
+    pool->cursor = pool->mixed = engine->context.offset;
     pool_place_speakers(pool);
 }
 
@@ -67,7 +58,7 @@ static void limit_ringing_pools(Engine *engine) {
         ringing += pool->removed;
     for (Pool *pool = engine->pools; pool && ringing > MAX_POOLS; pool = pool->next)
         if (pool->removed) {
-            pool_hush(pool, REMOVE_SECONDS);
+            pool_fade_out(pool, REMOVE_SECONDS);
             ringing--;
         }
 }
@@ -76,7 +67,7 @@ static void remove_pool(Engine *engine, Pool *pool, bool ring_on) {
     if (ring_on && !pool_passes_input(pool)) {
         pool_release_all(pool);
     } else {
-        pool_hush(pool, REMOVE_SECONDS);
+        pool_fade_out(pool, REMOVE_SECONDS);
     }
     pool->removed = true;
     limit_ringing_pools(engine);
@@ -86,26 +77,26 @@ static bool has_param(const Event *event, int index) {
     return index < COMMON_PARAM_COUNT || event->params == event->pool->params;
 }
 
-// Returns the parcel that is spent, if any.
-static Parcel *change_pool(Engine *engine, const Event *event) {
+// Returns the resource that is spent, if any.
+static Resource *change_pool(Engine *engine, const Event *event) {
     Pool *pool = event->pool;
-    Parcel *spent = event->parcel;
+    Resource *spent = event->resource;
     if (event->type == EVENT_POOL_PARAMS) {
         for (int index = 0; index < param_count(event->params) && has_param(event, index); index++)
-            pool_set_param(pool, index, ((const ParamsParcel *)spent)->values[index], 0);
+            pool_set_param(pool, index, ((const ParamsResource *)spent)->values[index], 0);
     } else if (event->type == EVENT_POOL_ROUTING) {
-        const RoutingParcel *routing = (const RoutingParcel *)spent;
+        const RoutingResource *routing = (const RoutingResource *)spent;
         pool_set_routing(pool, routing->input, &routing->outputs);
     } else if (event->type == EVENT_POOL_TUNING) {
-        spent = (Parcel *)pool->tuning;
-        pool->tuning = (TuningParcel *)event->parcel;
+        spent = (Resource *)pool->tuning;
+        pool->tuning = (TuningResource *)event->resource;
     } else {
         // Filters lag behind voices, and must have had the sound up to here.
         engine_finish_output(engine);
         if (event->type == EVENT_POOL_BANK)
-            pool_set_bank(pool, (Bank *)event->parcel);
+            pool_set_bank(pool, (Bank *)event->resource);
         else if (event->type == EVENT_POOL_BODY)
-            filter_replace(&pool->body, (Filter *)event->parcel, !pool_has_sounded(pool), pool->stage);
+            filter_replace(&pool->body, (Filter *)event->resource, !pool_has_sounded(pool), pool->context);
         else
             remove_pool(engine, pool, event->every);
         spent = NULL;
@@ -113,26 +104,26 @@ static Parcel *change_pool(Engine *engine, const Event *event) {
     return spent;
 }
 
-static Parcel *change_engine(Engine *engine, const Event *event) {
-    Parcel *spent;
+static Resource *change_engine(Engine *engine, const Event *event) {
+    Resource *spent;
     if (event->type == EVENT_TUNING) {
-        spent = (Parcel *)engine->tuning;
-        engine->tuning = (TuningParcel *)event->parcel;
-        engine->stage.tuning = engine->tuning ? &engine->tuning->tuning : NULL;
+        spent = (Resource *)engine->tuning;
+        engine->tuning = (TuningResource *)event->resource;
+        engine->context.tuning = engine->tuning ? &engine->tuning->tuning : NULL;
     } else if (event->type == EVENT_SPEAKERS) {
         engine_finish_output(engine);
-        spent = (Parcel *)engine->speakers;
-        engine->speakers = (SpeakersParcel *)event->parcel;
-        engine->stage.layout = &engine->speakers->layout;
-        master_set_trims(&engine->master, smoothing_frames(engine, 0), &engine->stage);
+        spent = (Resource *)engine->speakers;
+        engine->speakers = (SpeakersResource *)event->resource;
+        engine->context.layout = &engine->speakers->layout;
+        master_set_trims(&engine->master, smoothing_frames(engine, 0), &engine->context);
         for (Pool *pool = engine->pools; pool; pool = pool->next)
             pool_place_speakers(pool);
     } else {
         MidiRouter *old = engine->router;
-        engine->router = (MidiRouter *)event->parcel;
+        engine->router = (MidiRouter *)event->resource;
         if (old && engine->router)
             engine->router->succeed(engine->router, old, engine);
-        spent = (Parcel *)old;
+        spent = (Resource *)old;
     }
     return spent;
 }
@@ -142,12 +133,12 @@ static Parcel *change_engine(Engine *engine, const Event *event) {
 static void change_structure(Engine *engine, const Event *event) {
     Pool *pool = event->pool;
     uint64_t *last = &(pool ? pool->serials : engine->serials)[event->type];
-    Parcel *spent = event->parcel;
+    Resource *spent = event->resource;
     if (event->serial > *last && !(pool && pool->removed)) {
         *last = event->serial;
         spent = pool ? change_pool(engine, event) : change_engine(engine, event);
     }
-    stage_return(&engine->stage, spent);
+    context_return(&engine->context, spent);
 }
 
 static void play_pool(const Event *event) {
@@ -166,20 +157,20 @@ static void play_pool(const Event *event) {
         pool_set_param(pool, event->param.index, event->param.value, event->param.seconds);
 }
 
-void engine_perform(Engine *engine, const Event *event) {
+void engine_apply(Engine *engine, const Event *event) {
     switch (event->type) {
     case EVENT_MASTER:
         if (event->param.index == MASTER_LIMITER)
             engine_finish_output(engine);
         master_set(&engine->master, event->param.index, event->param.value,
-                   smoothing_frames(engine, event->param.seconds), &engine->stage);
+                   smoothing_frames(engine, event->param.seconds), &engine->context);
         break;
     case EVENT_MIDI:
         engine_apply_midi(engine, event->midi.bytes, event->midi.size);
         break;
     case EVENT_SPEAKER_TEST:
         engine_finish_output(engine);
-        master_start_test(&engine->master, event->param.index, &engine->stage);
+        master_start_test(&engine->master, event->param.index, &engine->context);
         break;
     case EVENT_PANIC:
         engine_apply_panic(engine, event->serial);

@@ -1,38 +1,56 @@
-// A profile, designed for one rate. It never changes once made, and is shared by counting references.
-// The audio thread only reads it; the functions that make and release it are for any other.
+// The patches that a pool plays, for one rate. A design never changes once made, and is shared by counting
+// references. The audio thread only reads it; any other may retain and release it.
 #pragma once
 
-#include "protocol/profiles/profile.h"
+#include "dsp/voices/effect_kind.h"
+#include "dsp/voices/key_range.h"
+
+#include <stdatomic.h>
 
 typedef struct {
+    KeyRange range;
+    double pitch_hz;
     const VoiceKind *kind; // NULL for an effect
     void *patch;
 } DesignedZone;
 
-typedef struct {
+// Its maker may embed it in a larger struct.
+typedef struct Design {
     atomic_int references;
-    Profile *profile;
+    void (*destroy)(struct Design *design); // once the last reference is released
     double rate;
-    uint64_t identity;    // the json_hash of the profile, by which its maker may find it again
-    size_t voice_size;    // the most that a voice of any zone needs
-    DesignedZone zones[]; // as in the profile
+    double pitch_hz; // of a note that names none
+    const ParamSet *params;
+    const EffectKind *effect; // NULL for voices; an effect has one zone
+    int zone_count;
+    DesignedZone *zones;
 } Design;
 
-// NULL on failure. `remarks` may be NULL.
-Design *design_create(Profile *profile, double rate, Remarks *remarks, Error *error);
-
 // Both accept NULL.
-Design *design_retain(Design *design);
-void design_release(Design *design);
+static inline Design *design_retain(Design *design) {
+    if (design)
+        atomic_fetch_add(&design->references, 1);
+    return design;
+}
+
+static inline void design_release(Design *design) {
+    if (design && atomic_fetch_sub(&design->references, 1) == 1)
+        design->destroy(design);
+}
 
 static inline bool design_is_effect(const Design *design) {
-    return design->profile->kind->effect;
+    return design->effect;
 }
 
 static inline const ParamSet *design_params(const Design *design) {
-    return design->profile->kind->params;
+    return design->params;
 }
 
 static inline const DesignedZone *design_zone_for(const Design *design, double note, double velocity) {
-    return &design->zones[profile_zone_for(design->profile, note, velocity) - design->profile->zones];
+    const DesignedZone *nearest = design->zones;
+    for (const DesignedZone *zone = nearest + 1; zone < design->zones + design->zone_count; zone++)
+        if (key_range_distance(&zone->range, note, velocity) <
+            key_range_distance(&nearest->range, note, velocity))
+            nearest = zone;
+    return nearest;
 }

@@ -19,15 +19,15 @@ Engine *engine_create(const EngineConfig *config, Error *error) {
     }
     engine->config = *config;
     engine->config.threads = max_int(config->threads, 1);
-    engine->stage.rate = config->rate;
-    engine->stage.channels = config->channels;
-    engine->stage.offset = engine->finished = (int)(config->first_frame % BLOCK_FRAMES);
-    engine->stage.block = config->first_frame - engine->stage.offset;
+    engine->context.rate = config->rate;
+    engine->context.channels = config->channels;
+    engine->context.offset = engine->finished = (int)(config->first_frame % BLOCK_FRAMES);
+    engine->context.block = config->first_frame - engine->context.offset;
     engine->frame = config->first_frame;
     master_init(&engine->master);
     schedule_init(&engine->schedule);
-    engine->crew = crew_create(engine->config.threads - 1, engine_render_slice, engine, error);
-    if (engine->crew)
+    engine->threads = thread_pool_create(engine->config.threads - 1, engine_render_slice, engine, error);
+    if (engine->threads)
         return engine;
     free(engine);
     return NULL;
@@ -35,9 +35,9 @@ Engine *engine_create(const EngineConfig *config, Error *error) {
 
 static void discard(const Event *event) {
     if (event->type == EVENT_POOL_ADD)
-        parcel_destroy(&event->pool->parcel);
+        resource_destroy(&event->pool->resource);
     else if (event_is_structure(event))
-        parcel_destroy(event->parcel);
+        resource_destroy(event->resource);
 }
 
 static bool discard_held(void *item, void *context) {
@@ -49,18 +49,18 @@ static bool discard_held(void *item, void *context) {
 void engine_destroy(Engine *engine) {
     if (!engine)
         return;
-    crew_destroy(engine->crew);
-    for (uint64_t at = ring_read(&engine->queue); at < ring_written(&engine->queue); at++)
+    thread_pool_destroy(engine->threads);
+    for (uint64_t at = ring_read(&engine->queue); at < engine->sent; at++)
         discard(&engine->events[at % QUEUE_EVENTS]);
-    agenda_sift(&engine->schedule.by_frame, discard_held, NULL);
-    agenda_sift(&engine->schedule.by_time, discard_held, NULL);
+    time_queue_remove_if(&engine->schedule.by_frame, discard_held, NULL);
+    time_queue_remove_if(&engine->schedule.by_time, discard_held, NULL);
     for (Pool *pool = engine->pools, *next; pool; pool = next) {
         next = pool->next;
-        parcel_destroy(&pool->parcel);
+        resource_destroy(&pool->resource);
     }
-    parcel_destroy((Parcel *)engine->router);
-    parcel_destroy((Parcel *)engine->tuning);
-    parcel_destroy((Parcel *)engine->speakers);
+    resource_destroy((Resource *)engine->router);
+    resource_destroy((Resource *)engine->tuning);
+    resource_destroy((Resource *)engine->speakers);
     engine_collect(engine);
     free(engine);
 }
@@ -70,7 +70,7 @@ const EngineConfig *engine_config(const Engine *engine) {
 }
 
 int engine_room(const Engine *engine) {
-    return QUEUE_EVENTS - ring_waiting(&engine->queue);
+    return QUEUE_EVENTS - (int)(engine->sent - ring_read(&engine->queue));
 }
 
 int engine_scheduled(const Engine *engine) {
@@ -87,16 +87,27 @@ bool engine_send(Engine *engine, const Event *event) {
         engine->dropped++;
         return false;
     }
-    uint64_t place = ring_written(&engine->queue);
-    engine->events[place % QUEUE_EVENTS] = *event;
-    engine->events[place % QUEUE_EVENTS].serial = place + 1;
+    engine_begin_batch(engine);
+    Event *queued = &engine->events[engine->sent % QUEUE_EVENTS];
+    *queued = *event;
+    queued->batched = engine->sent > ring_written(&engine->queue);
+    queued->serial = ++engine->sent;
     engine->sent_for_later += later;
-    ring_advance_writer(&engine->queue, 1);
+    engine_end_batch(engine);
     return true;
 }
 
+void engine_begin_batch(Engine *engine) {
+    engine->batch_depth++;
+}
+
+void engine_end_batch(Engine *engine) {
+    if (--engine->batch_depth == 0)
+        ring_advance_writer(&engine->queue, (int)(engine->sent - ring_written(&engine->queue)));
+}
+
 uint64_t engine_sent(const Engine *engine) {
-    return ring_written(&engine->queue);
+    return engine->sent;
 }
 
 uint64_t engine_taken(const Engine *engine) {
@@ -112,9 +123,10 @@ bool engine_is_panicking(const Engine *engine) {
 }
 
 void engine_collect(Engine *engine) {
-    for (Parcel *parcel = atomic_exchange(&engine->stage.spent, NULL), *next; parcel; parcel = next) {
-        next = parcel->next;
-        parcel_destroy(parcel);
+    for (Resource *resource = atomic_exchange(&engine->context.spent, NULL), *next; resource;
+         resource = next) {
+        next = resource->next;
+        resource_destroy(resource);
     }
 }
 
@@ -137,6 +149,7 @@ EngineStatus engine_status(const Engine *engine) {
                           .sounding = engine->sounding,
                           .late = engine->schedule.late,
                           .dropped = engine->dropped,
+                          .deferred = engine->deferred,
                           .shed = engine->shed,
                           .bad_midi = engine->bad_midi};
 }
@@ -161,6 +174,6 @@ int engine_read_monitor(Engine *engine, float *samples, int frames) {
     return frames;
 }
 
-void engine_set_priority(Engine *engine, int priority) {
-    crew_set_priority(engine->crew, priority);
+int engine_promote_workers(Engine *engine, PromoteThread *promote, void *context) {
+    return thread_pool_promote(engine->threads, promote, context);
 }

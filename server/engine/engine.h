@@ -7,6 +7,8 @@
 #include "dsp/base/error.h"
 #include "server/engine/event.h"
 
+#include <pthread.h>
+
 enum { MAX_THREADS = 64 };
 
 typedef struct Engine Engine;
@@ -22,7 +24,7 @@ typedef struct {
 
 Engine *engine_create(const EngineConfig *config, Error *error);
 
-// No thread may be running it. It destroys every parcel that it holds.
+// No thread may be running it. It destroys every resource that it holds.
 void engine_destroy(Engine *engine);
 
 const EngineConfig *engine_config(const Engine *engine);
@@ -34,8 +36,13 @@ int engine_room_for_later(const Engine *engine);
 // How many events for later it holds.
 int engine_scheduled(const Engine *engine);
 
-// False, and counted as dropped, if the queue is full; the caller then still owns the parcel.
+// False, and counted as dropped, if the queue is full; the caller then still owns the resource.
 bool engine_send(Engine *engine, const Event *event);
+
+// Events sent between these reach the audio thread in one step, and those for now take effect in one period,
+// whatever its budget. They nest. Until the outermost has ended, the engine takes none of the batch.
+void engine_begin_batch(Engine *engine);
+void engine_end_batch(Engine *engine);
 
 // The serial of the last event sent, and of the last that has taken effect or joined the schedule.
 uint64_t engine_sent(const Engine *engine);
@@ -47,7 +54,7 @@ void engine_panic(Engine *engine);
 // True until the last panic has taken effect.
 bool engine_is_panicking(const Engine *engine);
 
-// Destroys spent parcels.
+// Destroys spent resources.
 void engine_collect(Engine *engine);
 
 // The next message that the MIDI router passed on with engine_report_midi. False if there is none.
@@ -63,6 +70,7 @@ typedef struct {
     bool sounding;     // voices, or a filter's tail
     uint64_t late;     // events that came after their time
     uint64_t dropped;  // events lost to a full queue
+    uint64_t deferred; // live events put off to a later period, since theirs had no time left
     uint64_t shed;     // voices ended early under overload
     uint64_t bad_midi; // broken MIDI messages skipped
 } EngineStatus;
@@ -80,8 +88,13 @@ int engine_read_monitor(Engine *engine, float *samples, int frames);
 
 // ---- The thread that owns the driver, while the engine may be running
 
-// Gives the worker threads the audio thread's SCHED_FIFO priority, where the system allows it.
-void engine_set_priority(Engine *engine, int priority);
+// Tries to give a worker the audio thread's real-time priority, and is true if it has it. It runs on that
+// worker's own thread, as RTKit needs, and may block.
+typedef bool PromoteThread(pthread_t thread, void *context);
+
+// For when the audio thread is real-time: has each worker in turn call `promote`, and returns for how many it
+// failed. Those get no work from then on. With NULL, for an ordinary audio thread, all work again.
+int engine_promote_workers(Engine *engine, PromoteThread *promote, void *context);
 
 // ---- The audio thread
 

@@ -2,15 +2,17 @@
 #pragma once
 
 #include "dsp/voices/params.h"
-#include "protocol/commands/command.h"
-#include "protocol/commands/limits.h"
+#include "protocol/base/limits.h"
+#include "protocol/base/when.h"
+
+#include <stdint.h>
 
 // The first member of whatever the control thread allocates for the engine. The engine never frees: it sends
-// a parcel back once it is spent, and the control thread destroys it.
-typedef struct Parcel {
-    void (*destroy)(struct Parcel *parcel);
-    struct Parcel *next; // the engine's own
-} Parcel;
+// a resource back once it is spent, and the control thread destroys it.
+typedef struct Resource {
+    void (*destroy)(struct Resource *resource);
+    struct Resource *next; // the engine's own
+} Resource;
 
 typedef struct Pool Pool;
 
@@ -26,9 +28,9 @@ typedef enum {
     EVENT_SPEAKER_TEST, // `param`, whose index is a channel from 0, or -1 for each in turn
     EVENT_PANIC,
 
-    // Structure. These carry a `parcel`; see parcels.h. Of two with one type, the one sent last stands.
-    EVENT_POOL_ADD,    // no parcel but the pool; never for later
-    EVENT_POOL_REMOVE, // no parcel; with `every`, its voices are released and ring on instead of fading
+    // Structure. These carry a `resource`; see resources.h. Of two with one type, the one sent last stands.
+    EVENT_POOL_ADD,    // no resource but the pool; never for later
+    EVENT_POOL_REMOVE, // no resource; with `every`, its voices are released and ring on instead of fading
     EVENT_POOL_BANK,
     EVENT_POOL_PARAMS,
     EVENT_POOL_BODY,
@@ -72,6 +74,7 @@ typedef struct {
     bool every; // matches all voices (of the group), whatever their note
     When when;
     uint64_t serial; // the order of sending; set by engine_send
+    bool batched;    // it is not to be parted from the event before it; set by engine_send
     Pool *pool;
 
     // The set to which parameter indexes refer. If the pool has changed its kind meanwhile, only the common
@@ -81,7 +84,7 @@ typedef struct {
         NoteEvent note;
         ParamEvent param;
         MidiMessage midi;
-        Parcel *parcel;
+        Resource *resource;
     };
 } Event;
 

@@ -14,7 +14,8 @@ void master_init(Master *master) {
         atomic_init(&master->changes[param], NAN);
 }
 
-void master_set(Master *master, MasterParam param, float value, uint64_t frames, const Stage *stage) {
+void master_set(Master *master, MasterParam param, float value, uint64_t frames,
+                const RenderContext *context) {
     atomic_store(&master->changes[param], value);
     if (param == MASTER_LIMITER) {
         master->limiting = value >= 0.5F;
@@ -22,29 +23,29 @@ void master_set(Master *master, MasterParam param, float value, uint64_t frames,
             master->limiter = (Limiter){0};
         return;
     }
-    fader_fill(&master->gain, stage->block, stage->offset);
-    ramp_toward(&master->gain.db, value, stage_now(stage), frames);
+    fader_fill(&master->gain, context->block, context->offset);
+    ramp_toward(&master->gain.db, value, context_now(context), frames);
 }
 
-void master_set_trims(Master *master, uint64_t frames, const Stage *stage) {
-    for (int channel = 0; channel < stage->channels; channel++) {
-        float trim = stage->layout ? stage->layout->speakers[channel].trim : 0;
-        fader_fill(&master->trims[channel], stage->block, stage->offset);
-        ramp_toward(&master->trims[channel].db, trim, stage_now(stage), frames);
+void master_set_trims(Master *master, uint64_t frames, const RenderContext *context) {
+    for (int channel = 0; channel < context->channels; channel++) {
+        float trim = context->layout ? context->layout->speakers[channel].trim : 0;
+        fader_fill(&master->trims[channel], context->block, context->offset);
+        ramp_toward(&master->trims[channel].db, trim, context_now(context), frames);
         master->trimmed |= trim != 0;
     }
 }
 
-void master_start_test(Master *master, int channel, const Stage *stage) {
+void master_start_test(Master *master, int channel, const RenderContext *context) {
     master->test =
         (SpeakerTest){.channel = max_int(channel, 0),
-                      .last = channel < 0 ? stage->channels - 1 : min_int(channel, stage->channels - 1),
-                      .start = stage_now(stage),
+                      .last = channel < 0 ? context->channels - 1 : min_int(channel, context->channels - 1),
+                      .start = context_now(context),
                       .stop = UINT64_MAX};
 }
 
-void master_stop_test(Master *master, const Stage *stage) {
-    master->test.stop = stage_now(stage) + stage_frames(stage, BURST_EDGE_SECONDS);
+void master_stop_test(Master *master, const RenderContext *context) {
+    master->test.stop = context_now(context) + context_frames(context, BURST_EDGE_SECONDS);
 }
 
 // Three low-passes a decade apart, each of the same power, fall by about 3 dB an octave from 60 Hz to 10 kHz.
@@ -58,18 +59,18 @@ static float pink_noise(SpeakerTest *test, const double *radii) {
     return sum;
 }
 
-static void add_test(SpeakerTest *test, BlockRow *bus, int begin, int end, const Stage *stage) {
-    const double step = -TWO_PI / stage->rate;
+static void add_test(SpeakerTest *test, BlockRow *bus, int begin, int end, const RenderContext *context) {
+    const double step = -TWO_PI / context->rate;
     const double radii[] = {exp(step * 60), exp(step * 600), exp(step * 6000)};
     for (int at = begin; at < end && test->channel <= test->last; at++) {
-        uint64_t frame = stage->block + at;
-        double seconds = (frame - test->start) / stage->rate;
-        double to_stop = frame < test->stop ? (test->stop - frame) / stage->rate : 0;
+        uint64_t frame = context->block + at;
+        double seconds = (frame - test->start) / context->rate;
+        double to_stop = frame < test->stop ? (test->stop - frame) / context->rate : 0;
         double edge = fmin(fmin(seconds, BURST_SECONDS - seconds), to_stop) / BURST_EDGE_SECONDS;
         bus[test->channel][at] += BURST_RMS * clamp(edge, 0, 1) * pink_noise(test, radii);
         if (to_stop == 0)
             test->last = -1;
-        if (frame + 1 - test->start >= stage_frames(stage, BURST_EVERY_SECONDS)) {
+        if (frame + 1 - test->start >= context_frames(context, BURST_EVERY_SECONDS)) {
             test->channel++;
             test->start = frame + 1;
         }
@@ -91,16 +92,16 @@ static void feed_monitor(Master *master, int begin, int end, int channels) {
     ring_advance_writer(&master->monitor, frames);
 }
 
-static void shape(Master *master, int begin, int end, const Stage *stage) {
+static void shape(Master *master, int begin, int end, const RenderContext *context) {
     float peaks[MAX_CHANNELS];
     float loudest = 0;
     if (master_is_testing(master))
-        add_test(&master->test, master->bus, begin, end, stage);
-    fader_fill(&master->gain, stage->block, end);
-    for (int channel = 0; channel < stage->channels; channel++) {
+        add_test(&master->test, master->bus, begin, end, context);
+    fader_fill(&master->gain, context->block, end);
+    for (int channel = 0; channel < context->channels; channel++) {
         float *row = master->bus[channel];
         if (master->trimmed) {
-            fader_fill(&master->trims[channel], stage->block, end);
+            fader_fill(&master->trims[channel], context->block, end);
             KERNEL_PICK(mix_clean)(row, master->trims[channel].factors, begin, end);
         }
         peaks[channel] = KERNEL_PICK(mix_clean)(row, master->gain.factors, begin, end);
@@ -108,16 +109,16 @@ static void shape(Master *master, int begin, int end, const Stage *stage) {
     }
     bool limited = master->limiting && (master->limiter.cut > 0 || loudest > LIMITER_THRESHOLD);
     if (limited)
-        limiter_process(&master->limiter, master->bus, stage->channels, begin, end, loudest, stage->rate);
-    for (int channel = 0; channel < stage->channels; channel++)
+        limiter_process(&master->limiter, master->bus, context->channels, begin, end, loudest, context->rate);
+    for (int channel = 0; channel < context->channels; channel++)
         meter_raise(&master->peaks[channel],
                     limited ? KERNEL_PICK(mix_clean)(master->bus[channel], NULL, begin, end)
                             : peaks[channel]);
 }
 
-void master_finish(Master *master, int begin, int end, bool silent, const Stage *stage) {
+void master_finish(Master *master, int begin, int end, bool silent, const RenderContext *context) {
     if (!silent || master_is_testing(master) || master->limiter.cut > 0)
-        shape(master, begin, end, stage);
+        shape(master, begin, end, context);
     if (atomic_load_explicit(&master->monitoring, memory_order_relaxed))
-        feed_monitor(master, begin, end, stage->channels);
+        feed_monitor(master, begin, end, context->channels);
 }

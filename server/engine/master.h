@@ -1,11 +1,11 @@
-// The last stage of the output: the speaker test, the master gain, trims, the limiter, meters and the
+// The last step of the output: the speaker test, the master gain, trims, the limiter, meters and the
 // monitor. For the audio thread, but for the fields that say otherwise.
 #pragma once
 
 #include "dsp/base/random.h"
 #include "dsp/mix/limiter.h"
+#include "server/engine/context.h"
 #include "server/engine/ring.h"
-#include "server/engine/stage.h"
 
 enum { MONITOR_FRAMES = 1 << 15 };
 
@@ -38,18 +38,19 @@ void master_init(Master *master);
 
 // `frames` is how long a change of gain takes. The output must have been finished up to the present frame
 // before the limiter is switched.
-void master_set(Master *master, MasterParam param, float value, uint64_t frames, const Stage *stage);
+void master_set(Master *master, MasterParam param, float value, uint64_t frames,
+                const RenderContext *context);
 
-// Takes the trims of the stage's layout.
-void master_set_trims(Master *master, uint64_t frames, const Stage *stage);
+// Takes the trims of the context's layout.
+void master_set_trims(Master *master, uint64_t frames, const RenderContext *context);
 
 // Both need the output finished up to the present frame. A channel of -1 tests each in turn.
-void master_start_test(Master *master, int channel, const Stage *stage);
-void master_stop_test(Master *master, const Stage *stage);
+void master_start_test(Master *master, int channel, const RenderContext *context);
+void master_stop_test(Master *master, const RenderContext *context);
 
 static inline bool master_is_testing(const Master *master) {
     return master->test.channel <= master->test.last;
 }
 
 // Finishes frames [begin, end) of the bus in place. With `silent`, they are known to be 0.
-void master_finish(Master *master, int begin, int end, bool silent, const Stage *stage);
+void master_finish(Master *master, int begin, int end, bool silent, const RenderContext *context);

@@ -44,7 +44,7 @@ static void shed(Engine *engine, int count) {
 // cycle after a long one is also timed on the thread's own clock, and the lesser load counts.
 void overload_begin_cycle(Engine *engine, const Cycle *cycle) {
     Overload *overload = &engine->overload;
-    uint64_t now = stage_now(&engine->stage);
+    uint64_t now = context_now(&engine->context);
     double load = overload->cpu_start > 0 ? fmin(cycle->load, overload->cpu_load) : cycle->load;
     bool strained = load > TOO_HIGH && engine->voices > 1 && now >= overload->patient_until;
     overload->strikes = strained ? overload->strikes + 1 : 0;
@@ -52,7 +52,7 @@ void overload_begin_cycle(Engine *engine, const Cycle *cycle) {
         shed(engine, min_int((int)ceil(engine->voices * (1 - TARGET / load)), engine->voices - 1));
         overload->strikes = 0;
         overload->patient_until =
-            now + stage_frames(&engine->stage, STEAL_SECONDS) + BLOCK_FRAMES + cycle->frames;
+            now + context_frames(&engine->context, STEAL_SECONDS) + BLOCK_FRAMES + cycle->frames;
     }
     overload->cpu_start = overload->strikes ? clock_read(CLOCK_THREAD_CPUTIME_ID) : 0;
 }
@@ -60,6 +60,6 @@ void overload_begin_cycle(Engine *engine, const Cycle *cycle) {
 void overload_end_cycle(Engine *engine, const Cycle *cycle) {
     Overload *overload = &engine->overload;
     if (overload->cpu_start > 0 && cycle->frames > 0)
-        overload->cpu_load =
-            (clock_read(CLOCK_THREAD_CPUTIME_ID) - overload->cpu_start) * engine->stage.rate / cycle->frames;
+        overload->cpu_load = (clock_read(CLOCK_THREAD_CPUTIME_ID) - overload->cpu_start) *
+                             engine->context.rate / cycle->frames;
 }

@@ -10,8 +10,8 @@
 static const double LIGHT_LOAD = 0.15;
 static const double LIGHT_OFFLINE_SECONDS = 10e-6;
 
-void engine_render_slice(void *context, int job, BlockRow *scratch) {
-    const Engine *engine = context;
+void engine_render_slice(void *owner, int job, BlockRow *scratch) {
+    const Engine *engine = owner;
     const Slice *slice = &engine->slices[job];
     Bank *bank = slice->bank;
     if (slice->bus != slice->pool->bus)
@@ -23,17 +23,18 @@ void engine_render_slice(void *context, int job, BlockRow *scratch) {
 }
 
 static void render_slices(Engine *engine, int count) {
-    Stage *stage = &engine->stage;
-    engine->slice_end = stage->offset;
-    crew_run(engine->crew, count,
-             engine->live ? LIGHT_LOAD * BLOCK_FRAMES / stage->rate : LIGHT_OFFLINE_SECONDS, stage->scratch);
+    RenderContext *context = &engine->context;
+    engine->slice_end = context->offset;
+    thread_pool_run(engine->threads, count,
+                    engine->live ? LIGHT_LOAD * BLOCK_FRAMES / context->rate : LIGHT_OFFLINE_SECONDS,
+                    context->scratch);
     // Other cores wrote some of these, and their lines come faster all at once.
-    for (int i = 0; engine->config.threads > 1 && stage->channels <= 4 && i < count; i++)
-        for (size_t at = 0; at < sizeof(BlockRow) * stage->channels; at += CACHE_LINE)
+    for (int i = 0; engine->config.threads > 1 && context->channels <= 4 && i < count; i++)
+        for (size_t at = 0; at < sizeof(BlockRow) * context->channels; at += CACHE_LINE)
             __builtin_prefetch((const char *)engine->slices[i].bus + at);
     for (const Slice *slice = engine->slices; slice < engine->slices + count; slice++)
         if (slice->bus != slice->pool->bus)
-            KERNEL_PICK(mix_add)(slice->pool->bus, slice->bus, stage->channels, 0, stage->offset);
+            KERNEL_PICK(mix_add)(slice->pool->bus, slice->bus, context->channels, 0, context->offset);
 }
 
 static void render_voices(Engine *engine) {
@@ -41,7 +42,7 @@ static void render_voices(Engine *engine) {
     for (Pool *pool = engine->pools; pool; pool = pool->next) {
         if (!pool->busy)
             continue;
-        pool_read_input(pool, engine->stage.offset);
+        pool_read_input(pool, engine->context.offset);
         for (Bank *bank = pool->bank; bank; bank = bank->older)
             for (int first = 0; first < bank->count; first += SLICE_VOICES) {
                 if (count == MAX_SLICES) {
@@ -57,17 +58,17 @@ static void render_voices(Engine *engine) {
 }
 
 void engine_finish_output(Engine *engine) {
-    const Stage *stage = &engine->stage;
-    if (engine->finished == stage->offset)
+    const RenderContext *context = &engine->context;
+    if (engine->finished == context->offset)
         return;
     render_voices(engine);
     bool silent = true;
     for (Pool *pool = engine->pools; pool; pool = pool->next) {
-        pool_mix_down(pool, engine->master.bus, stage->offset);
+        pool_mix_down(pool, engine->master.bus, context->offset);
         silent &= !pool->busy;
     }
-    master_finish(&engine->master, engine->finished, stage->offset, silent, stage);
-    engine->finished = stage->offset;
+    master_finish(&engine->master, engine->finished, context->offset, silent, context);
+    engine->finished = context->offset;
 }
 
 // Events that point to it may be in the queue until the last that was sent before it was abandoned is taken.
@@ -75,21 +76,21 @@ static bool is_spent(const Engine *engine, Pool *pool) {
     if (!pool->removed || pool->busy || !pool->abandoned)
         return false;
     if (!pool->last_serial)
-        pool->last_serial = ring_written(&engine->queue);
+        pool->last_serial = engine->sent;
     return pool->waiting == 0 && ring_read(&engine->queue) >= pool->last_serial;
 }
 
 void engine_next_block(Engine *engine) {
-    Stage *stage = &engine->stage;
-    stage->block += BLOCK_FRAMES;
-    stage->offset = engine->finished = 0;
-    memset(engine->master.bus, 0, sizeof(BlockRow) * stage->channels);
+    RenderContext *context = &engine->context;
+    context->block += BLOCK_FRAMES;
+    context->offset = engine->finished = 0;
+    memset(engine->master.bus, 0, sizeof(BlockRow) * context->channels);
     for (Pool **link = &engine->pools; *link;) {
         Pool *pool = *link;
         pool_begin_block(pool);
         if (is_spent(engine, pool)) {
             *link = pool->next;
-            stage_return(stage, &pool->parcel);
+            context_return(context, &pool->resource);
         } else {
             link = &pool->next;
         }

@@ -14,15 +14,15 @@ static double frames_until(const Cycle *cycle, double time) {
 }
 
 void schedule_begin_cycle(Schedule *schedule, const Cycle *cycle, uint64_t frame) {
-    for (const Appointment *first; (first = agenda_first(&schedule->by_time));) {
+    for (const TimeEntry *first; (first = time_queue_first(&schedule->by_time));) {
         double ahead = frames_until(cycle, first->at);
         if (ahead > 0 && ahead >= cycle->frames)
             break;
         // A frame's worth may be lost between two cycles as the clock is corrected.
         if (ahead < -1)
             schedule->late++;
-        Event *event = agenda_take(&schedule->by_time);
-        agenda_add(&schedule->by_frame, (Appointment){frame + fmax(ahead, 0), event->serial, event});
+        Event *event = time_queue_take(&schedule->by_time);
+        time_queue_add(&schedule->by_frame, (TimeEntry){frame + fmax(ahead, 0), event->serial, event});
     }
 }
 
@@ -41,14 +41,14 @@ bool schedule_hold(Schedule *schedule, const Event *event, const Cycle *cycle, u
     if (copy->pool)
         copy->pool->waiting++;
     if (timed && ahead >= cycle->frames)
-        agenda_add(&schedule->by_time, (Appointment){event->when.at, event->serial, copy});
+        time_queue_add(&schedule->by_time, (TimeEntry){event->when.at, event->serial, copy});
     else
-        agenda_add(&schedule->by_frame, (Appointment){frame + ahead, event->serial, copy});
+        time_queue_add(&schedule->by_frame, (TimeEntry){frame + ahead, event->serial, copy});
     return true;
 }
 
 uint64_t schedule_next_frame(const Schedule *schedule) {
-    const Appointment *first = agenda_first(&schedule->by_frame);
+    const TimeEntry *first = time_queue_first(&schedule->by_frame);
     return first ? (uint64_t)first->at : UINT64_MAX;
 }
 
@@ -60,7 +60,7 @@ static void forget(Schedule *schedule, Event *event) {
 }
 
 void schedule_take(Schedule *schedule, Event *event) {
-    Event *held = agenda_take(&schedule->by_frame);
+    Event *held = time_queue_take(&schedule->by_frame);
     *event = *held;
     forget(schedule, held);
 }
@@ -80,6 +80,6 @@ static bool purge_one(void *item, void *context) {
 }
 
 void schedule_purge(Schedule *schedule, uint64_t serial) {
-    agenda_sift(&schedule->by_frame, purge_one, &(Purge){schedule, serial});
-    agenda_sift(&schedule->by_time, purge_one, &(Purge){schedule, serial});
+    time_queue_remove_if(&schedule->by_frame, purge_one, &(Purge){schedule, serial});
+    time_queue_remove_if(&schedule->by_time, purge_one, &(Purge){schedule, serial});
 }

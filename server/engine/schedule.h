@@ -2,20 +2,20 @@
 // An event for a time is given its frame only in the cycle that plays it, since the clocks drift apart.
 #pragma once
 
-#include "server/engine/agenda.h"
 #include "server/engine/engine.h"
+#include "server/engine/time_queue.h"
 
 #include <stdatomic.h>
 
 enum { SCHEDULE_EVENTS = 8192 };
 
 typedef struct {
-    Agenda by_frame, by_time;
+    TimeQueue by_frame, by_time;
     int free_count;
     _Atomic uint64_t settled; // events for later that have been played or discarded; any thread may read it
     _Atomic uint64_t late;
     Event *free[SCHEDULE_EVENTS];
-    Appointment frame_entries[SCHEDULE_EVENTS], time_entries[SCHEDULE_EVENTS];
+    TimeEntry frame_entries[SCHEDULE_EVENTS], time_entries[SCHEDULE_EVENTS];
     Event events[SCHEDULE_EVENTS];
 } Schedule;
 

@@ -1,15 +1,15 @@
 // The engine's insides, for the files that make it up.
 #pragma once
 
-#include "server/engine/crew.h"
 #include "server/engine/master.h"
-#include "server/engine/performer.h"
+#include "server/engine/midi_router.h"
 #include "server/engine/pools/pool.h"
 #include "server/engine/schedule.h"
+#include "server/engine/thread_pool.h"
 
 enum { QUEUE_EVENTS = 16384, QUEUE_MIDI = 256, MAX_SLICES = 1024 };
 
-// Up to SLICE_VOICES voices: one job for the crew.
+// Up to SLICE_VOICES voices: one job for the thread pool.
 typedef struct {
     Pool *pool;
     Bank *bank;
@@ -26,25 +26,26 @@ typedef struct {
 
 struct Engine {
     EngineConfig config;
-    Crew *crew;
+    ThreadPool *threads;
 
     // The control thread's
     uint64_t sent_for_later;
+    int batch_depth;
 
     // Between the threads
     Ring queue; // an event's serial is its place here, from 1
     Ring midi_queue;
     _Atomic uint64_t panic_after; // 1 more than the serial after which to panic, or 0
-    _Atomic uint64_t taken, frame, shed, bad_midi, dropped;
+    _Atomic uint64_t sent, taken, frame, shed, deferred, bad_midi, dropped;
     atomic_int voices;
     atomic_bool sounding;
 
     // The audio thread's
-    Stage stage;
+    RenderContext context;
     Pool *pools; // oldest first
     MidiRouter *router;
-    TuningParcel *tuning;
-    SpeakersParcel *speakers;
+    TuningResource *tuning;
+    SpeakersResource *speakers;
     uint64_t serials[EVENT_TYPE_COUNT]; // of the last structure event of each type
     int finished;                       // the frame of the block up to which the output is complete
     bool live;                          // this cycle has a deadline
@@ -60,7 +61,7 @@ struct Engine {
 
 // ---- render.c
 
-CrewTask engine_render_slice;
+ThreadTask engine_render_slice;
 
 // Completes the master bus up to the present frame.
 void engine_finish_output(Engine *engine);

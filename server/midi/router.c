@@ -294,8 +294,8 @@ static void forget_notes(MidiRouter *base) {
         midi_channel_reset_controllers(&performance->channels[channel]);
 }
 
-static void destroy(Parcel *parcel) {
-    free(parcel);
+static void destroy(Resource *resource) {
+    free(resource);
 }
 
 Router *router_create(const MidiSetup *setup, Performance *performance, bool learning) {
@@ -306,7 +306,7 @@ Router *router_create(const MidiSetup *setup, Performance *performance, bool lea
         return NULL;
     char *store = (char *)(router + 1);
     *router = (Router){
-        .base = {.parcel = {.destroy = destroy},
+        .base = {.resource = {.destroy = destroy},
                  .receive = receive,
                  .succeed = succeed,
                  .reset = forget_notes},

@@ -1,7 +1,7 @@
 // Plays MIDI on the engine, by one setup.
 #pragma once
 
-#include "server/engine/performer.h"
+#include "server/engine/midi_router.h"
 #include "server/midi/performance.h"
 
 typedef struct {
@@ -15,7 +15,7 @@ typedef struct {
     int route_count, control_count;
 } Router;
 
-// For the control thread: a parcel for EVENT_MIDI_SETUP, with a copy of the setup. NULL if there is not
+// For the control thread: a resource for EVENT_MIDI_SETUP, with a copy of the setup. NULL if there is not
 // enough memory.
 //
 // Through engine_report_midi it passes on program changes; controllers that could be mapped, while

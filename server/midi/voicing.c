@@ -149,7 +149,7 @@ void voicing_start(const Router *router, Engine *engine, const HeldNote *note, d
         event.note.note = note->key + route->transpose;
         event.note.velocity = (float)pow(velocity, route->curve);
         if (event.note.note >= LOWEST_NOTE && event.note.note <= HIGHEST_NOTE)
-            engine_perform(engine, &event);
+            engine_apply(engine, &event);
     }
 }
 
@@ -157,7 +157,7 @@ void voicing_start(const Router *router, Engine *engine, const HeldNote *note, d
 static void tell_every_pool(Engine *engine, Event event) {
     while ((event.pool = engine_next_pool(engine, event.pool))) {
         event.params = pool_params(event.pool);
-        engine_perform(engine, &event);
+        engine_apply(engine, &event);
     }
 }
 
@@ -174,7 +174,7 @@ void voicing_cut(Engine *engine, int channel) {
 static void update(const Router *router, Engine *engine, int channel, const HeldNote *note) {
     for (Pool *pool = NULL; (pool = engine_next_pool(engine, pool));) {
         Event event = expressive_event(router, pool, channel, note);
-        engine_perform(engine, &event);
+        engine_apply(engine, &event);
     }
 }
 
@@ -201,7 +201,7 @@ void voicing_update_channel(const Router *router, Engine *engine, int channel) {
 static bool control_master(Engine *engine, const MidiControl *control, double amount) {
     static const ParamSpec master_gain = {.min = MIN_MASTER_DB, .max = MAX_MASTER_DB};
     float value = (float)control_value(control, PARAM_GAIN, &master_gain, amount);
-    engine_perform(engine, &(Event){.type = EVENT_MASTER, .param = {.index = MASTER_GAIN, .value = value}});
+    engine_apply(engine, &(Event){.type = EVENT_MASTER, .param = {.index = MASTER_GAIN, .value = value}});
     return true;
 }
 
@@ -213,7 +213,7 @@ static bool control_pools(Engine *engine, const MidiControl *control, double amo
         if (!spec || (control->source >= SOURCE_PRESSURE && spec->combine != PARAM_POOL_ONLY))
             continue;
         ParamEvent change = {.index = param, .value = (float)control_value(control, param, spec, amount)};
-        engine_perform(
+        engine_apply(
             engine,
             &(Event){.type = EVENT_PARAM, .pool = pool, .params = pool_params(pool), .param = change});
         moved = true;

@@ -21,8 +21,8 @@ typedef struct {
     bool reshapes;
 } Held;
 
-static Agenda *agenda_for(Later *later, WhenType type) {
-    return &later->agendas[type == WHEN_FRAME];
+static TimeQueue *time_queue_for(Later *later, WhenType type) {
+    return &later->queues[type == WHEN_FRAME];
 }
 
 double later_seconds_until(const Session *session, When when) {
@@ -46,13 +46,13 @@ static bool reshapes(const char *address) {
 }
 
 static bool make_room(Later *later, WhenType type) {
-    Agenda *agenda = agenda_for(later, type);
-    int *room = &later->rooms[agenda - later->agendas];
-    if (agenda->count < *room)
+    TimeQueue *queue = time_queue_for(later, type);
+    int *room = &later->rooms[queue - later->queues];
+    if (queue->count < *room)
         return true;
-    Appointment *grown = reallocarray(agenda->entries, 2 * *room + 256, sizeof *grown);
+    TimeEntry *grown = reallocarray(queue->entries, 2 * *room + 256, sizeof *grown);
     if (grown) {
-        agenda->entries = grown;
+        queue->entries = grown;
         *room = 2 * *room + 256;
     }
     return grown;
@@ -78,7 +78,7 @@ bool later_hold(Session *session, const Command *command, When when, const Calle
     *kept = held;
     later->bytes += held.size;
     later->reshaping += held.reshapes;
-    agenda_add(agenda_for(later, when.type), (Appointment){when.at, held.serial, kept});
+    time_queue_add(time_queue_for(later, when.type), (TimeEntry){when.at, held.serial, kept});
     return true;
 }
 
@@ -89,8 +89,8 @@ static void forget(Later *later, Held *held) {
     free(held);
 }
 
-static void run_first(Session *session, Agenda *agenda) {
-    Held *held = agenda_take(agenda);
+static void run_first(Session *session, TimeQueue *queue) {
+    Held *held = time_queue_take(queue);
     cJSON *result = NULL;
     Error error;
     session->later.running = held->serial;
@@ -103,8 +103,8 @@ static void run_first(Session *session, Agenda *agenda) {
 
 void later_release(Session *session, const When *up_to) {
     for (WhenType type = WHEN_TIME; type <= WHEN_FRAME; type++) {
-        Agenda *agenda = agenda_for(&session->later, type);
-        for (const Appointment *first; (first = agenda_first(agenda)); run_first(session, agenda))
+        TimeQueue *queue = time_queue_for(&session->later, type);
+        for (const TimeEntry *first; (first = time_queue_first(queue)); run_first(session, queue))
             if ((up_to && (up_to->type != type || first->at > up_to->at)) ||
                 !later_is_near(session, (When){type, first->at}))
                 break;
@@ -120,12 +120,12 @@ static bool forget_if_earlier(void *item, void *context) {
 }
 
 void later_clear(Later *later) {
-    for (Agenda *agenda = later->agendas; agenda < later->agendas + 2; agenda++) {
-        agenda_sift(agenda, forget_if_earlier, later);
-        if (agenda->count > 0)
+    for (TimeQueue *queue = later->queues; queue < later->queues + 2; queue++) {
+        time_queue_remove_if(queue, forget_if_earlier, later);
+        if (queue->count > 0)
             continue;
-        free(agenda->entries);
-        agenda->entries = NULL;
-        later->rooms[agenda - later->agendas] = 0;
+        free(queue->entries);
+        queue->entries = NULL;
+        later->rooms[queue - later->queues] = 0;
     }
 }

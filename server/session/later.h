@@ -2,12 +2,12 @@
 // none of the engine's bounded room and meet the pools that exist at their time. For the control thread.
 #pragma once
 
-#include "server/engine/agenda.h"
+#include "server/engine/time_queue.h"
 #include "server/session/session.h"
 
 // Zero it to begin.
 typedef struct {
-    Agenda agendas[2]; // by time, and by frame
+    TimeQueue queues[2]; // by time, and by frame
     int rooms[2];
     size_t bytes;
     uint64_t serial;
@@ -28,7 +28,7 @@ bool later_hold(Session *session, const Command *command, When when, const Calle
 void later_release(Session *session, const When *up_to);
 
 static inline int later_count(const Later *later) {
-    return later->agendas[0].count + later->agendas[1].count;
+    return later->queues[0].count + later->queues[1].count;
 }
 
 // Discards everything; or, for a command that was held here, all that came before it.

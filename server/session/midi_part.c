@@ -28,8 +28,9 @@ static const When NOW = {WHEN_NOW, 0};
 static bool send_router(Session *session, Router *router, When when, Error *error) {
     if (!router)
         return fail_memory(error);
-    return session_send(session,
-                        &(Event){.type = EVENT_MIDI_SETUP, .when = when, .parcel = &router->base.parcel}) ||
+    return session_send(
+               session,
+               &(Event){.type = EVENT_MIDI_SETUP, .when = when, .resource = &router->base.resource}) ||
            fail_as(error, ERROR_LIMIT, "the engine's queue is full");
 }
 

@@ -76,7 +76,7 @@ bool session_is_offline(const Session *session);
 const char *session_user_folder(const Session *session);
 const char *session_shipped_folder(const Session *session);
 
-// Sends an event to the engine. If the queue is full it counts a drop, destroys the parcel and is false.
+// Sends an event to the engine. If the queue is full it counts a drop, destroys the resource and is false.
 bool session_send(Session *session, const Event *event);
 
 // Tells subscribers. It takes `args`, a list or NULL.

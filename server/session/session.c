@@ -206,7 +206,7 @@ bool session_send(Session *session, const Event *event) {
     if (engine_send(session->engine, event))
         return true;
     if (event_is_structure(event))
-        parcel_destroy(event->parcel);
+        resource_destroy(event->resource);
     return false;
 }
 

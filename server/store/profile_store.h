@@ -2,7 +2,7 @@
 // memory, so that files changed by hand are seen. Any thread but the audio thread.
 #pragma once
 
-#include "protocol/commands/limits.h"
+#include "protocol/base/limits.h"
 #include "server/store/files.h"
 
 enum { REVISION_SIZE = 17 };

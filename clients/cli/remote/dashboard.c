@@ -1,7 +1,7 @@
 #include "clients/cli/remote/dashboard.h"
 
 #include "clients/cli/remote/link.h"
-#include "protocol/commands/limits.h"
+#include "protocol/base/limits.h"
 #include "protocol/json/member.h"
 
 #include <math.h>

@@ -3,12 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-// A grip outweighs any difference in loudness.
-static const float DB_PER_GRIP = 1000;
+// A key state outweighs any difference in loudness.
+static const float DB_PER_KEY_STATE = 1000;
 
-static void bank_destroy(Parcel *parcel) {
-    Bank *bank = (Bank *)parcel;
-    parcel_destroy((Parcel *)bank->filter);
+static void bank_destroy(Resource *resource) {
+    Bank *bank = (Bank *)resource;
+    resource_destroy((Resource *)bank->filter);
     design_release(bank->design);
     free(bank);
 }
@@ -20,7 +20,7 @@ static size_t values_size(const Bank *bank) {
 
 // An odd number of cache lines spreads the same field of successive voices over the cache's sets.
 static size_t slot_size(const Bank *bank) {
-    return (values_size(bank) + round_up(bank->design->voice_size, CACHE_LINE)) | CACHE_LINE;
+    return (values_size(bank) + round_up(bank->voice_size, CACHE_LINE)) | CACHE_LINE;
 }
 
 static void *carve(char *memory, size_t *used, size_t size) {
@@ -49,15 +49,18 @@ static size_t lay_out(Bank *bank, char *memory) {
 
 static Bank shape_of(Design *design, int voices, int channels) {
     int limit = design_is_effect(design) ? 1 : voices;
-    Bank shape = {.parcel.destroy = bank_destroy,
+    Bank shape = {.resource.destroy = bank_destroy,
                   .design = design,
                   .limit = limit,
                   .capacity = limit + min_int(limit, 64 + limit / 8) + 4,
                   .channels = channels,
                   .param_count = param_count(design_params(design)),
                   .one_kind = true};
-    for (int zone = 1; zone < design->profile->zone_count; zone++)
-        shape.one_kind &= design->zones[zone].kind == design->zones[0].kind;
+    for (const DesignedZone *zone = design->zones; zone < design->zones + design->zone_count; zone++) {
+        shape.one_kind &= zone->kind == design->zones->kind;
+        if (zone->kind && zone->kind->voice_size(zone->patch) > shape.voice_size)
+            shape.voice_size = zone->kind->voice_size(zone->patch);
+    }
     return shape;
 }
 
@@ -66,7 +69,7 @@ size_t bank_size(Design *design, int voices, int channels) {
     return lay_out(&shape, NULL);
 }
 
-Parcel *bank_create(Design *design, int voices, int channels) {
+Resource *bank_create(Design *design, int voices, int channels) {
     Bank shape = shape_of(design, voices, channels);
     Bank *bank = memory_resident(lay_out(&shape, NULL));
     if (!bank)
@@ -75,10 +78,10 @@ Parcel *bank_create(Design *design, int voices, int channels) {
     lay_out(bank, (char *)bank);
     design_retain(design);
     if (design_is_effect(design) && !(bank->filter = (struct Filter *)filter_create(design, channels))) {
-        bank_destroy(&bank->parcel);
+        bank_destroy(&bank->resource);
         return NULL;
     }
-    return &bank->parcel;
+    return &bank->resource;
 }
 
 int bank_add(Bank *bank, const Voice *voice, int offset) {
@@ -114,7 +117,8 @@ void bank_remove(Bank *bank, int at) {
 
 void bank_rank(Bank *bank, int at) {
     const Voice *voice = &bank->voices[at];
-    bank->ranks[at] = voice->leaving ? INFINITY : voice->loudness + DB_PER_GRIP * (float)voice->grip;
+    bank->ranks[at] =
+        voice->leaving ? INFINITY : voice->loudness + DB_PER_KEY_STATE * (float)voice->key_state;
 }
 
 int bank_least_missed(const Bank *bank) {

@@ -5,11 +5,11 @@
 // that a steady voice costs the engine a few bytes of cache.
 #pragma once
 
-#include "server/engine/stage.h"
+#include "server/engine/context.h"
 
 enum { SLICE_VOICES = VOICE_BATCH };
 
-typedef enum { GRIP_RELEASED, GRIP_PEDAL, GRIP_HELD } Grip;
+typedef enum { KEY_RELEASED, KEY_SUSTAINED, KEY_DOWN } KeyState;
 
 typedef struct {
     const VoiceKind *kind;
@@ -27,7 +27,7 @@ typedef struct {
     float bend;       // `values` holds this plus the pitch
     float velocity;
     float loudness; // dB
-    Grip grip;
+    KeyState key_state;
     uint8_t group;
     bool sloping;   // its gains move in this block
     bool displaced; // its speakers have changed, which it follows from a grid line
@@ -41,7 +41,7 @@ typedef enum {
 } PlanFlag;
 
 typedef struct Bank {
-    Parcel parcel;
+    Resource resource;
     struct Bank *older;
     Design *design;
     struct Filter *filter; // for an effect's design, until the pool takes it
@@ -50,8 +50,9 @@ typedef struct Bank {
     int capacity; // the rest is room for those that are
     int count, leaving;
     int channels, param_count;
-    bool one_kind; // all zones share a VoiceKind
-    bool settled;  // no voice is left that could move to a newer bank
+    size_t voice_size; // the most that a voice of any zone needs
+    bool one_kind;     // all zones share a VoiceKind
+    bool settled;      // no voice is left that could move to a newer bank
 
     void **states;    // past `count`, the free ones
     float *gains;     // see MixGains
@@ -74,7 +75,7 @@ int bank_add(Bank *bank, const Voice *voice, int offset);
 // The last voice takes its place.
 void bank_remove(Bank *bank, int at);
 
-// After a change to its grip, loudness or `leaving`.
+// After a change to its key state, loudness or `leaving`.
 void bank_rank(Bank *bank, int at);
 
 // The voice that is missed least, among those that are not leaving; -1 if there is none.

@@ -4,15 +4,15 @@
 // the newest filter, with those that it replaced behind it; NULL passes the sound as it is.
 #pragma once
 
-#include "server/engine/stage.h"
+#include "server/engine/context.h"
 
 typedef struct Filter {
-    Parcel parcel;
+    Resource resource;
     struct Filter *older;
     Design *design; // NULL passes the sound as it is
     Ramp intake, outlet;
     uint64_t retires;                // the frame by which a replaced filter has faded out; 0 for the newest
-    bool hushing;                    // its state is to be cleared once `outlet` has closed
+    bool clearing;                   // its state is to be cleared once `outlet` has closed
     uint64_t awake;                  // a bit for each channel that is being processed
     uint64_t used;                   // and for each whose state is not all zero
     uint64_t quiet_at[MAX_CHANNELS]; // the frame at which each channel's tail ends
@@ -21,18 +21,18 @@ typedef struct Filter {
 } Filter;
 
 // With `at_once`, for a pool that has made no sound yet, there is no crossfade.
-void filter_replace(Filter **chain, Filter *filter, bool at_once, Stage *stage);
+void filter_replace(Filter **chain, Filter *filter, bool at_once, RenderContext *context);
 
 // Lets a chain ring out, with none after it.
-void filter_retire(Filter *chain, const Stage *stage);
+void filter_retire(Filter *chain, const RenderContext *context);
 
 // On a grid line: puts silent channels to sleep and returns spent filters. True if a tail still sounds.
-bool filter_begin_block(Filter **chain, Stage *stage);
+bool filter_begin_block(Filter **chain, RenderContext *context);
 
 // Filters frames [begin, end) of the bus in place. The samples are finite.
-void filter_process(Filter *chain, BlockRow *bus, int begin, int end, const Stage *stage);
+void filter_process(Filter *chain, BlockRow *bus, int begin, int end, const RenderContext *context);
 
 // Fades all tails out, and then forgets them.
-void filter_hush(Filter *chain, double seconds, const Stage *stage);
+void filter_fade_out(Filter *chain, double seconds, const RenderContext *context);
 
 void filter_destroy_chain(Filter *chain);

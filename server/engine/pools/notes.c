@@ -39,7 +39,7 @@ static void make_room(Pool *pool, Bank *bank) {
 
 static Voice *add_voice(Pool *pool, const VoiceKind *kind, const NoteEvent *note, double hz) {
     Bank *bank = pool->bank;
-    uint64_t now = stage_now(pool->stage);
+    uint64_t now = context_now(pool->context);
     make_room(pool, bank);
     Voice voice = {.kind = kind,
                    .note = note->note,
@@ -50,9 +50,9 @@ static Voice *add_voice(Pool *pool, const VoiceKind *kind, const NoteEvent *note
                    .fade = ramp_steady(1),
                    .velocity = note->velocity,
                    .loudness = NEW_VOICE_DB + gain_to_db(note->velocity),
-                   .grip = GRIP_HELD,
+                   .key_state = KEY_DOWN,
                    .group = note->group};
-    Voice *added = &bank->voices[bank_add(bank, &voice, pool->stage->offset)];
+    Voice *added = &bank->voices[bank_add(bank, &voice, pool->context->offset)];
     for (int index = 0; index < bank->param_count; index++)
         added->own[index] = NAN;
     if (!pool->busy)
@@ -63,15 +63,15 @@ static Voice *add_voice(Pool *pool, const VoiceKind *kind, const NoteEvent *note
 
 static double glide_seconds(const Pool *pool, const Voice *voice) {
     float own = voice->own[PARAM_GLIDE];
-    return isnan(own) ? ramp_at(&pool->values[PARAM_GLIDE], stage_now(pool->stage)) : own;
+    return isnan(own) ? ramp_at(&pool->values[PARAM_GLIDE], context_now(pool->context)) : own;
 }
 
 static double pitch_of(const Pool *pool, const NoteEvent *note) {
     if (note->hz > 0)
         return note->hz;
     if (isnan(note->note))
-        return pool->bank->design->profile->pitch_hz;
-    return tuning_hz(pool->tuning ? &pool->tuning->tuning : pool->stage->tuning, note->note);
+        return pool->bank->design->pitch_hz;
+    return tuning_hz(pool->tuning ? &pool->tuning->tuning : pool->context->tuning, note->note);
 }
 
 void pool_note_on(Pool *pool, const NoteEvent *note, const ParamSet *params) {
@@ -89,7 +89,7 @@ void pool_note_on(Pool *pool, const NoteEvent *note, const ParamSet *params) {
     if (isnan(voice->note))
         voice->note = key;
     take_keys(pool, bank, voice, note, params);
-    uint64_t glide = stage_frames(pool->stage, glide_seconds(pool, voice));
+    uint64_t glide = context_frames(pool->context, glide_seconds(pool, voice));
     if (glide > 0 && pool->last_hz > 0)
         voice->pitch = (Ramp){ratio_to_semitones(pool->last_hz / hz), 0, voice->start, voice->start + glide};
     pool->last_hz = hz;
@@ -100,7 +100,7 @@ void pool_note_on(Pool *pool, const NoteEvent *note, const ParamSet *params) {
                    .seed = random_bits(&(Random){pool->seed + voice->turn}),
                    .turn = (uint32_t)voice->turn};
     zone->kind->start(bank->states[voice - bank->voices], zone->patch, &struck, voice->values,
-                      pool->stage->offset);
+                      pool->context->offset);
 }
 
 void pool_open_input(Pool *pool) {
@@ -109,7 +109,8 @@ void pool_open_input(Pool *pool) {
     bool sudden = pool_has_sounded(pool);
     Voice *voice = add_voice(pool, &wire_kind, &(NoteEvent){.note = NAN, .velocity = 1}, 1);
     if (sudden)
-        voice->fade = (Ramp){0, 1, voice->start, voice->start + stage_frames(pool->stage, CROSSFADE_SECONDS)};
+        voice->fade =
+            (Ramp){0, 1, voice->start, voice->start + context_frames(pool->context, CROSSFADE_SECONDS)};
     voice_begin(pool, pool->bank, voice);
 }
 
@@ -124,7 +125,7 @@ static bool matches(const Search *search, const Voice *voice) {
     const NoteEvent *note = search->note;
     if (voice->leaving || voice->kind == &wire_kind || (note->group && note->group != voice->group))
         return false;
-    if (search->held_only && voice->grip != GRIP_HELD)
+    if (search->held_only && voice->key_state != KEY_DOWN)
         return false;
     if (search->every)
         return true;
@@ -148,12 +149,12 @@ static Search search_for(const Pool *pool, const NoteEvent *note, bool every, bo
 
 static void release(Pool *pool, Bank *bank, int at) {
     Voice *voice = &bank->voices[at];
-    voice->grip = pool->values[PARAM_SUSTAIN].to >= 0.5F ? GRIP_PEDAL : GRIP_RELEASED;
+    voice->key_state = pool->values[PARAM_SUSTAIN].to >= 0.5F ? KEY_SUSTAINED : KEY_RELEASED;
     bank_rank(bank, at);
-    if (voice->grip == GRIP_PEDAL)
+    if (voice->key_state == KEY_SUSTAINED)
         return;
     voice_catch_up(pool, bank, at);
-    voice->kind->release(bank->states[at], pool->stage->offset);
+    voice->kind->release(bank->states[at], pool->context->offset);
 }
 
 void pool_note_off(Pool *pool, const NoteEvent *note, bool every) {
@@ -179,7 +180,7 @@ void pool_note_off(Pool *pool, const NoteEvent *note, bool every) {
 void pool_lift_pedal(Pool *pool) {
     for (Bank *bank = pool->bank; bank; bank = bank->older)
         for (int at = 0; at < bank->count; at++)
-            if (bank->voices[at].grip == GRIP_PEDAL && !bank->voices[at].leaving)
+            if (bank->voices[at].key_state == KEY_SUSTAINED && !bank->voices[at].leaving)
                 release(pool, bank, at);
 }
 
@@ -190,15 +191,15 @@ void pool_release_all(Pool *pool) {
 
 static void change(Pool *pool, Bank *bank, int at, const NoteEvent *note, const ParamSet *params) {
     Voice *voice = &bank->voices[at];
-    const Stage *stage = pool->stage;
-    uint64_t now = stage_now(stage);
+    const RenderContext *context = pool->context;
+    uint64_t now = context_now(context);
     voice_catch_up(pool, bank, at);
     take_keys(pool, bank, voice, note, params);
-    voice->settled = now + stage_frames(stage, SMOOTHING_SECONDS);
+    voice->settled = now + context_frames(context, SMOOTHING_SECONDS);
     if (note->hz > 0) {
         double seconds = fmax(glide_seconds(pool, voice), voice->start == now ? 0 : SMOOTHING_SECONDS);
         ramp_toward(&voice->pitch, ratio_to_semitones(note->hz / voice->hz), now,
-                    stage_frames(stage, seconds));
+                    context_frames(context, seconds));
     }
     bank->flags[at] |= PLAN_DUE;
 }

@@ -13,7 +13,7 @@ void pool_touch(Pool *pool, int index) {
         pool->touched[pool->touched_count++] = index;
 }
 
-void pool_stir(Pool *pool, PlanFlag flag) {
+void pool_mark_voices(Pool *pool, PlanFlag flag) {
     for (Bank *bank = pool->bank; bank; bank = bank->older)
         if (flag == PLAN_DUE)
             memset(bank->flags, PLAN_DUE, bank->count);
@@ -24,8 +24,8 @@ void pool_stir(Pool *pool, PlanFlag flag) {
 
 // Returns when the voices are to notice the change.
 static PlanFlag prepare_voices(Pool *pool) {
-    pool->splits += pool->split_at != pool->stage->offset;
-    pool->split_at = pool->stage->offset;
+    pool->splits += pool->split_at != pool->context->offset;
+    pool->split_at = pool->context->offset;
     if (pool->splits <= MAX_SPLITS) {
         pool_catch_up(pool);
         return PLAN_DUE;
@@ -40,19 +40,19 @@ static PlanFlag prepare_voices(Pool *pool) {
 
 static void report(Pool *pool, int index, float value) {
     atomic_store(&pool->changes[index], value);
-    atomic_store(&pool->stirring, true);
+    atomic_store(&pool->changed, true);
 }
 
 static void move_drive(Pool *pool, float value, float seconds) {
-    const Stage *stage = pool->stage;
+    const RenderContext *context = pool->context;
     if (seconds == 0 && pool_has_sounded(pool))
         seconds = SMOOTHING_SECONDS;
-    fader_fill(&pool->drive, stage->block, stage->offset);
-    ramp_toward(&pool->drive.db, value, stage_now(stage), stage_frames(stage, seconds));
+    fader_fill(&pool->drive, context->block, context->offset);
+    ramp_toward(&pool->drive.db, value, context_now(context), context_frames(context, seconds));
 }
 
 void pool_set_param(Pool *pool, int index, float value, float seconds) {
-    uint64_t now = stage_now(pool->stage);
+    uint64_t now = context_now(pool->context);
     Ramp *ramp = &pool->values[index];
     report(pool, index, value);
     if (ramp->to == value && ramp->end <= now)
@@ -69,13 +69,13 @@ void pool_set_param(Pool *pool, int index, float value, float seconds) {
         return;
     }
     PlanFlag flag = prepare_voices(pool);
-    ramp_toward(ramp, value, now, stage_frames(pool->stage, seconds));
+    ramp_toward(ramp, value, now, context_frames(pool->context, seconds));
     if (ramp->end == now)
-        pool->settled = now + stage_frames(pool->stage, SMOOTHING_SECONDS);
+        pool->settled = now + context_frames(pool->context, SMOOTHING_SECONDS);
     if (ramp->end > pool->ramps_end)
         pool->ramps_end = ramp->end;
     pool_touch(pool, index);
-    pool_stir(pool, flag);
+    pool_mark_voices(pool, flag);
 }
 
 void pool_use_params(Pool *pool, const ParamSet *params) {
@@ -93,8 +93,8 @@ void pool_use_params(Pool *pool, const ParamSet *params) {
     }
 }
 
-bool pool_take_stirring(Pool *pool) {
-    return atomic_exchange(&pool->stirring, false);
+bool pool_take_changed(Pool *pool) {
+    return atomic_exchange(&pool->changed, false);
 }
 
 bool pool_take_change(Pool *pool, int index, float *value) {

@@ -11,8 +11,8 @@
 #include "server/engine/pools/filter.h"
 
 struct Pool {
-    Parcel parcel;
-    Stage *stage;
+    Resource resource;
+    RenderContext *context;
     struct Pool *next;
     char name[MAX_POOL_NAME + 1];
     uint64_t seed;
@@ -23,7 +23,7 @@ struct Pool {
 
     Bank *bank; // the newest; NULL only before the first
     Filter *own_filter, *body;
-    TuningParcel *tuning;
+    TuningResource *tuning;
     Outputs outputs;
     Panner panner;
     int input; // from 1, or 0
@@ -52,7 +52,7 @@ struct Pool {
     atomic_bool abandoned;
     atomic_int sounding;
     _Atomic float peak;
-    atomic_bool stirring;
+    atomic_bool changed;
     _Atomic float changes[MAX_PARAMS]; // NaN once taken
 
     _Alignas(CACHE_LINE) BlockRow bus[]; // a row for each channel
@@ -60,7 +60,7 @@ struct Pool {
 
 // Whether it has made any sound that a sudden change would break.
 static inline bool pool_has_sounded(const Pool *pool) {
-    return pool->busy && pool->busy_from < stage_now(pool->stage);
+    return pool->busy && pool->busy_from < context_now(pool->context);
 }
 
 static inline bool pool_passes_input(const Pool *pool) {
@@ -71,7 +71,7 @@ static inline bool pool_passes_input(const Pool *pool) {
 
 void pool_set_routing(Pool *pool, int input, const Outputs *outputs);
 
-// After the stage's layout has changed.
+// After the context's layout has changed.
 void pool_place_speakers(Pool *pool);
 
 // On a grid line, before events: ends silent voices, moves others to the newest bank, and returns what is
@@ -89,7 +89,7 @@ void pool_read_input(Pool *pool, int end);
 void pool_mix_down(Pool *pool, BlockRow *master, int end);
 
 // Fades out voices and tails.
-void pool_hush(Pool *pool, double seconds);
+void pool_fade_out(Pool *pool, double seconds);
 
 // ---- params.c
 
@@ -102,7 +102,7 @@ void pool_use_params(Pool *pool, const ParamSet *params);
 void pool_touch(Pool *pool, int index);
 
 // Marks every voice with a PlanFlag.
-void pool_stir(Pool *pool, PlanFlag flag);
+void pool_mark_voices(Pool *pool, PlanFlag flag);
 
 // ---- notes.c. `params` is the set to which the keys refer.
 

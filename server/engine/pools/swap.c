@@ -29,9 +29,9 @@ void pool_set_bank(Pool *pool, Bank *bank) {
     pool->bank = bank;
     pool_use_params(pool, design_params(bank->design));
     if (bank->filter)
-        filter_replace(&pool->own_filter, bank->filter, at_once, pool->stage);
+        filter_replace(&pool->own_filter, bank->filter, at_once, pool->context);
     else if (passed_input)
-        filter_retire(pool->own_filter, pool->stage);
+        filter_retire(pool->own_filter, pool->context);
     bank->filter = NULL;
     pool_open_input(pool);
     for (Bank *older = bank->older; older; older = older->older) {
@@ -55,11 +55,11 @@ static void move_voice(Pool *pool, Bank *from, int at) {
     if (least >= 0 && to->ranks[least] < from->ranks[at])
         voice_fade_out(pool, to, least, STEAL_SECONDS);
     if (to->count - to->leaving < to->limit) {
-        uint64_t now = pool->stage->block;
+        uint64_t now = pool->context->block;
         int place = bank_add(to, old, 0);
         Voice *voice = &to->voices[place];
         memcpy(voice->values, old->values, 2 * sizeof(float) * to->param_count);
-        voice->fade = (Ramp){0, 1, now, now + stage_frames(pool->stage, CROSSFADE_SECONDS)};
+        voice->fade = (Ramp){0, 1, now, now + context_frames(pool->context, CROSSFADE_SECONDS)};
         voice->kind->carry_on(to->states[place], zone->patch, from->states[at], voice->values, 0);
     }
     voice_fade_out(pool, from, at, CROSSFADE_SECONDS);
@@ -76,7 +76,7 @@ static int drain(Pool *pool, Bank *bank, int moves) {
         if (moves == 0)
             break;
         // One that is still fading in from an earlier swap waits its turn.
-        if (voice->fade.end <= pool->stage->block) {
+        if (voice->fade.end <= pool->context->block) {
             move_voice(pool, bank, at);
             moves--;
         }
@@ -92,7 +92,7 @@ void pool_drain_banks(Pool *pool) {
     for (Bank **link = &pool->bank->older, *bank; (bank = *link);) {
         if (bank->count == 0) {
             *link = bank->older;
-            stage_return(pool->stage, &bank->parcel);
+            context_return(pool->context, &bank->resource);
             continue;
         }
         link = &bank->older;

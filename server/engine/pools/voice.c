@@ -70,7 +70,7 @@ static void find_gains(const Pool *pool, const Voice *voice, uint64_t frame, flo
 
 // Aims the gains at the block's end, from where they stand at `offset`. True if any of them moves.
 static bool aim_gains(const Pool *pool, const Voice *voice, int offset, float *gains, int channels) {
-    uint64_t end = pool->stage->block + BLOCK_FRAMES;
+    uint64_t end = pool->context->block + BLOCK_FRAMES;
     float *slopes = gains + channels;
     float goals[MAX_CHANNELS];
     find_gains(pool, voice, end, goals);
@@ -91,8 +91,8 @@ void voice_plan(const Pool *pool, Bank *bank, int at) {
         return;
     Voice *voice = &bank->voices[at];
     float *gains = bank_gains(bank, at);
-    uint64_t frame = pool->stage->block + offset;
-    uint64_t end = pool->stage->block + BLOCK_FRAMES;
+    uint64_t frame = pool->context->block + offset;
+    uint64_t end = pool->context->block + BLOCK_FRAMES;
     unsigned moved = (voice->displaced && offset == 0) || voice->fade.end > frame ? MOVED_GAINS : 0;
     if (voice->start == frame) {
         // It has made no sound yet, so commands of this same frame need no smoothing.
@@ -102,7 +102,8 @@ void voice_plan(const Pool *pool, Bank *bank, int at) {
         voice->displaced = false;
     }
     uint64_t settled = later(voice->settled, pool->settled);
-    bool smoothing = settled > end && settled > voice->start + stage_frames(pool->stage, SMOOTHING_SECONDS);
+    bool smoothing =
+        settled > end && settled > voice->start + context_frames(pool->context, SMOOTHING_SECONDS);
     moved |= move_values(pool, bank, voice, end, smoothing ? (float)(end - frame) / (settled - frame) : 1);
     if (moved & MOVED_KIND)
         voice->kind->update(bank->states[at], voice->values, offset);
@@ -156,31 +157,31 @@ void voice_render(const Pool *pool, Bank *bank, int first, int count, int end, B
 }
 
 void voice_catch_up(Pool *pool, Bank *bank, int at) {
-    Stage *stage = pool->stage;
-    pool_read_input(pool, stage->offset);
-    voice_render(pool, bank, at, 1, stage->offset, pool->bus, stage->scratch);
+    RenderContext *context = pool->context;
+    pool_read_input(pool, context->offset);
+    voice_render(pool, bank, at, 1, context->offset, pool->bus, context->scratch);
 }
 
 void pool_catch_up(Pool *pool) {
-    Stage *stage = pool->stage;
-    if (pool->cursor == stage->offset)
+    RenderContext *context = pool->context;
+    if (pool->cursor == context->offset)
         return;
-    pool_read_input(pool, stage->offset);
+    pool_read_input(pool, context->offset);
     for (Bank *bank = pool->bank; bank; bank = bank->older)
         for (int first = 0; first < bank->count; first += VOICE_BATCH)
-            voice_render(pool, bank, first, min_int(VOICE_BATCH, bank->count - first), stage->offset,
-                         pool->bus, stage->scratch);
-    pool->cursor = stage->offset;
+            voice_render(pool, bank, first, min_int(VOICE_BATCH, bank->count - first), context->offset,
+                         pool->bus, context->scratch);
+    pool->cursor = context->offset;
 }
 
 void voice_fade_out(Pool *pool, Bank *bank, int at, double seconds) {
     Voice *voice = &bank->voices[at];
-    uint64_t now = stage_now(pool->stage);
+    uint64_t now = context_now(pool->context);
     if (voice->start == now) {
         bank_remove(bank, at);
         return;
     }
-    uint64_t frames = stage_frames(pool->stage, seconds);
+    uint64_t frames = context_frames(pool->context, seconds);
     if (voice->leaving && voice->fade.end <= now + frames)
         return;
     voice_catch_up(pool, bank, at);

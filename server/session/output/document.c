@@ -1,12 +1,12 @@
 #include "server/session/output/document.h"
 
-#include "server/engine/parcels.h"
+#include "server/engine/resources.h"
 
 #include <stdlib.h>
 
 typedef struct {
     cJSON *json; // NULL leaves the document as it is
-    Parcel *parcel;
+    Resource *resource;
 } Prepared;
 
 bool document_open(Document *document, const DocumentKind *kind, Error *error) {
@@ -22,7 +22,7 @@ void document_close(Session *session, void *state) {
 bool document_furnish(Session *session, void *state, Error *error) {
     const Document *document = state;
     Event event = {.type = document->kind->event};
-    if (!document->kind->build(document->json, &event.parcel, error))
+    if (!document->kind->build(document->json, &event.resource, error))
         return false;
     session_send(session, &event);
     return true;
@@ -33,7 +33,7 @@ void *document_prepare(Session *session, void *state, const cJSON *json, Error *
     Prepared *prepared = calloc(1, sizeof *prepared);
     if (!prepared || (json && !(prepared->json = cJSON_Duplicate(json, true))))
         fail_memory(error);
-    else if (!json || ((Document *)state)->kind->build(json, &prepared->parcel, error))
+    else if (!json || ((Document *)state)->kind->build(json, &prepared->resource, error))
         return prepared;
     document_discard(prepared);
     return NULL;
@@ -43,7 +43,7 @@ void document_discard(void *opaque) {
     Prepared *prepared = opaque;
     if (prepared) {
         cJSON_Delete(prepared->json);
-        parcel_destroy(prepared->parcel);
+        resource_destroy(prepared->resource);
     }
     free(prepared);
 }
@@ -52,7 +52,7 @@ void document_commit(Session *session, void *state, void *opaque, When when) {
     Document *document = state;
     Prepared *prepared = opaque;
     if (prepared->json) {
-        session_send(session, &(Event){document->kind->event, .when = when, .parcel = prepared->parcel});
+        session_send(session, &(Event){document->kind->event, .when = when, .resource = prepared->resource});
         cJSON_Delete(document->json);
         document->json = prepared->json;
         session_touch(session);

@@ -1,5 +1,5 @@
-// A section of the scene that is kept as its JSON, and that the engine gets as one parcel: the tuning and the
-// speakers. For the control thread.
+// A section of the scene that is kept as its JSON, and that the engine gets as one resource: the tuning and
+// the speakers. For the control thread.
 #pragma once
 
 #include "server/session/state.h"
@@ -8,8 +8,8 @@ typedef struct {
     EventType event;
     const char *announcement;
 
-    // Checks `json`, and leaves in *parcel what the event carries.
-    bool (*build)(const cJSON *json, Parcel **parcel, Error *error);
+    // Checks `json`, and leaves in *resource what the event carries.
+    bool (*build)(const cJSON *json, Resource **resource, Error *error);
 } DocumentKind;
 
 // A part's state.
@@ -35,5 +35,5 @@ cJSON *document_save(Session *session, void *state);
     .state_size = sizeof(Document), .close = document_close, .furnish = document_furnish, \
     .scene = {key, document_prepare, document_commit, document_discard, document_save}
 
-// What builds a tuning's parcel, which is NULL for an empty object.
-bool tuning_build(const cJSON *json, Parcel **parcel, Error *error);
+// What builds a tuning's resource, which is NULL for an empty object.
+bool tuning_build(const cJSON *json, Resource **resource, Error *error);

@@ -2,17 +2,17 @@
 #include "server/session/output/document.h"
 
 #include "protocol/scenes/sections.h"
-#include "server/engine/parcels.h"
+#include "server/engine/resources.h"
 
-static bool build(const cJSON *json, Parcel **parcel, Error *error) {
-    SpeakersParcel *built = parcel_create(sizeof *built);
+static bool build(const cJSON *json, Resource **resource, Error *error) {
+    SpeakersResource *built = resource_create(sizeof *built);
     if (!built)
         return fail_memory(error);
     if (!speakers_from_json(&built->layout, json, error)) {
-        parcel_destroy(&built->parcel);
+        resource_destroy(&built->resource);
         return false;
     }
-    *parcel = &built->parcel;
+    *resource = &built->resource;
     return true;
 }
 

@@ -4,23 +4,23 @@
 #include "protocol/scala/scala.h"
 #include "protocol/scenes/sections.h"
 #include "protocol/text/text.h"
-#include "server/engine/parcels.h"
+#include "server/engine/resources.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-bool tuning_build(const cJSON *json, Parcel **parcel, Error *error) {
-    *parcel = NULL;
+bool tuning_build(const cJSON *json, Resource **resource, Error *error) {
+    *resource = NULL;
     Tuning tuning;
     if (!tuning_from_json(&tuning, json, error))
         return false;
     if (!json->child)
         return true;
-    TuningParcel *built = parcel_create(sizeof *built);
+    TuningResource *built = resource_create(sizeof *built);
     if (!built)
         return fail_memory(error);
     built->tuning = tuning;
-    *parcel = &built->parcel;
+    *resource = &built->resource;
     return true;
 }
 

@@ -51,12 +51,12 @@ static bool find_designs(Session *session, PoolChange *change, Error *error) {
     else if (*setup->body && !(change->body = library_design(session, setup->body, NULL, 0, error)))
         return false;
     return !change->body || design_is_effect(change->body) ||
-           fail(error, "\"%s\" is a %s, not a body", setup->body, change->body->profile->kind->name);
+           fail(error, "\"%s\" is a %s, not a body", setup->body, design_profile(change->body)->kind->name);
 }
 
 static bool prepare_params(PoolChange *change, Error *error) {
-    ParamsParcel *params = parcel_create(sizeof *params);
-    change->params_parcel = (Parcel *)params;
+    ParamsResource *params = resource_create(sizeof *params);
+    change->params_resource = (Resource *)params;
     if (!params)
         return fail_memory(error);
     return pool_params_from_json(design_params(change->design), change->params, params->values, error) ||
@@ -64,18 +64,18 @@ static bool prepare_params(PoolChange *change, Error *error) {
 }
 
 static bool prepare_tuning(PoolChange *change, Error *error) {
-    return tuning_build(change->tuning, &change->tuning_parcel, error) &&
-           (!change->tuning_parcel || (change->tuning_copy = cJSON_Duplicate(change->tuning, true)) ||
+    return tuning_build(change->tuning, &change->tuning_resource, error) &&
+           (!change->tuning_resource || (change->tuning_copy = cJSON_Duplicate(change->tuning, true)) ||
             fail_memory(error));
 }
 
-static Parcel *routing_create(const PoolSetup *setup, const Design *design) {
-    RoutingParcel *routing = parcel_create(sizeof *routing);
+static Resource *routing_create(const PoolSetup *setup, const Design *design) {
+    RoutingResource *routing = resource_create(sizeof *routing);
     if (routing) {
         routing->input = input_of(setup, design);
         routing->outputs = setup->outputs;
     }
-    return (Parcel *)routing;
+    return (Resource *)routing;
 }
 
 // A quarter is left for everything else.
@@ -116,24 +116,25 @@ bool pool_change_prepare(Session *session, PoolChange *change, bool trial, Error
 
 void pool_change_discard(PoolChange *change) {
     if (change->fresh && change->live) {
-        parcel_destroy(change->live->pool ? pool_parcel(change->live->pool) : NULL);
+        resource_destroy(change->live->pool ? pool_resource(change->live->pool) : NULL);
         free(change->live);
     }
     design_release(change->design);
     design_release(change->body);
     cJSON_Delete(change->tuning_copy);
-    Parcel *parcels[] = {change->bank, change->filter, change->routing, change->tuning_parcel,
-                         change->params_parcel};
-    for (int i = 0; i < COUNT_OF(parcels); i++)
-        parcel_destroy(parcels[i]);
+    Resource *resources[] = {change->bank, change->filter, change->routing, change->tuning_resource,
+                             change->params_resource};
+    for (int i = 0; i < COUNT_OF(resources); i++)
+        resource_destroy(resources[i]);
     *change = (PoolChange){0};
 }
 
 // ---- Committing
 
-static void send_parcel(Session *session, const LivePool *live, EventType type, Parcel *parcel, When when) {
+static void send_resource(Session *session, const LivePool *live, EventType type, Resource *resource,
+                          When when) {
     session_send(session, &(Event){type, .when = when, .pool = live->pool, .params = live_pool_params(live),
-                                   .parcel = parcel});
+                                   .resource = resource});
 }
 
 static void know_param(Session *session, LivePool *live, int index, float value) {
@@ -153,9 +154,9 @@ static void take_designs(LivePool *live, const PoolChange *change) {
     live->body = change->body;
 }
 
-static void send_params(Session *session, LivePool *live, Parcel *parcel, When when) {
-    ParamsParcel params = *(const ParamsParcel *)parcel;
-    send_parcel(session, live, EVENT_POOL_PARAMS, parcel, when);
+static void send_params(Session *session, LivePool *live, Resource *resource, When when) {
+    ParamsResource params = *(const ParamsResource *)resource;
+    send_resource(session, live, EVENT_POOL_PARAMS, resource, when);
     for (int index = 0; index < param_count(live_pool_params(live)); index++)
         know_param(session, live, index, params.values[index]);
 }
@@ -181,17 +182,17 @@ void pool_change_commit(Session *session, PoolChange *change, When when) {
     live->setup = change->setup;
     take_designs(live, change);
     if (change->routing)
-        send_parcel(session, live, EVENT_POOL_ROUTING, change->routing, when);
+        send_resource(session, live, EVENT_POOL_ROUTING, change->routing, when);
     if (change->bank)
-        send_parcel(session, live, EVENT_POOL_BANK, change->bank, when);
+        send_resource(session, live, EVENT_POOL_BANK, change->bank, when);
     if (change->filter)
-        send_parcel(session, live, EVENT_POOL_BODY, change->filter, when);
-    if (change->params_parcel)
-        send_params(session, live, change->params_parcel, when);
+        send_resource(session, live, EVENT_POOL_BODY, change->filter, when);
+    if (change->params_resource)
+        send_params(session, live, change->params_resource, when);
     if (retuned) {
         cJSON_Delete(live->tuning);
         live->tuning = change->tuning_copy;
-        send_parcel(session, live, EVENT_POOL_TUNING, change->tuning_parcel, when);
+        send_resource(session, live, EVENT_POOL_TUNING, change->tuning_resource, when);
     }
     *change = (PoolChange){0};
     if (changed) {
@@ -201,7 +202,7 @@ void pool_change_commit(Session *session, PoolChange *change, When when) {
 }
 
 void live_pool_free(LivePool *live) {
-    parcel_destroy(live->successor ? pool_parcel(live->successor) : NULL);
+    resource_destroy(live->successor ? pool_resource(live->successor) : NULL);
     design_release(live->design);
     design_release(live->body);
     cJSON_Delete(live->tuning);
@@ -278,26 +279,26 @@ bool live_pool_furnish(Session *session, LivePool *live, Error *error) {
         log_line("the pool \"%s\" is silent at %g Hz: %s", live->setup.name, config->rate, cause.message);
         return true;
     }
-    ParamsParcel *params = parcel_create(sizeof *params);
+    ParamsResource *params = resource_create(sizeof *params);
     Event events[] = {
-        {EVENT_POOL_ROUTING, .parcel = routing_create(&live->setup, live->design)},
-        {EVENT_POOL_BANK, .parcel = bank_create(live->design, live->setup.voices, config->channels)},
-        {EVENT_POOL_BODY, .parcel = filter_create(live->body, config->channels)},
+        {EVENT_POOL_ROUTING, .resource = routing_create(&live->setup, live->design)},
+        {EVENT_POOL_BANK, .resource = bank_create(live->design, live->setup.voices, config->channels)},
+        {EVENT_POOL_BODY, .resource = filter_create(live->body, config->channels)},
     };
     bool whole = params;
     for (const Event *event = events; event < events + COUNT_OF(events); event++) {
-        whole &= event->parcel != NULL;
-        if (event->parcel)
-            send_parcel(session, live, event->type, event->parcel, now);
+        whole &= event->resource != NULL;
+        if (event->resource)
+            send_resource(session, live, event->type, event->resource, now);
     }
     if (params) {
         memcpy(params->values, live->params, sizeof params->values);
-        send_params(session, live, &params->parcel, now);
+        send_params(session, live, &params->resource, now);
     }
-    Parcel *tuning = NULL;
+    Resource *tuning = NULL;
     if (live->tuning && !tuning_build(live->tuning, &tuning, error))
         return false;
-    send_parcel(session, live, EVENT_POOL_TUNING, tuning, now);
+    send_resource(session, live, EVENT_POOL_TUNING, tuning, now);
     return whole || fail_memory(error);
 }
 
@@ -323,7 +324,7 @@ static void hear_engine(Session *session, LivePool *live) {
 }
 
 void live_pool_tick(Session *session, LivePool *live) {
-    if (pool_take_stirring(live->pool) || live->unheard)
+    if (pool_take_changed(live->pool) || live->unheard)
         hear_engine(session, live);
     if (!live->unannounced || !session->announcing)
         return;

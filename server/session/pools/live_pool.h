@@ -3,7 +3,7 @@
 #pragma once
 
 #include "protocol/scenes/pool_setup.h"
-#include "server/engine/parcels.h"
+#include "server/engine/resources.h"
 #include "server/session/state.h"
 
 struct LivePool {
@@ -39,7 +39,7 @@ typedef struct {
     bool fresh;
     Design *design, *body;
     cJSON *tuning_copy;
-    Parcel *bank, *filter, *routing, *tuning_parcel, *params_parcel;
+    Resource *bank, *filter, *routing, *tuning_resource, *params_resource;
 } PoolChange;
 
 // With `trial` it leaves out the memory for voices, and the change can only be discarded. On failure it has

@@ -128,7 +128,7 @@ cJSON *session_pools(Session *session) {
         const LivePool *live = session->pools[i];
         cJSON *json = pool_to_json(live, true);
         json_set(json, "input", cJSON_CreateNumber(live_pool_input(live)));
-        cJSON_AddStringToObject(json, "kind", live->design->profile->kind->name);
+        cJSON_AddStringToObject(json, "kind", design_profile(live->design)->kind->name);
         cJSON_AddNumberToObject(json, "sounding", pool_sounding(live->pool));
         cJSON_AddItemToArray(list, json);
     }

@@ -55,7 +55,7 @@ void library_rename_preview(Library *library, const char *name, const char *new_
 }
 
 void library_preview(Library *library, const char *name, Design *design) {
-    Preview preview = {.design = design_retain(design), .weight = json_weight(design->profile->json)};
+    Preview preview = {.design = design_retain(design), .weight = json_weight(design_profile(design)->json)};
     snprintf(preview.name, sizeof preview.name, "%s", name);
     library_end_preview(library, name);
     size_t weight = preview.weight;
@@ -74,14 +74,15 @@ void library_preview(Library *library, const char *name, Design *design) {
 void library_remember(Library *library, Design *design) {
     // The newest stays whatever its size, since pools are about to ask for it.
     Design *newest = library->cache[0];
-    int last = newest && json_weight(newest->profile->json) > MAX_CACHED_WEIGHT ? 0 : CACHED_DESIGNS - 1;
+    int last =
+        newest && json_weight(design_profile(newest)->json) > MAX_CACHED_WEIGHT ? 0 : CACHED_DESIGNS - 1;
     design_release(library->cache[last]);
     memmove(library->cache + 1, library->cache, sizeof(Design *) * last);
     library->cache[0] = design_retain(design);
 }
 
 static bool is_match(const Design *design, uint64_t identity, double rate) {
-    return design && design->identity == identity && design->rate == rate;
+    return design && design_identity(design) == identity && design->rate == rate;
 }
 
 // Pools come first, so that one whose profile has not changed gets the very design that it has.
@@ -125,13 +126,13 @@ static Design *design_of(Session *session, Profile *profile, const char *name, E
 }
 
 Design *library_design_again(Session *session, const Design *design, Error *error) {
-    return design_of(session, design->profile, NULL, error);
+    return design_of(session, design_profile(design), NULL, error);
 }
 
 static Profile *find_profile(Library *library, const char *name, Error *error) {
     library_settle(library, name);
     const Preview *preview = find_preview(library, name);
-    return preview ? profile_retain(preview->design->profile)
+    return preview ? profile_retain(design_profile(preview->design))
                    : store_read_profile(&library->store, name, error);
 }
 

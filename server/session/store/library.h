@@ -3,7 +3,7 @@
 #pragma once
 
 #include "protocol/scenes/pool_setup.h"
-#include "server/engine/design.h"
+#include "server/builder/design.h"
 #include "server/session/part.h"
 #include "server/store/profile_store.h"
 #include "server/system/worker.h"

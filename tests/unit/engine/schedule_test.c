@@ -1,5 +1,5 @@
 #include "dsp/base/random.h"
-#include "server/engine/agenda.h"
+#include "server/engine/time_queue.h"
 #include "server/system/clock.h"
 #include "tests/unit/engine/rig.h"
 
@@ -14,21 +14,21 @@ static int first_loud(const float *samples, int count) {
 
 static bool is_odd(void *item, void *context) {
     (void)context;
-    return ((Appointment *)item)->serial % 2;
+    return ((TimeEntry *)item)->serial % 2;
 }
 
-TEST(an_agenda_gives_items_by_time_and_then_by_arrival) {
+TEST(a_time_queue_gives_items_by_time_and_then_by_arrival) {
     enum { COUNT = 500 };
-    Appointment entries[COUNT];
-    Appointment items[COUNT];
-    Agenda agenda = {entries, 0};
+    TimeEntry entries[COUNT];
+    TimeEntry items[COUNT];
+    TimeQueue queue = {entries, 0};
     Random random = {3};
     for (int i = 0; i < COUNT; i++)
-        agenda_add(&agenda, items[i] = (Appointment){random_below(&random, 40), i, &items[i]});
-    agenda_sift(&agenda, is_odd, NULL);
-    ck_assert_int_eq(agenda.count, COUNT / 2);
-    for (Appointment last = {-1, 0, NULL}; agenda_first(&agenda);) {
-        const Appointment *next = agenda_take(&agenda);
+        time_queue_add(&queue, items[i] = (TimeEntry){random_below(&random, 40), i, &items[i]});
+    time_queue_remove_if(&queue, is_odd, NULL);
+    ck_assert_int_eq(queue.count, COUNT / 2);
+    for (TimeEntry last = {-1, 0, NULL}; time_queue_first(&queue);) {
+        const TimeEntry *next = time_queue_take(&queue);
         ck_assert(next->serial % 2 == 0 &&
                   (next->at > last.at || (next->at == last.at && next->serial > last.serial)));
         last = *next;

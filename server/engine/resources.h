@@ -1,4 +1,4 @@
-// What the control thread builds for the engine, and reads back from a pool. A parcel belongs to the engine
+// What the control thread builds for the engine, and reads back from a pool. A resource belongs to the engine
 // once it is sent. Any thread but the audio thread may build one; each function is NULL without memory.
 #pragma once
 
@@ -10,45 +10,45 @@
 // EVENT_POOL_ADD. It stays valid until it is abandoned, after its EVENT_POOL_REMOVE has been sent.
 Pool *pool_create(const char *name, const EngineConfig *config);
 void pool_abandon(Pool *pool);
-Parcel *pool_parcel(Pool *pool);
+Resource *pool_resource(Pool *pool);
 
 // EVENT_POOL_BANK: a design, and the memory for that many voices of it.
-Parcel *bank_create(Design *design, int voices, int channels);
+Resource *bank_create(Design *design, int voices, int channels);
 size_t bank_size(Design *design, int voices, int channels);
 
 // EVENT_POOL_BODY. With no design, the sound passes as it is.
-Parcel *filter_create(Design *design, int channels);
+Resource *filter_create(Design *design, int channels);
 
-// The rest are plain data after a Parcel. This makes one of `size` bytes, zeroed.
-void *parcel_create(size_t size);
+// The rest are plain data after a Resource. This makes one of `size` bytes, zeroed.
+void *resource_create(size_t size);
 
 // Accepts NULL.
-void parcel_destroy(Parcel *parcel);
+void resource_destroy(Resource *resource);
 
 // EVENT_POOL_PARAMS: every parameter of the event's set.
 typedef struct {
-    Parcel parcel;
+    Resource resource;
     float values[MAX_PARAMS];
-} ParamsParcel;
+} ParamsResource;
 
 // EVENT_POOL_ROUTING
 typedef struct {
-    Parcel parcel;
+    Resource resource;
     int input; // from 1, or 0
     Outputs outputs;
-} RoutingParcel;
+} RoutingResource;
 
 // EVENT_TUNING and EVENT_POOL_TUNING, which also take NULL.
 typedef struct {
-    Parcel parcel;
+    Resource resource;
     Tuning tuning;
-} TuningParcel;
+} TuningResource;
 
 // EVENT_SPEAKERS
 typedef struct {
-    Parcel parcel;
+    Resource resource;
     SpeakerLayout layout;
-} SpeakersParcel;
+} SpeakersResource;
 
 // ---- The control thread, while the pool is valid
 
@@ -58,7 +58,7 @@ int pool_sounding(const Pool *pool);
 float pool_take_peak(Pool *pool);
 
 // False if no parameter has changed since the last call.
-bool pool_take_stirring(Pool *pool);
+bool pool_take_changed(Pool *pool);
 
 // The target that the engine gave a parameter, if it gave it one since the last call.
 bool pool_take_change(Pool *pool, int index, float *value);

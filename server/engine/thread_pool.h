@@ -6,16 +6,20 @@
 
 #include "dsp/voices/voice_kind.h"
 
-// `scratch` is VOICE_BATCH rows of the calling thread's own.
-typedef void CrewTask(void *context, int job, BlockRow *scratch);
+#include <pthread.h>
 
-typedef struct Crew Crew;
+// `scratch` is VOICE_BATCH rows of the calling thread's own.
+typedef void ThreadTask(void *context, int job, BlockRow *scratch);
+
+typedef struct ThreadPool ThreadPool;
 
 // The control thread. There may be no workers. NULL on failure.
-Crew *crew_create(int workers, CrewTask *task, void *context, Error *error);
-void crew_destroy(Crew *crew);
-void crew_set_priority(Crew *crew, int priority);
+ThreadPool *thread_pool_create(int workers, ThreadTask *task, void *context, Error *error);
+void thread_pool_destroy(ThreadPool *threads);
+
+// As engine_promote_workers.
+int thread_pool_promote(ThreadPool *threads, bool (*promote)(pthread_t, void *), void *context);
 
 // The audio thread. Runs jobs 0 to count - 1, and shares them only if, going by the last call, they would
 // take longer than `light_seconds`.
-void crew_run(Crew *crew, int count, double light_seconds, BlockRow *scratch);
+void thread_pool_run(ThreadPool *threads, int count, double light_seconds, BlockRow *scratch);

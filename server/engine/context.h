@@ -3,7 +3,7 @@
 #pragma once
 
 #include "dsp/mix/ramp.h"
-#include "server/engine/parcels.h"
+#include "server/engine/resources.h"
 
 #include <stdatomic.h>
 
@@ -25,23 +25,23 @@ typedef struct {
     const Tuning *tuning;        // may be NULL
     const SpeakerLayout *layout; // may be NULL
 
-    _Atomic(Parcel *) spent; // a stack, which the control thread takes whole
-} Stage;
+    _Atomic(Resource *) spent; // a stack, which the control thread takes whole
+} RenderContext;
 
-static inline uint64_t stage_now(const Stage *stage) {
-    return stage->block + stage->offset;
+static inline uint64_t context_now(const RenderContext *context) {
+    return context->block + context->offset;
 }
 
-static inline uint64_t stage_frames(const Stage *stage, double seconds) {
-    return (uint64_t)(seconds * stage->rate + 0.5);
+static inline uint64_t context_frames(const RenderContext *context, double seconds) {
+    return (uint64_t)(seconds * context->rate + 0.5);
 }
 
-// Hands a parcel, or NULL, back to the control thread.
-static inline void stage_return(Stage *stage, Parcel *parcel) {
-    if (!parcel)
+// Hands a resource, or NULL, back to the control thread.
+static inline void context_return(RenderContext *context, Resource *resource) {
+    if (!resource)
         return;
-    parcel->next = atomic_load(&stage->spent);
-    while (!atomic_compare_exchange_weak(&stage->spent, &parcel->next, parcel)) {
+    resource->next = atomic_load(&context->spent);
+    while (!atomic_compare_exchange_weak(&context->spent, &resource->next, resource)) {
     }
 }
 

@@ -8,23 +8,23 @@ typedef struct {
     double at;
     uint64_t serial;
     void *item;
-} Appointment;
+} TimeEntry;
 
 // The owner supplies `entries`, with room for all that it adds.
 typedef struct {
-    Appointment *entries;
+    TimeEntry *entries;
     int count;
-} Agenda;
+} TimeQueue;
 
 // The earliest, or NULL.
-static inline const Appointment *agenda_first(const Agenda *agenda) {
-    return agenda->count ? agenda->entries : 0;
+static inline const TimeEntry *time_queue_first(const TimeQueue *queue) {
+    return queue->count ? queue->entries : 0;
 }
 
-void agenda_add(Agenda *agenda, Appointment appointment);
+void time_queue_add(TimeQueue *queue, TimeEntry entry);
 
 // Removes the earliest, and returns its item.
-void *agenda_take(Agenda *agenda);
+void *time_queue_take(TimeQueue *queue);
 
 // Removes each item for which `discard` is true.
-void agenda_sift(Agenda *agenda, bool (*discard)(void *item, void *context), void *context);
+void time_queue_remove_if(TimeQueue *queue, bool (*discard)(void *item, void *context), void *context);

@@ -5,7 +5,7 @@
 
 // What EVENT_MIDI_SETUP carries. The engine passes it all MIDI, on the frame at which each message is due.
 typedef struct MidiRouter {
-    Parcel parcel;
+    Resource resource;
 
     // False for a broken message, which the engine counts.
     bool (*receive)(struct MidiRouter *router, Engine *engine, const uint8_t *bytes, size_t size);
@@ -19,14 +19,13 @@ typedef struct MidiRouter {
 
 // The pools that take notes, oldest first: pass NULL for the first. Keep none past the present call.
 Pool *engine_next_pool(Engine *engine, const Pool *previous);
-Pool *engine_find_pool(Engine *engine, const char *name);
 
 const char *pool_name(const Pool *pool);
 const ParamSet *pool_params(const Pool *pool);
 
 // Applies a playing event on the present frame; `when` is ignored. Changes of pool and master parameters
 // reach the control thread by themselves.
-void engine_perform(Engine *engine, const Event *event);
+void engine_apply(Engine *engine, const Event *event);
 
 // Passes a message to the control thread, for program changes and learning. It is lost if many are waiting.
 void engine_report_midi(Engine *engine, MidiMessage message);
