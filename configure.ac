@@ -10,7 +10,7 @@ AM_PROG_AR
 AC_PROG_RANLIB
 AC_SYS_LARGEFILE
 
-PKG_CHECK_MODULES([DEPS], [liblo jack libwebsockets libcjson sndfile fftw3 lapacke soxr])
+PKG_CHECK_MODULES([DEPS], [liblo jack libwebsockets libcjson sndfile fftw3 lapacke soxr libutf8proc])
 PKG_CHECK_MODULES([CHECK], [check >= 0.13], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 AM_CONDITIONAL([CROSS_COMPILING], [test "$cross_compiling" = yes])

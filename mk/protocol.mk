@@ -51,4 +51,5 @@ library_sources += \
 	protocol/score/score.c protocol/score/score.h \
 	protocol/text/base64.c protocol/text/base64.h \
 	protocol/text/buffer.c protocol/text/buffer.h \
+	protocol/text/names.c protocol/text/names.h \
 	protocol/text/text.c protocol/text/text.h

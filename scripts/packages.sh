@@ -3,7 +3,7 @@
 # "a|b" is the first of those that this system offers. A last "|" means that it may offer none.
 
 library_packages=(liblo-dev libjack-jackd2-dev libwebsockets-dev libcjson-dev libsndfile1-dev
-    libfftw3-dev liblapacke-dev libsoxr-dev)
+    libfftw3-dev liblapacke-dev libsoxr-dev libutf8proc-dev)
 
 build_packages=(build-essential autoconf automake pkg-config "${library_packages[@]}")
 # A release tarball carries the editor ready-made.
