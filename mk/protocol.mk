@@ -16,12 +16,14 @@ library_sources += \
 	protocol/commands/pattern.c protocol/commands/pattern.h \
 	protocol/commands/pool_commands.c \
 	protocol/commands/store_commands.c \
+	protocol/commands/suggest.c protocol/commands/suggest.h \
 	protocol/commands/table.c protocol/commands/table.h \
 	protocol/json/build.c \
 	protocol/json/fields.c protocol/json/fields.h \
 	protocol/json/json.h \
 	protocol/json/measure.c \
 	protocol/json/member.h \
+	protocol/json/outline.c protocol/json/outline.h \
 	protocol/json/parse.c \
 	protocol/json/print.c \
 	protocol/midi/edit.c protocol/midi/edit.h \
@@ -47,6 +49,7 @@ library_sources += \
 	protocol/rpc/rpc.c protocol/rpc/rpc.h \
 	protocol/scala/scala.c protocol/scala/scala.h \
 	protocol/scenes/pool_setup.c protocol/scenes/pool_setup.h \
+	protocol/scenes/review.c protocol/scenes/review.h \
 	protocol/scenes/sections.c protocol/scenes/sections.h \
 	protocol/score/score.c protocol/score/score.h \
 	protocol/text/base64.c protocol/text/base64.h \

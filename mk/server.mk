@@ -75,6 +75,7 @@ library_sources += \
 	server/store/data_folder.c server/store/data_folder.h \
 	server/store/files.c server/store/files.h \
 	server/store/profile_store.c server/store/profile_store.h \
+	server/store/state_folder.c server/store/state_folder.h \
 	server/system/clock.h \
 	server/system/log.c server/system/log.h \
 	server/system/memory_room.c server/system/memory_room.h \

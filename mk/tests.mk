@@ -27,6 +27,7 @@ unit_sources = \
 	tests/unit/protocol/error_test.c \
 	tests/unit/protocol/json_test.c \
 	tests/unit/protocol/midi_test.c \
+	tests/unit/protocol/names_test.c \
 	tests/unit/protocol/osc_test.c \
 	tests/unit/protocol/pattern_test.c \
 	tests/unit/protocol/rpc_test.c \

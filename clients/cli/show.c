@@ -3,6 +3,7 @@
 #include "dsp/base/units.h"
 #include "server/store/profile_store.h"
 #include "server/system/options.h"
+#include "server/system/log.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -64,8 +65,13 @@ int show_main(int argc, char **argv) {
     bool shown =
         profile && (zone <= profile->zone_count || fail(&error, "%s: there is no zone %d; the last is %d",
                                                         argv[0], zone, profile->zone_count));
-    if (shown)
+    Remarks remarks = {0};
+    if (shown) {
         print_profile(profile, zone);
+        profile_review(profile, &remarks);
+    }
+    for (int i = 0; i < remarks.count; i++)
+        log_line("warning: %s: %s", argv[0], remarks.lines[i]);
     profile_release(profile);
     return shown ? EXIT_SUCCESS : options_report(&usage, &error);
 }

@@ -4,6 +4,9 @@
 #include "protocol/commands/table.h"
 #include "protocol/json/fields.h"
 #include "protocol/scenes/pool_setup.h"
+#include "protocol/commands/suggest.h"
+#include "protocol/json/member.h"
+#include "protocol/midi/messages.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -79,7 +82,7 @@ static bool read_command(const cJSON *list, Score *score, Error *error) {
         args[command.count++] = value_from_json(item);
     const CommandSpec *spec = command_named(command.address);
     if (!spec && strncmp(command.address, "/pool/", 6) != 0 && !strpbrk(command.address, "*?[{"))
-        return fail(error, "there is no address %.80s", command.address);
+        return fail_unknown_address(command.address, error) || fail_at(error, "%s", command.address);
     if (spec && (spec->writes || spec->connection || strncmp(spec->address, "/auto/", 6) == 0))
         return fail(error, "a timetable cannot use %s", spec->address);
     return (!spec || command_check(spec, &command, error)) && score_append(score, 0, 1, &command, error);
@@ -165,6 +168,43 @@ void auto_plan_destroy(AutoPlan *plan) {
         score_free(&plan->entries[i].score);
     cJSON_Delete(plan->json);
     free(plan);
+}
+
+// By name, behind /after and its like, or by a MIDI program change.
+static bool may_load_scene(const Command *command) {
+    bool is_midi = strcmp(command->address, "/midi") == 0;
+    bool loads = strcmp(command->address, "/scenes/load") == 0;
+    for (const Value *arg = command->args; arg < command->args + command->count; arg++) {
+        if (arg->type == VALUE_TEXT) {
+            is_midi |= strcmp(arg->text, "/midi") == 0;
+            loads |= strcmp(arg->text, "/scenes/load") == 0;
+        }
+        loads |= is_midi && arg->type == VALUE_NUMBER && arg->number >= MIDI_PROGRAM &&
+                 arg->number < MIDI_PROGRAM + MIDI_CHANNELS;
+    }
+    return loads;
+}
+
+int auto_plan_catch_up(const AutoPlan *plan, CatchUp scope, const struct tm *now, const Command **commands) {
+    int ages[MAX_ENTRIES];
+    int count = 0;
+    for (const Entry *entry = plan->entries; scope && entry < plan->entries + plan->entry_count; entry++) {
+        if (!entry->catch_up || (scope != CATCH_UP_ALL && may_load_scene(entry->score.lines->command)))
+            continue;
+        int age = moment_age(&entry->at, now);
+        int place = count++;
+        for (; place > 0 && ages[place - 1] < age; place--) {
+            ages[place] = ages[place - 1];
+            commands[place] = commands[place - 1];
+        }
+        ages[place] = age;
+        commands[place] = entry->score.lines->command;
+    }
+    return count;
+}
+
+bool auto_plans_share_timetable(const AutoPlan *a, const AutoPlan *b) {
+    return cJSON_Compare(json_member(a->json, "timetable"), json_member(b->json, "timetable"), true);
 }
 
 bool auto_plan_is_quiet(const AutoPlan *plan, const struct tm *now) {

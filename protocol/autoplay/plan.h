@@ -40,4 +40,16 @@ AutoPlan *auto_plan_create(cJSON *json, ScoreReader *reader, void *context, Erro
 // Accepts NULL.
 void auto_plan_destroy(AutoPlan *plan);
 
+typedef enum {
+    CATCH_UP_NONE,
+    CATCH_UP_WITHIN_SCENE, // after a scene load, which another would undo, or answer for ever
+    CATCH_UP_ALL,
+} CatchUp;
+
+// Lists the commands of the `catch_up` entries by their latest turns, oldest first, and returns how many.
+// `commands` has room for MAX_ENTRIES.
+int auto_plan_catch_up(const AutoPlan *plan, CatchUp scope, const struct tm *now, const Command **commands);
+
+bool auto_plans_share_timetable(const AutoPlan *a, const AutoPlan *b);
+
 bool auto_plan_is_quiet(const AutoPlan *plan, const struct tm *now);

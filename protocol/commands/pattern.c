@@ -1,5 +1,7 @@
 #include "protocol/commands/pattern.h"
 
+#include "protocol/text/names.h"
+
 #include <string.h>
 
 // The matcher never backtracks. It keeps the set of places in the name that the pattern so far can reach,
@@ -86,7 +88,7 @@ static const char *step(const Matcher *m, const char *pattern, bool *next) {
     }
 }
 
-bool pattern_matches_part(const char *pattern, const char *name) {
+static bool matches_bytes(const char *pattern, const char *name) {
     Matcher m = {.name = (const unsigned char *)name, .length = strcspn(name, "/"), .reached = {true}};
     if (m.length > MAX_PATTERN_TARGET)
         return false;
@@ -98,6 +100,21 @@ bool pattern_matches_part(const char *pattern, const char *name) {
         memcpy(m.reached, next, sizeof next);
     }
     return m.reached[m.length];
+}
+
+static bool is_ascii_part(const char *text) {
+    while (*text && *text != '/' && !(*text & 0x80))
+        text++;
+    return !(*text & 0x80);
+}
+
+bool pattern_matches_part(const char *pattern, const char *name) {
+    if (matches_bytes(pattern, name))
+        return true;
+    char composed[2][MAX_NAME_CHARACTERS];
+    return !is_ascii_part(name) && name_compose(pattern, strcspn(pattern, "/"), composed[0], sizeof *composed) &&
+           name_compose(name, strcspn(name, "/"), composed[1], sizeof *composed) &&
+           matches_bytes(composed[0], composed[1]);
 }
 
 bool pattern_matches(const char *pattern, const char *address) {

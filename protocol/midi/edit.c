@@ -1,5 +1,7 @@
 #include "protocol/midi/edit.h"
 
+#include "protocol/text/names.h"
+
 #include <string.h>
 
 enum { ANY_CHANNEL = -1 };
@@ -7,7 +9,7 @@ enum { ANY_CHANNEL = -1 };
 static void drop_routes(MidiSetup *setup, const char *pool, int channel) {
     int kept = 0;
     for (const MidiRoute *route = setup->routes; route < setup->routes + setup->route_count; route++)
-        if ((pool && strcmp(route->pool.text, pool) != 0) ||
+        if ((pool && !names_equal(route->pool.text, pool)) ||
             (channel != ANY_CHANNEL && route->channel != channel))
             setup->routes[kept++] = *route;
     setup->route_count = kept;
@@ -28,7 +30,7 @@ void midi_setup_remove_routes(MidiSetup *setup, const char *pool) {
 typedef bool ControlMatch(const MidiControl *old, const MidiControl *given);
 
 static bool same_target(const MidiControl *old, const MidiControl *given) {
-    return strcmp(old->pool.text, given->pool.text) == 0 && strcmp(old->param, given->param) == 0;
+    return names_equal(old->pool.text, given->pool.text) && strcmp(old->param, given->param) == 0;
 }
 
 static bool same_link(const MidiControl *old, const MidiControl *given) {

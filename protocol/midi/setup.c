@@ -4,6 +4,7 @@
 #include "protocol/commands/pattern.h"
 #include "protocol/json/fields.h"
 #include "protocol/scenes/pool_setup.h"
+#include "protocol/text/names.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -18,7 +19,7 @@ static const char *const NAMED_SOURCES[] = {"pressure", "timbre", NULL};
 
 bool pool_choice_matches(const PoolChoice *choice, const char *name) {
     return choice->pattern ? !pool_name_is_trial(name) && pattern_matches_part(choice->text, name)
-                           : strcmp(choice->text, name) == 0;
+                           : names_equal(choice->text, name);
 }
 
 MpeZones mpe_zones_with(MpeZones zones, bool upper, int members) {

@@ -3,6 +3,8 @@
 #include "dsp/base/units.h"
 #include "dsp/voices/audition.h"
 #include "protocol/json/fields.h"
+#include "protocol/json/outline.h"
+#include "protocol/text/buffer.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -119,6 +121,19 @@ void profile_release(Profile *profile) {
 
 bool profile_has_zones(const Profile *profile) {
     return is_zones(profile->json);
+}
+
+void profile_review(const Profile *profile, Remarks *remarks) {
+    Buffer outline = {0};
+    if (profile_has_zones(profile))
+        buffer_print(&outline,
+                     "format kind pitch_hz zones(name low high velocity_low velocity_high profile(format kind %s))",
+                     profile->kind->outline);
+    else
+        buffer_print(&outline, "format kind %s", profile->kind->outline);
+    if (!outline.failed)
+        outline_review(outline.bytes, profile->json, remarks);
+    buffer_free(&outline);
 }
 
 const Zone *profile_zone_for(const Profile *profile, double note, double velocity) {

@@ -39,6 +39,9 @@ void profile_release(Profile *profile);
 
 bool profile_has_zones(const Profile *profile);
 
+// Remarks on fields that nothing reads.
+void profile_review(const Profile *profile, Remarks *remarks);
+
 // The zone nearest to a note.
 const Zone *profile_zone_for(const Profile *profile, double note, double velocity);
 

@@ -28,6 +28,9 @@ typedef struct {
     void *(*decode)(const cJSON *json, Error *error);
     void (*destroy)(void *model);
 
+    // The fields that `decode` reads, as json/outline.h writes them. Any other gets a warning.
+    const char *outline;
+
     // A kind has voices, and then a `pitch_hz`, or else it is an effect.
     const VoiceKind *(*voice)(const void *model);
     const EffectKind *effect;

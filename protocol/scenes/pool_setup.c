@@ -4,6 +4,7 @@
 #include "protocol/commands/table.h"
 #include "protocol/json/fields.h"
 #include "protocol/text/text.h"
+#include "protocol/commands/suggest.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -94,16 +95,9 @@ cJSON *pool_setup_to_json(const PoolSetup *setup) {
 
 int param_named(const ParamSet *set, const char *name, Error *error) {
     int found = param_find(set, name);
-    if (found >= 0)
-        return found;
-    char known[ERROR_MESSAGE_SIZE / 2] = "";
-    for (int index = 0; index < param_count(set); index++)
-        if (!param_spec(set, index)->group)
-            snprintf(known + strlen(known), sizeof known - strlen(known), "%s, ",
-                     param_spec(set, index)->name);
-    error_set(error, ERROR_INVALID, "there is no parameter \"%.64s\" among this pool's %sand the rest", name,
-              known);
-    return -1;
+    if (found < 0)
+        fail_unknown_param(name, set, error);
+    return found;
 }
 
 bool pool_params_from_json(const ParamSet *set, const cJSON *json, float *values, Error *error) {

@@ -52,7 +52,7 @@ bool pool_params_from_json(const ParamSet *set, const cJSON *json, float *values
 // With `all`, also those that stand at their initial values, and the pedal.
 cJSON *pool_params_to_json(const ParamSet *set, const float *values, bool all);
 
-// The index of a parameter; -1 with a message that lists some that there are.
+// The index of a parameter; -1 with a message that names the nearest, or lists some that there are.
 int param_named(const ParamSet *set, const char *name, Error *error);
 
 // The shortest decimal that gives this float.

@@ -60,6 +60,7 @@ static int count_slips(const Characters *a, const Characters *b, int most) {
     int rows[3][MAX_NAME_CHARACTERS + 1];
     for (int j = 0; j <= b->count; j++)
         rows[0][j] = j;
+    int slips = b->count;
     for (int i = 1; i <= a->count; i++) {
         int *row = rows[i % 3];
         const int *above = rows[(i + 2) % 3];
@@ -73,8 +74,9 @@ static int count_slips(const Characters *a, const Characters *b, int most) {
         }
         if (least > most)
             return least;
+        slips = row[b->count];
     }
-    return rows[a->count % 3][b->count];
+    return slips;
 }
 
 int names_distance(const char *a, const char *b) {

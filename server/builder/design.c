@@ -45,6 +45,7 @@ Design *design_create(Profile *profile, double rate, Remarks *remarks, Error *er
                             .zones = made->zones};
     made->profile = profile_retain(profile);
     made->identity = json_hash(profile->json);
+    profile_review(profile, remarks);
     for (int index = 0; index < profile->zone_count; index++)
         if (!design_zone(&made->design, index, remarks, error)) {
             destroy(&made->design);

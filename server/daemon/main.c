@@ -98,7 +98,7 @@ static void follow_rate(Daemon *daemon, double rate, double now) {
     Error error;
     driver_attach(daemon->driver, NULL);
     if (!session_set_rate(daemon->session, rate, &error)) {
-        log_line("cannot play at %g Hz: %s", rate, error.message);
+        log_lasting("cannot play at %g Hz: %s", rate, error.message);
         daemon->next_rate_try = now + RATE_RETRY_SECONDS;
     }
     driver_attach(daemon->driver, session_engine(daemon->session));

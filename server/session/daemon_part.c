@@ -3,6 +3,7 @@
 
 #include "dsp/simd/simd.h"
 #include "server/system/clock.h"
+#include "server/system/log.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -51,6 +52,8 @@ cJSON *session_status(Session *session) {
     cJSON_AddNumberToObject(json, "load_p999", json_round(driver->load_p999, 3));
     cJSON_AddNumberToObject(json, "load_max", json_round(driver->load_max, 3));
     cJSON_AddStringToObject(json, "version", PACKAGE_VERSION);
+    cJSON_AddBoolToObject(json, "paused", auto_part_is_paused(session));
+    cJSON_AddBoolToObject(json, "state_unsaved", keeper_is_failing(session));
     // These two can be doubles over OSC, past which Pure Data cannot read.
     add_count(json, "frame", status.frame);
     cJSON_AddNumberToObject(json, "time", clock_wall());
@@ -152,7 +155,8 @@ static void tick(Session *session, void *opaque) {
         char text[ERROR_MESSAGE_SIZE];
         snprintf(text, sizeof text, "overloaded: the %" PRIu64 " quietest voices were ended",
                  shed - state->shed);
-        session_warn(session, text);
+        log_lasting("warning: overloaded: the quietest voices are being ended; `shed` in /status counts them");
+        session_announce_text(session, "/warning", text);
         state->shed = shed;
     }
 }

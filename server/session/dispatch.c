@@ -5,6 +5,8 @@
 #include "protocol/text/text.h"
 #include "server/system/clock.h"
 #include "server/system/log.h"
+#include "protocol/commands/suggest.h"
+#include "protocol/text/names.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -74,21 +76,17 @@ static const Binding *binding_for(const Session *session, const char *key) {
 static bool find_pool_target(Session *session, When when, const char *name, const char *verb, Target *target,
                              Error *error) {
     int length = (int)(verb - 1 - name);
-    char copy[MAX_POOL_NAME + 2];
-    *(char *)mempcpy(copy, name, min_int(length, MAX_POOL_NAME + 1)) = '\0';
+    char copy[MAX_NAME_CHARACTERS];
+    *(char *)mempcpy(copy, name, min_int(length, sizeof copy - 1)) = '\0';
     const Binding *named = binding_for(session, verb);
     bool plays = !named || named->part == &playing_part;
     if (!(plays && (target->pool = pools_find_departing(session, copy, when))) &&
         !(target->pool = session_find_pool(session, copy)))
-        return fail_as(error, ERROR_MISSING, "there is no pool \"%s\"", copy);
+        return fail_missing_pool(session, copy, error);
     target->param = param_find(live_pool_params(target->pool), verb);
     if (*verb != '/' && strcmp(verb, "PARAM") != 0)
         target->binding = binding_for(session, target->param >= 0 ? "PARAM" : verb);
-    if (target->binding)
-        return true;
-    param_named(live_pool_params(target->pool), verb, error);
-    error->kind = ERROR_UNKNOWN_ADDRESS;
-    return false;
+    return target->binding || fail_unknown_verb(copy, verb, live_pool_params(target->pool), error);
 }
 
 static bool find_target(Session *session, When when, const char *address, Target *target, Error *error) {
@@ -102,7 +100,7 @@ static bool find_target(Session *session, When when, const char *address, Target
         return true;
     if (command_named(address))
         return fail(error, "this command concerns a connection, and cannot be scheduled or scored");
-    return fail_as(error, ERROR_UNKNOWN_ADDRESS, "there is no such address");
+    return fail_unknown_address(address, error);
 }
 
 // ---- Patterns
@@ -206,7 +204,7 @@ static bool check_address(const char *address, Error *error) {
     if (size > MAX_ADDRESS_BYTES)
         return fail_as(error, ERROR_LIMIT, "an address has at most %d bytes", MAX_ADDRESS_BYTES);
     if (*address != '/')
-        return fail_as(error, ERROR_UNKNOWN_ADDRESS, "an address starts with a slash");
+        return fail_unknown_address(address, error);
     return text_is_utf8(address, size) || fail_as(error, ERROR_UNKNOWN_ADDRESS, "the address is not UTF-8");
 }
 
@@ -271,7 +269,7 @@ Outcome session_run(Session *session, const Command *command, When when, const C
 static void log_refusal(const Caller *caller, const char *address, const cJSON *result, const Error *error) {
     (void)caller, (void)result;
     if (error && error->kind != ERROR_CANCELLED)
-        log_line("%s: %s", address, error->message);
+        log_lasting("%s: %s", address, error->message);
 }
 
 bool session_run_own(Session *session, const Command *command, When when) {

@@ -4,6 +4,7 @@
 #include "server/midi/router.h"
 #include "server/session/state.h"
 #include "server/store/profile_store.h"
+#include "protocol/commands/suggest.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -133,7 +134,7 @@ static cJSON *name_arguments(const Request *request) {
 
 static bool check_pool(Session *session, const PoolChoice *pool, Error *error) {
     return pool->pattern || session_find_pool(session, pool->text) ||
-           fail_as(error, ERROR_MISSING, "there is no pool \"%s\"", pool->text);
+           fail_missing_pool(session, pool->text, error);
 }
 
 static bool add_route(Request *request, Error *error) {
@@ -174,9 +175,12 @@ static bool check_control(Session *session, const MidiControl *control, Error *e
     if (*control->pool.text && !check_pool(session, &control->pool, error))
         return false;
     const ParamSpec *spec = target_spec(session, control);
-    if (!spec)
-        return fail_as(error, ERROR_MISSING, "\"%s\" has no parameter \"%s\"", control->pool.text,
-                       control->param);
+    if (!spec) {
+        const LivePool *pool = session_find_pool(session, control->pool.text);
+        fail_unknown_param(control->param, pool ? live_pool_params(pool) : NULL, error);
+        error->kind = ERROR_MISSING;
+        return false;
+    }
     return control->pool.pattern ||
            (check_end(spec, control->low, error) && check_end(spec, control->high, error));
 }
@@ -243,6 +247,8 @@ static bool set_bend_range(Request *request, Error *error) {
 static bool set_all(Request *request, Error *error) {
     cJSON *json = value_document(&request->args[0], error);
     bool read = json && midi_setup_from_json(begin_draft(request->state), json, error);
+    if (read)
+        scene_warn_of_section(request->session, "midi", json, NULL);
     cJSON_Delete(json);
     return read && adopt(request, error);
 }

@@ -90,4 +90,5 @@ bool session_run_own(Session *session, const Command *command, When when);
 
 // NULL if there is no such pool.
 LivePool *session_find_pool(Session *session, const char *name);
+bool fail_missing_pool(const Session *session, const char *name, Error *error);
 const ParamSet *live_pool_params(const LivePool *pool);

@@ -5,6 +5,7 @@
 #include "server/session/later.h"
 #include "server/session/parts.h"
 #include "server/session/store/library.h"
+#include "protocol/autoplay/plan.h"
 
 enum { MAX_PARTS = 16, MAX_BINDINGS = 160 };
 
@@ -131,9 +132,21 @@ cJSON *scene_capture(Session *session);
 bool scene_apply(Session *session, const cJSON *scene, When when, bool trial, const char **section,
                  Error *error);
 
+// Warns of the slips in a scene that has been loaded, or in one section that has been set. `plan` may be NULL.
+void scene_warn(Session *session, const char *name, const cJSON *scene, const AutoPlan *plan);
+void scene_warn_of_section(Session *session, const char *key, const cJSON *section, const AutoPlan *plan);
+
+// ---- autoplay/auto_part.c
+
+const AutoPlan *auto_part_plan(const Session *session);
+
+// True only if there is something that would play.
+bool auto_part_is_paused(const Session *session);
+
 // ---- store/keeper.c. All accept a session that keeps no state.
 
 void keeper_tick(Session *session);
+bool keeper_is_failing(const Session *session);
 
 // Saves what is unsaved.
 void keeper_close(Session *session);

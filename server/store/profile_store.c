@@ -2,6 +2,7 @@
 
 #include "protocol/text/text.h"
 #include "server/store/data_folder.h"
+#include "protocol/text/names.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -46,69 +47,44 @@ static void shelf_folder(char *folder, const char *top, Shelf shelf) {
     snprintf(folder, PATH_MAX, "%.*s%s", PATH_MAX - 2 * MAX_STORED_NAME, top, SHELVES[shelf].subfolder);
 }
 
-// The length of the name in a file's name, or 0 if the store would not hold such a file.
-static size_t name_length(const char *file) {
+// Writes the name of what a file holds. False if the store would not hold such a file.
+static bool name_of_file(const char *file, char name[NAME_MAX + 1]) {
     if (!path_has_extension(file, EXTENSION))
-        return 0;
-    char name[NAME_MAX + 1];
+        return false;
     Error ignored;
-    snprintf(name, sizeof name, "%.*s", (int)(strlen(file) - strlen(EXTENSION)), file);
-    return store_check_name(name, &ignored) ? strlen(name) : 0;
+    snprintf(name, NAME_MAX + 1, "%.*s", (int)(strlen(file) - strlen(EXTENSION)), file);
+    return store_check_name(name, &ignored);
 }
 
-// True if the file exists. It may end in .JSON; if there is none, `path` is where it would go.
+// True if the file exists; if there is none, `path` is where it would go. It may end in .JSON, and its accents
+// may be encoded otherwise. The very same bytes come first, so that two files with one name can both be had.
 static bool locate(char *path, const char *top, Shelf shelf, const char *name) {
     char folder[PATH_MAX];
-    char file[NAME_MAX + 1];
+    char stored[NAME_MAX + 1];
     Error ignored;
     shelf_folder(folder, top, shelf);
-    snprintf(file, sizeof file, "%s" EXTENSION, name);
-    if (path_join(path, folder, file, &ignored) && access(path, F_OK) == 0)
+    snprintf(stored, sizeof stored, "%s" EXTENSION, name);
+    if (path_join(path, folder, stored, &ignored) && access(path, F_OK) == 0)
         return true;
     DIR *entries = opendir(folder);
     bool found = false;
-    for (const struct dirent *entry; entries && !found && (entry = readdir(entries));)
-        found = strncmp(entry->d_name, name, strlen(name)) == 0 &&
-                name_length(entry->d_name) == strlen(name) &&
-                path_join(path, folder, entry->d_name, &ignored);
+    for (const struct dirent *entry; entries && (entry = readdir(entries));)
+        if (name_of_file(entry->d_name, stored) && (found ? strcmp(stored, name) == 0 : names_equal(stored, name)))
+            found = path_join(path, folder, entry->d_name, &ignored);
     if (entries)
         closedir(entries);
     return found;
 }
 
-// Leaves out every accented letter, whether its accent is part of it or follows it, as macOS stores names.
-static void drop_accented(const char *name, char *bare) {
-    for (const unsigned char *at = (const unsigned char *)name; *at; at++)
-        if (*at < 0x80 && at[1] != 0xCC)
-            *bare++ = (char)*at;
-    *bare = '\0';
-}
-
-// What sets a stored name apart from the one asked for, if they only look alike.
-static const char *difference(const char *stored, const char *name) {
-    if (strcasecmp(stored, name) == 0 ||
-        (name_length(name) == strlen(stored) && strncmp(stored, name, strlen(stored)) == 0))
-        return "";
-    char bare[2][MAX_STORED_NAME + 1];
-    drop_accented(stored, bare[0]);
-    drop_accented(name, bare[1]);
-    bool one_is_decomposed = !strchr(stored, '\xCC') != !strchr(name, '\xCC');
-    return one_is_decomposed && strcmp(bare[0], bare[1]) == 0 ? ", whose accents are encoded differently"
-                                                              : NULL;
-}
-
 static bool fail_missing(const Store *store, Shelf shelf, const char *name, Error *error) {
     cJSON *names = store_list(store, shelf);
-    const cJSON *like = names ? names->child : NULL;
-    while (like && !difference(like->valuestring, name))
-        like = like->next;
-    if (like)
-        error_set(error, ERROR_MISSING, "there is no %s \"%s\"; did you mean \"%s\"%s?", SHELVES[shelf].noun,
-                  name, like->valuestring, difference(like->valuestring, name));
-    else
-        error_set(error, ERROR_MISSING, "there is no %s \"%s\"", SHELVES[shelf].noun, name);
+    Nearest nearest = {.wanted = name};
+    const cJSON *stored;
+    cJSON_ArrayForEach (stored, names)
+        nearest_offer(&nearest, stored->valuestring);
     cJSON_Delete(names);
-    return false;
+    error_set(error, ERROR_MISSING, "there is no %s \"%s\"", SHELVES[shelf].noun, name);
+    return fail_suggesting(error, &nearest);
 }
 
 bool store_find(const Store *store, Shelf shelf, const char *name, char *path, bool *shipped, Error *error) {
@@ -118,6 +94,11 @@ bool store_find(const Store *store, Shelf shelf, const char *name, char *path, b
     if (shipped)
         *shipped = !own;
     return own || locate(path, store->shipped, shelf, name) || fail_missing(store, shelf, name, error);
+}
+
+bool store_has(const Store *store, Shelf shelf, const char *name) {
+    char path[PATH_MAX];
+    return locate(path, store->user, shelf, name) || locate(path, store->shipped, shelf, name);
 }
 
 cJSON *store_read(const Store *store, Shelf shelf, const char *name, Error *error) {
@@ -143,8 +124,8 @@ static bool gather(Names *names, const char *top, Shelf shelf) {
         return true;
     const struct dirent *entry;
     while ((entry = readdir(entries))) {
-        size_t length = name_length(entry->d_name);
-        if (length == 0 || entry->d_type == DT_DIR)
+        char name[NAME_MAX + 1];
+        if (!name_of_file(entry->d_name, name) || entry->d_type == DT_DIR)
             continue;
         if (names->count == names->room) {
             void *grown =
@@ -153,7 +134,7 @@ static bool gather(Names *names, const char *top, Shelf shelf) {
                 break;
             names->names = grown;
         }
-        *(char *)mempcpy(names->names[names->count++], entry->d_name, length) = '\0';
+        memcpy(names->names[names->count++], name, strlen(name) + 1);
     }
     closedir(entries);
     return !entry;

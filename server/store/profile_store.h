@@ -16,12 +16,14 @@ typedef struct {
 // `folder` is the user's, or NULL for the one in their XDG data folder. It is made at the first write.
 bool store_open(Store *store, const char *folder, Error *error);
 
-// A name is UTF-8, and cannot leave its folder or hide in it.
+// A name is UTF-8, and cannot leave its folder or hide in it. Names compare in NFC.
 bool store_check_name(const char *name, Error *error);
 
 // Writes the file's path into `path`, which has PATH_MAX bytes. ERROR_MISSING if there is none.
 // `shipped` may be NULL.
 bool store_find(const Store *store, Shelf shelf, const char *name, char *path, bool *shipped, Error *error);
+
+bool store_has(const Store *store, Shelf shelf, const char *name);
 
 // Both are NULL on failure.
 cJSON *store_read(const Store *store, Shelf shelf, const char *name, Error *error);

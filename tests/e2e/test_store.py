@@ -35,7 +35,7 @@ def test_a_profile_comes_back_whole(studio, daemon, name):
 
 
 @pytest.mark.parametrize("stored, asked, hint", [
-    ("Glo\u0308ckchen", "Glöckchen", "encoded differently"), ("Glöckchen", "Glo\u0308ckchen", "encoded differently"),
+    ("Glöckchen", "Glockchen", '"Glöckchen"?'), ("carillon", "carrilon", '"carillon"?'),
     ("Mine", "mine", '"Mine"?'), ("mine", "mine.json", '"mine"?')])
 def test_a_name_that_only_looks_the_same_is_explained(studio, stored, asked, hint):
     studio.profile(stored, **TONE)

@@ -9,6 +9,10 @@
 const char *const bell_structure_names[] = {"modal", "waveguide", NULL};
 const char *const bell_excitation_names[] = {"impulse", "noise", "mallet", "residual", NULL};
 
+const char bell_outline[] = "pitch_hz model modes(" MODE_OUTLINE ") "
+                            "excitation(type seconds residual(rate samples) residual_db impacts(seconds db) "
+                            "velocity_tilt velocity_low velocity_high)";
+
 static const NumberField LEVEL = {"db", -300, 60};
 
 bool bell_mode_decode(const cJSON *json, Mode *mode, Error *error) {

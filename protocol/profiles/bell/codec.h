@@ -7,6 +7,10 @@
 // The words for BellStructure and BellExcitationType, each list ending with NULL.
 extern const char *const bell_structure_names[], *const bell_excitation_names[];
 
+#define MODE_OUTLINE "hz t60 db phase"
+
+extern const char bell_outline[];
+
 // NULL on failure. Free the model with bell_model_destroy.
 BellModel *bell_profile_decode(const cJSON *json, Error *error);
 

@@ -95,6 +95,7 @@ const ProfileKind bell_profile_kind = {
     .params = &bell_params,
     .decode = decode,
     .destroy = destroy,
+    .outline = bell_outline,
     .voice = voice,
     .achieved = achieved,
     .show = show,

@@ -4,6 +4,8 @@
 #include "dsp/models/formant_model.h"
 #include "protocol/json/json.h"
 
+extern const char formant_outline[];
+
 // Release it with free(). NULL on failure.
 FormantModel *formant_decode(const cJSON *json, Error *error);
 

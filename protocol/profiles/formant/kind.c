@@ -171,6 +171,7 @@ const ProfileKind formant_profile_kind = {
     .params = &formant_params,
     .decode = decode,
     .destroy = free,
+    .outline = formant_outline,
     .voice = voice,
     .achieved = achieved,
     .show = show,

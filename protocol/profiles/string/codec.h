@@ -7,6 +7,8 @@
 // The words for StringExcitationType, ending with NULL.
 extern const char *const string_excitation_names[];
 
+extern const char string_outline[];
+
 // NULL on failure. Free the model with string_model_destroy.
 StringModel *string_profile_decode(const cJSON *json, Error *error);
 

@@ -113,6 +113,7 @@ const ProfileKind string_profile_kind = {
     .params = &string_params,
     .decode = decode,
     .destroy = destroy,
+    .outline = string_outline,
     .voice = voice,
     .achieved = achieved,
     .show = show,

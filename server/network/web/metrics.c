@@ -26,6 +26,9 @@ static const struct {
     {"dropped", "belfry_dropped_commands_total", "Commands and UDP packets that were lost."},
     {"shed", "belfry_shed_voices_total", "Voices ended early under overload."},
     {"bad_midi", "belfry_bad_midi_total", "Broken MIDI messages."},
+    {"paused", "belfry_paused", "1 while loops, chimes or a timetable are paused."},
+    {"state_unsaved", "belfry_state_unsaved", "1 while the state cannot be saved."},
+    {"no_speaker", "belfry_no_speaker", "1 while no output leads to a device or to another program."},
 };
 
 static void describe(Buffer *out, const char *name, const char *help) {
@@ -57,7 +60,7 @@ static void print_status(Session *session, Buffer *out) {
     buffer_print(out, "} 1\n");
     for (int i = 0; i < COUNT_OF(FROM_STATUS); i++)
         print_figure(out, FROM_STATUS[i].name, FROM_STATUS[i].help,
-                     json_member_number(status, FROM_STATUS[i].key));
+                     value_from_json(json_member(status, FROM_STATUS[i].key)).number);
     cJSON_Delete(status);
 }
 

@@ -50,10 +50,13 @@ static bool send_file(const Site *site, const char *name, HttpResponse *response
     return true;
 }
 
+// Only a stall changes `status` and the HTTP status, since monitors restart the daemon on those.
 static void send_health(const Site *site, HttpResponse *response) {
+    static const char *const FROM_STATUS[] = {"driver", "paused", "state_unsaved", "no_speaker"};
     cJSON *health = cJSON_CreateObject(), *status = session_status(site->hub->session);
     cJSON_AddStringToObject(health, "status", site->audio_runs ? "ok" : "stalled");
-    json_set(health, "driver", cJSON_DetachItemFromObjectCaseSensitive(status, "driver"));
+    for (int i = 0; i < COUNT_OF(FROM_STATUS); i++)
+        json_set(health, FROM_STATUS[i], cJSON_DetachItemFromObjectCaseSensitive(status, FROM_STATUS[i]));
     cJSON_Delete(status);
     http_json(response, site->audio_runs ? 200 : 503, health);
 }

@@ -23,10 +23,22 @@ typedef struct {
 
     time_t checked; // the last second that the timetable has seen; 0 before the first
     long utc_offset;
+    CatchUp owed;   // as soon as the timetable runs
+    When owed_from; // the time of the scene load that it must follow
 } AutoState;
 
 static const AutoPlan *newest_plan(const AutoState *state) {
     return state->next_plan ? state->next_plan : state->plan;
+}
+
+const AutoPlan *auto_part_plan(const Session *session) {
+    return newest_plan(session_part_state(session, &auto_part));
+}
+
+bool auto_part_is_paused(const Session *session) {
+    const AutoState *state = session_part_state(session, &auto_part);
+    const AutoPlan *plan = newest_plan(state);
+    return state->paused && plan->loop_count + plan->chime_count + plan->entry_count > 0;
 }
 
 // ---- The section
@@ -86,15 +98,22 @@ static void discard(void *prepared) {
     auto_plan_destroy(prepared);
 }
 
-static void commit(Session *session, void *opaque, void *prepared, When when) {
-    (void)when;
-    AutoState *state = opaque;
+static void adopt(Session *session, AutoState *state, AutoPlan *prepared) {
     auto_plan_destroy(state->next_plan);
     state->next_plan = prepared;
     state->paused = false;
     state->begins = autoplayer_now(&state->player, session) + LOOKAHEAD_SECONDS;
     session_touch(session);
     session_announce(session, "/auto/changed", NULL);
+}
+
+// A timetable that loads a scene and goes on in it has missed nothing.
+static void commit(Session *session, void *opaque, void *prepared, When when) {
+    AutoState *state = opaque;
+    if (!state->following || !auto_plans_share_timetable(newest_plan(state), prepared))
+        state->owed = CATCH_UP_WITHIN_SCENE;
+    state->owed_from = when;
+    adopt(session, state, prepared);
 }
 
 static cJSON *save(Session *session, void *state) {
@@ -112,25 +131,21 @@ static double wall_time(const Session *session, double seconds) {
     return session->start_time > 0 ? session->start_time + seconds : 0;
 }
 
-static void run_command(Session *session, AutoState *state, const Entry *entry, When when) {
+static void run_command(Session *session, AutoState *state, const Command *command, When when) {
     state->following = true;
-    session_run_own(session, entry->score.lines->command, when);
+    session_run_own(session, command, when);
     state->following = false;
 }
 
-// Runs the latest turn of each such entry, oldest first.
 static void catch_up(Session *session, AutoState *state, const struct tm *local) {
-    const AutoPlan *plan = state->plan;
-    int ages[MAX_ENTRIES];
-    for (int i = 0; i < plan->entry_count; i++)
-        ages[i] = plan->entries[i].catch_up ? moment_age(&plan->entries[i].at, local) : -1;
-    for (int oldest = 0; plan->entry_count > 0; ages[oldest] = -1) {
-        for (int i = oldest = 0; i < plan->entry_count; i++)
-            oldest = ages[i] > ages[oldest] ? i : oldest;
-        if (ages[oldest] < 0)
-            return;
-        run_command(session, state, &plan->entries[oldest], (When){WHEN_NOW, 0});
-    }
+    if (state->paused || state->next_plan)
+        return;
+    const Command *commands[MAX_ENTRIES];
+    int count = auto_plan_catch_up(state->plan, state->owed, local, commands);
+    When when = later_seconds_until(session, state->owed_from) > 0 ? state->owed_from : (When){WHEN_NOW, 0};
+    state->owed = CATCH_UP_NONE;
+    for (int i = 0; i < count; i++)
+        run_command(session, state, commands[i], when);
 }
 
 // Starts or stops the player as things now stand, from that time on.
@@ -152,11 +167,12 @@ static void run_second(Session *session, AutoState *state, const struct tm *loca
     for (int i = 0; !state->paused && i < state->plan->entry_count; i++) {
         const Entry *entry = &state->plan->entries[i];
         if (entry->type == ENTRY_COMMAND && moment_age(&entry->at, local) == 0)
-            run_command(session, state, entry, autoplayer_when(&state->player, seconds));
+            run_command(session, state, entry->score.lines->command, autoplayer_when(&state->player, seconds));
     }
     // The commands may have brought another scene, whose entries for this second are the ones to sound.
     state->quiet = auto_plan_is_quiet(newest_plan(state), local);
     direct_player(session, state, seconds);
+    catch_up(session, state, local);
     for (int i = 0; state->player.plan && i < state->plan->entry_count; i++) {
         const Entry *entry = &state->plan->entries[i];
         int lines = entry->type == ENTRY_STRIKE ? (local->tm_hour + 11) % 12 + 1 : entry->score.count;
@@ -174,9 +190,12 @@ static void follow_timetable(Session *session, AutoState *state, double now, dou
                  (long long)(reach - state->checked));
     if (jumped)
         state->checked = (time_t)wall;
+    if (state->checked < reach && !session->offline)
+        tzset(); // localtime_r alone does not notice another /etc/localtime
     localtime_r(&state->checked, &local);
-    if ((jumped || local.tm_gmtoff != state->utc_offset) && !state->paused)
-        catch_up(session, state, &local);
+    if (jumped || local.tm_gmtoff != state->utc_offset)
+        state->owed = CATCH_UP_ALL;
+    catch_up(session, state, &local);
     state->utc_offset = local.tm_gmtoff;
     while (state->checked < reach) {
         state->checked++;
@@ -210,10 +229,15 @@ static void tick(Session *session, void *opaque) {
 static bool set(Request *request, Error *error) {
     cJSON *json = value_document(request->args, error);
     AutoPlan *plan = json ? auto_plan_create(json, read_score_file, request->session, error) : NULL;
-    if (plan && request->trial)
+    AutoState *state = request->state;
+    if (plan && request->trial) {
         discard(plan);
-    else if (plan)
-        commit(request->session, request->state, plan, request->when);
+    } else if (plan) {
+        if (state->paused)
+            state->owed = CATCH_UP_ALL;
+        adopt(request->session, state, plan);
+        scene_warn_of_section(request->session, "auto", plan->json, plan);
+    }
     return plan;
 }
 
@@ -223,6 +247,8 @@ static bool run_get(Request *request, Error *error) {
 
 static void set_paused(Session *session, AutoState *state, bool paused) {
     bool matters = state->paused != paused && newest_plan(state)->json->child;
+    if (state->paused && !paused)
+        state->owed = CATCH_UP_ALL;
     state->paused = paused;
     if (matters)
         session_announce(session, "/auto/changed", NULL);

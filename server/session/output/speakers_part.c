@@ -24,6 +24,8 @@ static bool open_part(Session *session, void *state, Error *error) {
 
 static bool set(Request *request, Error *error) {
     cJSON *json = value_document(request->args, error);
+    if (json && !request->trial)
+        scene_warn_of_section(request->session, "speakers", json, NULL);
     return json && document_set(request->session, request->state, json, request->when, request->trial, error);
 }
 

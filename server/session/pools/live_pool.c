@@ -3,6 +3,7 @@
 #include "server/session/output/document.h"
 #include "server/system/log.h"
 #include "server/system/memory_room.h"
+#include "protocol/text/names.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,7 +14,19 @@ LivePool *session_find_pool(Session *session, const char *name) {
     for (int i = 0; i < session->pool_count; i++)
         if (strcmp(session->pools[i]->setup.name, name) == 0)
             return session->pools[i];
+    // Only now in NFC, since a scene may hold one name in two spellings.
+    for (int i = 0; i < session->pool_count; i++)
+        if (names_equal(session->pools[i]->setup.name, name))
+            return session->pools[i];
     return NULL;
+}
+
+bool fail_missing_pool(const Session *session, const char *name, Error *error) {
+    Nearest nearest = {.wanted = name};
+    for (int i = 0; i < session->pool_count; i++)
+        nearest_offer(&nearest, session->pools[i]->setup.name);
+    error_set(error, ERROR_MISSING, "there is no pool \"%.80s\"", name);
+    return fail_suggesting(error, &nearest);
 }
 
 const ParamSet *live_pool_params(const LivePool *pool) {
@@ -223,7 +236,7 @@ static bool is_before(const Session *session, When when, When other) {
 LivePool *pools_find_departing(Session *session, const char *name, When when) {
     for (int i = 0; i < session->departing_count; i++) {
         LivePool *live = session->departing[i];
-        if (strcmp(live->setup.name, name) == 0 && is_before(session, when, live->departs))
+        if (names_equal(live->setup.name, name) && is_before(session, when, live->departs))
             return live;
     }
     return NULL;

@@ -81,7 +81,8 @@ bool pools_prepare_successors(Session *session, const EngineConfig *config, Erro
 void pools_refresh(Session *session, const char *profile, When when);
 bool pools_are_stale(const Session *session);
 
-void pools_rename_profile(Session *session, const char *name, const char *new_name);
+// With `exact`, the name in another spelling stays, since a twin is stored under it.
+void pools_rename_profile(Session *session, const char *name, bool exact, const char *new_name);
 
 bool pools_check_totals(int pools, int voices, Error *error);
 

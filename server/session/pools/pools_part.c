@@ -2,6 +2,7 @@
 #include "server/session/pools/live_pool.h"
 
 #include "protocol/scenes/sections.h"
+#include "protocol/text/names.h"
 
 #include <string.h>
 
@@ -36,7 +37,7 @@ static bool add(Request *request, Error *error) {
     if (live ? !stored_name_set(change.setup.profile, profile, error)
              : !pool_setup_init(&change.setup, name, profile, error))
         return false;
-    if (live && strcmp(live->setup.profile, profile) != 0)
+    if (live && !names_equal(live->setup.profile, profile))
         change.setup.vowel_count = 0;
     if (request->count > 2)
         change.setup.voices = (int)request->args[2].number;
@@ -50,7 +51,7 @@ static bool remove_pool(Request *request, Error *error) {
     LivePool *live = session_find_pool(request->session, request->args[0].text);
     if (live && !request->trial)
         live_pool_remove(request->session, live, false, request->when);
-    return live || fail_as(error, ERROR_MISSING, "there is no pool \"%.80s\"", request->args[0].text);
+    return live || fail_missing_pool(request->session, request->args[0].text, error);
 }
 
 static bool run_list(Request *request, Error *error) {
@@ -59,7 +60,7 @@ static bool run_list(Request *request, Error *error) {
 
 static bool set_profile(Request *request, Error *error) {
     PoolChange change = change_of(request->pool, RELOAD_PROFILE);
-    if (strcmp(change.setup.profile, request->args[0].text) != 0)
+    if (!names_equal(change.setup.profile, request->args[0].text))
         change.setup.vowel_count = 0;
     return stored_name_set(change.setup.profile, request->args[0].text, error) &&
            apply(request, &change, error);
@@ -112,15 +113,16 @@ static bool set_tuning(Request *request, Error *error) {
 
 // ---- Following the store
 
-// True if the setup uses the profile `name` in any way.
-static bool replace_name(PoolSetup *setup, const char *name, const char *new_name) {
+// True if the setup uses the profile `name` in any way. `new_name` may be NULL. With `exact`, another spelling
+// is another profile.
+static bool replace_name(PoolSetup *setup, const char *name, bool exact, const char *new_name) {
     bool found = false;
     for (int i = -2; i < setup->vowel_count; i++) {
         char *own = i == -2 ? setup->profile : i == -1 ? setup->body : setup->vowels[i];
-        if (strcmp(own, name) == 0) {
+        bool same = exact ? strcmp(own, name) == 0 : names_equal(own, name);
+        if (same && new_name)
             memmove(own, new_name, strlen(new_name) + 1);
-            found = true;
-        }
+        found |= same;
     }
     return found;
 }
@@ -153,7 +155,7 @@ static void refresh_stale(Session *session, When when) {
 
 void pools_refresh(Session *session, const char *profile, When when) {
     for (int i = 0; i < session->pool_count; i++)
-        session->pools[i]->stale |= replace_name(&session->pools[i]->setup, profile, profile);
+        session->pools[i]->stale |= replace_name(&session->pools[i]->setup, profile, false, NULL);
     if (session->offline)
         refresh_stale(session, when);
 }
@@ -165,10 +167,10 @@ bool pools_are_stale(const Session *session) {
     return false;
 }
 
-void pools_rename_profile(Session *session, const char *name, const char *new_name) {
+void pools_rename_profile(Session *session, const char *name, bool exact, const char *new_name) {
     bool renamed = false;
     for (int i = 0; i < session->pool_count; i++)
-        renamed |= replace_name(&session->pools[i]->setup, name, new_name);
+        renamed |= replace_name(&session->pools[i]->setup, name, exact, new_name);
     if (renamed) {
         session_touch(session);
         session_announce(session, "/pools/changed", NULL);

@@ -2,6 +2,7 @@
 #include "server/session/pools/live_pool.h"
 
 #include "protocol/json/fields.h"
+#include "protocol/text/names.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -22,7 +23,8 @@ static bool read_change(Session *session, const cJSON *json, PoolChange *change,
         return fail(error,
                     "name: one that starts with " TRIAL_PREFIX " is for trials, and cannot be in a scene");
     LivePool *live = session_find_pool(session, change->setup.name);
-    if (live && strcmp(live->setup.profile, change->setup.profile) == 0)
+    // By its bytes, so that two spellings of a name in one scene stay two pools.
+    if (live && strcmp(live->setup.name, change->setup.name) == 0 && names_equal(live->setup.profile, change->setup.profile))
         change->live = live;
     return true;
 }

@@ -1,6 +1,8 @@
 // Slow work on the store, off the thread that takes notes.
 #include "server/session/state.h"
 
+#include "protocol/text/names.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -104,7 +106,7 @@ bool errand_run(Request *request, const ErrandKind *kind, Shelf shelf, Error *er
 
 void library_settle(Library *library, const char *name) {
     for (const Errand *errand = library->errands; errand && !library->hurried; errand = errand->next)
-        if (errand->kind->changes && (strcmp(errand->name, name) == 0 || strcmp(errand->second, name) == 0)) {
+        if (errand->kind->changes && (names_equal(errand->name, name) || names_equal(errand->second, name))) {
             worker_wait(library->worker);
             return;
         }

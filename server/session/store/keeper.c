@@ -4,31 +4,27 @@
 #include "protocol/scenes/sections.h"
 #include "server/system/clock.h"
 #include "server/system/log.h"
+#include "server/store/state_folder.h"
 
-#include <errno.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 // A fader that never rests costs one write in this time, which leaves the rest of a second for the disk.
 static const double GATHER_SECONDS = 0.7;
 static const double RETRY_SECONDS = 5;
 
-enum { MAX_SET_ASIDE = 100 };
-
 struct Keeper {
     Job job;
     Session *session;
     Worker *worker;
-    char folder[PATH_MAX], path[PATH_MAX], previous[PATH_MAX];
     double due;     // when to save; 0 if nothing has changed
     uint64_t saved; // the json_hash of what is on disk
-    bool failing;
+    bool failing;   // as last reported
+    bool partial;   // only some of the state could play
 
     // The worker's, while it writes.
     cJSON *scene;
-    bool written;
-    Error error;
+    StateFolder files;
 };
 
 // ---- Saving
@@ -40,28 +36,28 @@ void session_touch(Session *session) {
 
 static void write_state(Job *job) {
     Keeper *keeper = (Keeper *)job;
-    // A file system with no links, such as FAT, is left with only the previous state for a moment.
-    if (access(keeper->path, F_OK) == 0 && !keeper->failing) {
-        unlink(keeper->previous);
-        if (link(keeper->path, keeper->previous) != 0)
-            rename(keeper->path, keeper->previous);
+    state_folder_write(&keeper->files, keeper->scene);
+}
+
+// Once when saving begins to fail, and once when it works again.
+static void report(Keeper *keeper) {
+    if (keeper->files.failing && !keeper->failing) {
+        Error error = keeper->files.failure;
+        error_add_place(&error, "the state is not being saved");
+        session_warn(keeper->session, error.message);
+    } else if (keeper->failing && !keeper->files.failing) {
+        log_line("the state is being saved again");
     }
-    keeper->written = folder_create(keeper->folder, &keeper->error) &&
-                      file_write_json(keeper->path, keeper->scene, &keeper->error);
+    keeper->failing = keeper->files.failing;
 }
 
 static void finish_writing(Job *job) {
     Keeper *keeper = (Keeper *)job;
-    if (keeper->written) {
-        keeper->saved = json_hash(keeper->scene);
-    } else {
+    report(keeper);
+    if (keeper->failing)
         keeper->due = clock_steady() + RETRY_SECONDS;
-        error_add_place(&keeper->error, "the state is not being saved");
-        session_warn(keeper->session, keeper->error.message);
-    }
-    if (keeper->failing && keeper->written)
-        log_line("the state is being saved again");
-    keeper->failing = !keeper->written;
+    else
+        keeper->saved = json_hash(keeper->scene);
     cJSON_Delete(keeper->scene);
     keeper->scene = NULL;
 }
@@ -69,7 +65,7 @@ static void finish_writing(Job *job) {
 static void save(Keeper *keeper) {
     cJSON *scene = scene_capture(keeper->session);
     keeper->due = scene ? 0 : clock_steady() + RETRY_SECONDS;
-    if (!scene || json_hash(scene) == keeper->saved) {
+    if (!scene || (json_hash(scene) == keeper->saved && !keeper->failing)) {
         cJSON_Delete(scene);
         return;
     }
@@ -87,6 +83,10 @@ void keeper_tick(Session *session) {
         save(keeper);
 }
 
+bool keeper_is_failing(const Session *session) {
+    return session->keeper && session->keeper->failing;
+}
+
 void keeper_close(Session *session) {
     Keeper *keeper = session->keeper;
     if (!keeper)
@@ -100,22 +100,6 @@ void keeper_close(Session *session) {
 }
 
 // ---- Returning
-
-// With `copy` the file also stays where it is. Once the numbers run out, the last is used again.
-static void set_aside(const Keeper *keeper, const char *path, const cJSON *copy, const char *why) {
-    char aside[PATH_MAX];
-    Error error;
-    for (int number = 1; number <= MAX_SET_ASIDE; number++) {
-        char name[64];
-        snprintf(name, sizeof name, "state.damaged-%d.json", number);
-        if (!path_join(aside, keeper->folder, name, &error) || access(aside, F_OK) != 0)
-            break;
-    }
-    if (copy ? file_write_json(aside, copy, &error) : rename(path, aside) == 0)
-        log_line("%s; the state as it was is set aside as %s", why, aside);
-    else
-        log_line("%s; it cannot be set aside: %s", why, copy ? error.message : strerror(errno));
-}
 
 static bool drop_unplayable_pools(Session *session, cJSON *scene) {
     cJSON *pools = cJSON_GetObjectItemCaseSensitive(scene, "pools");
@@ -152,24 +136,27 @@ static bool apply_what_plays(Session *session, cJSON *scene, bool *whole, Error 
 typedef enum { STATE_RESTORED, STATE_UNUSABLE, STATE_FATAL } Restoring;
 
 static Restoring restore(Session *session, Keeper *keeper, const char *path, Error *error) {
-    cJSON *stored = file_read_json(path, error);
-    if (!stored && error->kind == ERROR_MISSING)
+    cJSON *stored = state_folder_read(&keeper->files, path);
+    if (!stored)
         return STATE_UNUSABLE;
     bool newer = cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(stored, "format")) > SCENE_FORMAT;
     cJSON *scene = cJSON_Duplicate(stored, true);
     bool whole = true;
-    bool restored = stored && (scene ? apply_what_plays(session, scene, &whole, error) : fail_memory(error));
-    if (stored && !restored)
+    bool restored = scene ? apply_what_plays(session, scene, &whole, error) : fail_memory(error);
+    if (restored)
+        scene_warn(session, path, scene, auto_part_plan(session));
+    else
         error_add_place(error, "%s", path);
-    if (restored && path == keeper->path)
+    if (restored && path == keeper->files.path)
         keeper->saved = json_hash(stored);
-    if (restored && !whole)
-        set_aside(keeper, path, stored, "some of the state cannot play");
+    keeper->partial = restored && !whole;
+    if (keeper->partial)
+        state_folder_set_aside(&keeper->files, path, stored, "some of the state cannot play");
     // A later release's state is not damaged, and neither is one that there is no memory for.
-    bool fatal = !restored && (newer || (stored && error->kind == ERROR_SYSTEM));
+    bool fatal = !restored && (newer || error->kind == ERROR_SYSTEM);
     if (!restored && !fatal) {
         error_add_place(error, "the state is damaged");
-        set_aside(keeper, path, NULL, error->message);
+        state_folder_set_aside(&keeper->files, path, NULL, error->message);
     }
     cJSON_Delete(scene);
     cJSON_Delete(stored);
@@ -178,17 +165,12 @@ static Restoring restore(Session *session, Keeper *keeper, const char *path, Err
 
 static bool open_keeper(Session *session, Keeper *keeper, const char *folder, bool *restored, Error *error) {
     keeper->session = session;
-    if (!folder_create(folder, error) || !path_join(keeper->path, folder, "state.json", error) ||
-        !path_join(keeper->previous, folder, "state.previous.json", error))
+    if (!state_folder_open(&keeper->files, folder, error))
         return false;
-    if (access(folder, W_OK) != 0 && errno != EROFS)
-        return fail_as(error, ERROR_SYSTEM, "%s: cannot keep the state there: %s", folder, strerror(errno));
-    snprintf(keeper->folder, PATH_MAX, "%s", folder);
-    folder_sweep(folder);
-    Restoring outcome = restore(session, keeper, keeper->path, error);
+    Restoring outcome = restore(session, keeper, keeper->files.path, error);
     if (outcome == STATE_UNUSABLE &&
-        (outcome = restore(session, keeper, keeper->previous, error)) == STATE_RESTORED)
-        log_line("starting from the last good state, %s", keeper->previous);
+        (outcome = restore(session, keeper, keeper->files.previous, error)) == STATE_RESTORED)
+        log_line("starting from the last good state, %s", keeper->files.previous);
     *restored = outcome == STATE_RESTORED;
     return outcome != STATE_FATAL && (keeper->worker = worker_create(WORKER_THREAD, "belfry-state", error));
 }
@@ -202,9 +184,10 @@ bool session_keep_state(Session *session, const char *folder, bool *restored, Er
         return false;
     }
     session->keeper = keeper;
+    report(keeper);
     // A state that played only in part stays whole on disk until something changes, in case its files come
     // back.
-    if (*restored && access(keeper->path, F_OK) != 0)
+    if ((*restored && access(keeper->files.path, F_OK) != 0) || (keeper->failing && !keeper->partial))
         session_touch(session);
     return true;
 }

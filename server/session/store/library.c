@@ -1,6 +1,7 @@
 #include "server/session/store/library.h"
 
 #include "server/session/pools/live_pool.h"
+#include "protocol/text/names.h"
 
 #include <string.h>
 
@@ -29,7 +30,7 @@ void library_close(Library *library) {
 
 static Preview *find_preview(Library *library, const char *name) {
     for (int i = 0; i < library->preview_count; i++)
-        if (strcmp(library->previews[i].name, name) == 0)
+        if (names_equal(library->previews[i].name, name))
             return &library->previews[i];
     return NULL;
 }

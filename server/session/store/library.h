@@ -50,7 +50,7 @@ void library_preview(Library *library, const char *name, Design *design);
 bool library_end_preview(Library *library, const char *name);
 void library_rename_preview(Library *library, const char *name, const char *new_name);
 
-// Passes a design's remarks on as warnings.
+// Passes remarks on a profile or a scene on as warnings.
 void library_warn(Session *session, const char *name, const Remarks *remarks);
 
 // ---- errand.c
@@ -85,6 +85,7 @@ struct Errand {
     cJSON *result;
     Design *design;
     Remarks remarks;
+    bool twin_stays; // after a rename, the old name still finds a file
 
     // errand.c's own
     Errand *next;

@@ -143,12 +143,15 @@ static void done_delete(Errand *errand) {
 }
 
 static bool work_rename(Errand *errand, Error *error) {
-    return store_rename(errand->store, SHELF_PROFILES, errand->name, errand->second, error);
+    if (!store_rename(errand->store, SHELF_PROFILES, errand->name, errand->second, error))
+        return false;
+    errand->twin_stays = store_has(errand->store, SHELF_PROFILES, errand->name);
+    return true;
 }
 
 static void done_rename(Errand *errand) {
     library_rename_preview(&errand->session->library, errand->name, errand->second);
-    pools_rename_profile(errand->session, errand->name, errand->second);
+    pools_rename_profile(errand->session, errand->name, errand->twin_stays, errand->second);
     announce(errand, errand->name);
     announce(errand, errand->second);
 }

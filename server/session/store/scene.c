@@ -3,6 +3,7 @@
 
 #include "protocol/json/fields.h"
 #include "protocol/scenes/sections.h"
+#include "protocol/scenes/review.h"
 
 #include <libgen.h>
 #include <stdlib.h>
@@ -52,6 +53,25 @@ bool scene_apply(Session *session, const cJSON *scene, When when, bool trial, co
     return whole;
 }
 
+static cJSON *read_stored(void *library, const char *name, Error *error) {
+    return store_read(&((Library *)library)->store, SHELF_SCENES, name, error);
+}
+
+void scene_warn(Session *session, const char *name, const cJSON *scene, const AutoPlan *plan) {
+    Remarks remarks = {0};
+    scene_review_fields(scene, &remarks);
+    scene_review_names(scene, plan, read_stored, &session->library, &remarks);
+    library_warn(session, name, &remarks);
+}
+
+void scene_warn_of_section(Session *session, const char *key, const cJSON *section, const AutoPlan *plan) {
+    cJSON *scene = cJSON_CreateObject();
+    json_set(scene, "pools", pools_part.scene.save(session, NULL));
+    json_set(scene, key, cJSON_Duplicate(section, true));
+    scene_warn(session, "the present scene", scene, plan);
+    cJSON_Delete(scene);
+}
+
 bool session_load_scene(Session *session, const char *scene, Error *error) {
     struct stat status;
     bool is_file = strchr(scene, '/') || path_has_extension(scene, ".json") ||
@@ -65,6 +85,8 @@ bool session_load_scene(Session *session, const char *scene, Error *error) {
     bool loaded =
         scene_apply(session, json, (When){WHEN_NOW, 0}, false, NULL, error) || fail_at(error, "%s", scene);
     session->scene_folder = NULL;
+    if (loaded)
+        scene_warn(session, scene, json, auto_part_plan(session));
     free(path);
     cJSON_Delete(json);
     return loaded;

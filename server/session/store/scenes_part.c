@@ -1,28 +1,17 @@
 // The commands that store and switch scenes.
 #include "server/session/state.h"
 
-#include <string.h>
-#include <strings.h>
+#include "protocol/scenes/review.h"
 
 static bool work_put(Errand *errand, Error *error) {
     return store_write(errand->store, SHELF_SCENES, errand->name, errand->json, error);
-}
-
-static bool is_section(const Session *session, const char *key) {
-    for (int i = 0; i < session->part_count; i++)
-        if (session->parts[i]->scene.key && strcasecmp(session->parts[i]->scene.key, key) == 0)
-            return true;
-    return false;
 }
 
 // The description, and whatever else the user keeps in the file, outlasts a save.
 static bool work_save(Errand *errand, Error *error) {
     Error ignored;
     cJSON *old = store_read(errand->store, SHELF_SCENES, errand->name, &ignored);
-    for (const cJSON *item = cJSON_IsObject(old) ? old->child : NULL; item; item = item->next)
-        if (!is_section(errand->session, item->string) && !cJSON_GetObjectItem(errand->json, item->string) &&
-            strcmp(item->string, "kind") != 0)
-            json_set(errand->json, item->string, cJSON_Duplicate(item, true));
+    scene_carry_unknown(old, errand->json);
     cJSON_Delete(old);
     return work_put(errand, error);
 }
@@ -55,8 +44,13 @@ static bool run_save(Request *request, Error *error) {
 static bool run_put(Request *request, Error *error) {
     static const ErrandKind PUT = {work_put, done, .changes = true};
     cJSON *scene = value_document(&request->args[1], error);
-    if (scene && scene_apply(request->session, scene, request->when, true, NULL, error))
+    if (scene && scene_apply(request->session, scene, request->when, true, NULL, error)) {
+        // The scenes that it names may be put next, so names wait until it is loaded.
+        Remarks remarks = {0};
+        scene_review_fields(scene, &remarks);
+        library_warn(request->session, request->args[0].text, &remarks);
         return write_scene(request, &PUT, scene, error);
+    }
     cJSON_Delete(scene);
     return false;
 }
@@ -87,9 +81,11 @@ static bool load(Request *request, Error *error) {
         return false;
     bool loaded =
         scene_apply(session, scene, request->when, request->trial, NULL, error) || fail_at(error, "%s", name);
-    cJSON_Delete(scene);
-    if (loaded && !request->trial)
+    if (loaded && !request->trial) {
+        scene_warn(session, name, scene, auto_part_plan(session));
         session_announce_text(session, "/scenes/loaded", name);
+    }
+    cJSON_Delete(scene);
     return loaded;
 }
 

@@ -178,7 +178,7 @@ static const char *const REFUSALS[][2] = {
     {"{\"chimes\": [{\"pool\": \"p\", \"notes\": [\"C\"]}]}", "chimes[0]: notes"},
     {"{\"timetable\": [{\"at\": \"9pm\", \"command\": [\"/panic\"]}]}", "\"9pm\" is not a time"},
     {"{\"timetable\": [{\"at\": \"24:00\", \"command\": [\"/panic\"]}]}", "is not a time"},
-    {"{\"timetable\": [{\"at\": \"9:00\", \"command\": [\"/master/gian\"]}]}", "no address /master/gian"},
+    {"{\"timetable\": [{\"at\": \"9:00\", \"command\": [\"/master/gian\"]}]}", "did you mean \"/master/gain\"?"},
     {"{\"timetable\": [{\"at\": \"9:00\", \"command\": [\"/scenes/save\", \"x\"]}]}", "cannot use"},
     {"{\"quiet\": [{\"from\": \"9:00\", \"to\": \"10:00\", \"days\": [\"t\"]}]}", "quiet[0]: days"},
     {"[]", "expected an object"},
