@@ -2,8 +2,8 @@
 #include "clients/cli/subcommands.h"
 #include "dsp/base/units.h"
 #include "server/store/profile_store.h"
-#include "server/system/options.h"
 #include "server/system/log.h"
+#include "server/system/options.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,12 +1,12 @@
 #include "protocol/autoplay/plan.h"
 
 #include "dsp/tuning/tuning.h"
+#include "protocol/commands/suggest.h"
 #include "protocol/commands/table.h"
 #include "protocol/json/fields.h"
-#include "protocol/scenes/pool_setup.h"
-#include "protocol/commands/suggest.h"
 #include "protocol/json/member.h"
 #include "protocol/midi/messages.h"
+#include "protocol/scenes/pool_setup.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -112,7 +112,8 @@ bool pattern_matches_part(const char *pattern, const char *name) {
     if (matches_bytes(pattern, name))
         return true;
     char composed[2][MAX_NAME_CHARACTERS];
-    return !is_ascii_part(name) && name_compose(pattern, strcspn(pattern, "/"), composed[0], sizeof *composed) &&
+    return !is_ascii_part(name) &&
+           name_compose(pattern, strcspn(pattern, "/"), composed[0], sizeof *composed) &&
            name_compose(name, strcspn(name, "/"), composed[1], sizeof *composed) &&
            matches_bytes(composed[0], composed[1]);
 }

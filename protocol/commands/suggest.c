@@ -69,7 +69,8 @@ bool fail_unknown_address(const char *address, Error *error) {
         if (!strstr(spec->address, POOL_PREFIX))
             nearest_offer(&nearest, spec->address);
     offer_pool_address(&nearest);
-    error_set(error, ERROR_UNKNOWN_ADDRESS, *address == '/' ? "there is no such address" : "an address starts with a slash");
+    error_set(error, ERROR_UNKNOWN_ADDRESS,
+              *address == '/' ? "there is no such address" : "an address starts with a slash");
     return fail_suggesting(error, &nearest);
 }
 

@@ -72,12 +72,13 @@ static void write_path(const Level *level, bool indexed, char *path) {
 
 // Looks at one level and those inside it. A name that is both far away and misspelt is no likely guess, and
 // neither is one that `object` has already.
-static void guess_within(const char *outline, const char *place, int away, const cJSON *object, Guess *guess) {
+static void guess_within(const char *outline, const char *place, int away, const cJSON *object,
+                         Guess *guess) {
     for (Known known; next_known(&outline, &known);) {
         int distance = names_distance(guess->wanted, known.key);
         int cost = LEVELS_A_SLIP * distance + away;
-        bool likely = away == 0 ? distance < NAMES_UNLIKE && !json_member(object, known.key)
-                                : distance <= (away == 1);
+        bool likely =
+            away == 0 ? distance < NAMES_UNLIKE && !json_member(object, known.key) : distance <= (away == 1);
         if (likely && cost < guess->cost) {
             *guess = (Guess){.wanted = guess->wanted, .cost = cost, .moved = away > 0};
             memcpy(guess->key, known.key, KEY_SIZE);

@@ -126,9 +126,10 @@ bool profile_has_zones(const Profile *profile) {
 void profile_review(const Profile *profile, Remarks *remarks) {
     Buffer outline = {0};
     if (profile_has_zones(profile))
-        buffer_print(&outline,
-                     "format kind pitch_hz zones(name low high velocity_low velocity_high profile(format kind %s))",
-                     profile->kind->outline);
+        buffer_print(
+            &outline,
+            "format kind pitch_hz zones(name low high velocity_low velocity_high profile(format kind %s))",
+            profile->kind->outline);
     else
         buffer_print(&outline, "format kind %s", profile->kind->outline);
     if (!outline.failed)

@@ -1,10 +1,10 @@
 #include "protocol/scenes/pool_setup.h"
 
 #include "dsp/base/units.h"
+#include "protocol/commands/suggest.h"
 #include "protocol/commands/table.h"
 #include "protocol/json/fields.h"
 #include "protocol/text/text.h"
-#include "protocol/commands/suggest.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -17,12 +17,12 @@
 #define TUNING_OUTLINE "tuning(scl kbm)"
 #define MASTER_OUTLINE "master(gain limiter)"
 #define SPEAKERS_OUTLINE "speakers(rolloff blur channels(name x y trim))"
-#define MIDI_OUTLINE                                                                            \
+#define MIDI_OUTLINE                                                                               \
     "midi(routes(pool channel low high transpose curve) controls(target source low high channel) " \
     "programs(program scene) bend_range mpe(lower upper) learning)"
-#define AUTO_OUTLINE                                                                                 \
-    "auto(loops(file score every) "                                                                  \
-    "chimes(pool notes per_minute gusts velocity_low velocity_high width hold seed) "                \
+#define AUTO_OUTLINE                                                                  \
+    "auto(loops(file score every) "                                                   \
+    "chimes(pool notes per_minute gusts velocity_low velocity_high width hold seed) " \
     "timetable(at days command strike(pool note velocity gap) file score catch_up) quiet(from to days))"
 
 void scene_review_fields(const cJSON *scene, Remarks *remarks) {
@@ -115,7 +115,8 @@ static void visit_address(Review *review, const char *address) {
     if (review->gathering || review->remarks->count == MAX_REMARKS)
         return;
     Error error;
-    const char *slash = strncmp(address, POOL, strlen(POOL)) == 0 ? strchr(address + strlen(POOL), '/') : NULL;
+    const char *slash =
+        strncmp(address, POOL, strlen(POOL)) == 0 ? strchr(address + strlen(POOL), '/') : NULL;
     if (slash) {
         char pool[MAX_NAME_CHARACTERS];
         snprintf(pool, sizeof pool, "%.*s", (int)(slash - address - strlen(POOL)), address + strlen(POOL));
@@ -177,7 +178,11 @@ static void visit_all(Review *review, const cJSON *midi, const AutoPlan *plan) {
 
 void scene_review_names(const cJSON *scene, const AutoPlan *plan, SceneReader *reader, void *context,
                         Remarks *remarks) {
-    Review review = {reader, context, remarks, .gathering = true, .pools = cJSON_CreateObject(),
+    Review review = {reader,
+                     context,
+                     remarks,
+                     .gathering = true,
+                     .pools = cJSON_CreateObject(),
                      .scenes = cJSON_CreateObject()};
     add_pools_of(&review, scene);
     visit_all(&review, json_member(scene, "midi"), plan);

@@ -155,7 +155,8 @@ static void tick(Session *session, void *opaque) {
         char text[ERROR_MESSAGE_SIZE];
         snprintf(text, sizeof text, "overloaded: the %" PRIu64 " quietest voices were ended",
                  shed - state->shed);
-        log_lasting("warning: overloaded: the quietest voices are being ended; `shed` in /status counts them");
+        log_lasting(
+            "warning: overloaded: the quietest voices are being ended; `shed` in /status counts them");
         session_announce_text(session, "/warning", text);
         state->shed = shed;
     }

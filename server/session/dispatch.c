@@ -2,11 +2,11 @@
 #include "server/session/pools/live_pool.h"
 
 #include "protocol/commands/pattern.h"
+#include "protocol/commands/suggest.h"
+#include "protocol/text/names.h"
 #include "protocol/text/text.h"
 #include "server/system/clock.h"
 #include "server/system/log.h"
-#include "protocol/commands/suggest.h"
-#include "protocol/text/names.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,10 +1,10 @@
 // The MIDI setup: its commands, its section of the scene, learning and program changes.
 #include "dsp/base/units.h"
+#include "protocol/commands/suggest.h"
 #include "protocol/midi/edit.h"
 #include "server/midi/router.h"
 #include "server/session/state.h"
 #include "server/store/profile_store.h"
-#include "protocol/commands/suggest.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "dsp/base/units.h"
+#include "protocol/autoplay/plan.h"
 #include "server/session/later.h"
 #include "server/session/parts.h"
 #include "server/session/store/library.h"
-#include "protocol/autoplay/plan.h"
 
 enum { MAX_PARTS = 16, MAX_BINDINGS = 160 };
 
@@ -132,7 +132,8 @@ cJSON *scene_capture(Session *session);
 bool scene_apply(Session *session, const cJSON *scene, When when, bool trial, const char **section,
                  Error *error);
 
-// Warns of the slips in a scene that has been loaded, or in one section that has been set. `plan` may be NULL.
+// Warns of the slips in a scene that has been loaded, or in one section that has been set. `plan` may be
+// NULL.
 void scene_warn(Session *session, const char *name, const cJSON *scene, const AutoPlan *plan);
 void scene_warn_of_section(Session *session, const char *key, const cJSON *section, const AutoPlan *plan);
 

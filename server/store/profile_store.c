@@ -1,8 +1,8 @@
 #include "server/store/profile_store.h"
 
+#include "protocol/text/names.h"
 #include "protocol/text/text.h"
 #include "server/store/data_folder.h"
-#include "protocol/text/names.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -56,8 +56,9 @@ static bool name_of_file(const char *file, char name[NAME_MAX + 1]) {
     return store_check_name(name, &ignored);
 }
 
-// True if the file exists; if there is none, `path` is where it would go. It may end in .JSON, and its accents
-// may be encoded otherwise. The very same bytes come first, so that two files with one name can both be had.
+// True if the file exists; if there is none, `path` is where it would go. It may end in .JSON, and its
+// accents may be encoded otherwise. The very same bytes come first, so that two files with one name can both
+// be had.
 static bool locate(char *path, const char *top, Shelf shelf, const char *name) {
     char folder[PATH_MAX];
     char stored[NAME_MAX + 1];
@@ -69,7 +70,8 @@ static bool locate(char *path, const char *top, Shelf shelf, const char *name) {
     DIR *entries = opendir(folder);
     bool found = false;
     for (const struct dirent *entry; entries && (entry = readdir(entries));)
-        if (name_of_file(entry->d_name, stored) && (found ? strcmp(stored, name) == 0 : names_equal(stored, name)))
+        if (name_of_file(entry->d_name, stored) &&
+            (found ? strcmp(stored, name) == 0 : names_equal(stored, name)))
             found = path_join(path, folder, entry->d_name, &ignored);
     if (entries)
         closedir(entries);

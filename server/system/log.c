@@ -1,7 +1,7 @@
 #include "server/system/log.h"
 
-#include "server/system/clock.h"
 #include "dsp/base/hash.h"
+#include "server/system/clock.h"
 
 #include <math.h>
 #include <pthread.h>

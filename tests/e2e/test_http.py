@@ -127,7 +127,7 @@ def test_oscquery_listens_ignores_and_takes_osc(daemon):
 
 
 def test_health_and_metrics(daemon):
-    assert node(daemon, "/health") == {"status": "ok", "driver": "clock"}
+    assert node(daemon, "/health").items() >= {"status": "ok", "driver": "clock", "paused": False}.items()
     daemon.rpc().call("/pools/add", 'a"b\\', "tone")
     text = daemon.get("/metrics")[2].decode()
     figures = {}

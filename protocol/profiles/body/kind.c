@@ -8,8 +8,9 @@
 
 #define DEFAULT_FOOT 0.06
 
-static const char OUTLINE[] = "method order warp response(hz db) impulse(rate samples) edits(hz db) bands(hz db) "
-                              "resonance_edits(hz low_hz high_hz db shift_hz widen)";
+static const char OUTLINE[] =
+    "method order warp response(hz db) impulse(rate samples) edits(hz db) bands(hz db) "
+    "resonance_edits(hz low_hz high_hz db shift_hz widen)";
 
 static const CurveField RESPONSE = {{"response", 0, 8192}, {"hz", 0, MAX_NOTE_HZ}, {"db", -200, 60}};
 static const CurveField EDITS = {{"edits", 0, 4096}, {"hz", 0, MAX_NOTE_HZ}, {"db", -120, 60}};

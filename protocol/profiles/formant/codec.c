@@ -8,9 +8,10 @@
 #include <string.h>
 
 #define SHAPE_OUTLINE "shape(prototype lookup distortion am_depth am_spacing pm_depth skirts(width db))"
-#define VOICE_OUTLINE \
-    "pitch_hz model attack release vibrato_cents vibrato_hz vibrato_onset vibrato_spread jitter_cents breath " \
-    "formants(hz bandwidth db tracks_pitch ratio envelope(seconds level) " SHAPE_OUTLINE ") " \
+#define VOICE_OUTLINE                                                                                   \
+    "pitch_hz model attack release vibrato_cents vibrato_hz vibrato_onset vibrato_spread jitter_cents " \
+    "breath "                                                                                           \
+    "formants(hz bandwidth db tracks_pitch ratio envelope(seconds level) " SHAPE_OUTLINE ") "           \
     "pitch_levels(hz db) " SHAPE_OUTLINE
 
 const char formant_outline[] = VOICE_OUTLINE " vowels(format kind vowels " VOICE_OUTLINE ")";

@@ -10,7 +10,8 @@ const char *const string_excitation_names[] = {"impulse", "pluck", "hammer", "re
 const char string_outline[] =
     "pitch_hz decays(hz t60) measured(hz t60) inharmonicity dispersion_order loss_order release "
     "beats(partial offset_hz decay db phase) "
-    "excitation(type position hardness softening db levels(hz db) attack(rate samples) knock(" MODE_OUTLINE "))";
+    "excitation(type position hardness softening db levels(hz db) attack(rate samples) knock(" MODE_OUTLINE
+    "))";
 
 static const CurveField DECAYS = {
     {"decays", 1, MAX_STRING_POINTS}, {"hz", 0, MAX_NOTE_HZ}, {"t60", MIN_T60, MAX_T60}};

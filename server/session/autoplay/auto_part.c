@@ -167,7 +167,8 @@ static void run_second(Session *session, AutoState *state, const struct tm *loca
     for (int i = 0; !state->paused && i < state->plan->entry_count; i++) {
         const Entry *entry = &state->plan->entries[i];
         if (entry->type == ENTRY_COMMAND && moment_age(&entry->at, local) == 0)
-            run_command(session, state, entry->score.lines->command, autoplayer_when(&state->player, seconds));
+            run_command(session, state, entry->score.lines->command,
+                        autoplayer_when(&state->player, seconds));
     }
     // The commands may have brought another scene, whose entries for this second are the ones to sound.
     state->quiet = auto_plan_is_quiet(newest_plan(state), local);

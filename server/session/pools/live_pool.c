@@ -1,9 +1,9 @@
 #include "server/session/pools/live_pool.h"
 
+#include "protocol/text/names.h"
 #include "server/session/output/document.h"
 #include "server/system/log.h"
 #include "server/system/memory_room.h"
-#include "protocol/text/names.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -113,8 +113,8 @@ static bool set_tuning(Request *request, Error *error) {
 
 // ---- Following the store
 
-// True if the setup uses the profile `name` in any way. `new_name` may be NULL. With `exact`, another spelling
-// is another profile.
+// True if the setup uses the profile `name` in any way. `new_name` may be NULL. With `exact`, another
+// spelling is another profile.
 static bool replace_name(PoolSetup *setup, const char *name, bool exact, const char *new_name) {
     bool found = false;
     for (int i = -2; i < setup->vowel_count; i++) {

@@ -24,7 +24,8 @@ static bool read_change(Session *session, const cJSON *json, PoolChange *change,
                     "name: one that starts with " TRIAL_PREFIX " is for trials, and cannot be in a scene");
     LivePool *live = session_find_pool(session, change->setup.name);
     // By its bytes, so that two spellings of a name in one scene stay two pools.
-    if (live && strcmp(live->setup.name, change->setup.name) == 0 && names_equal(live->setup.profile, change->setup.profile))
+    if (live && strcmp(live->setup.name, change->setup.name) == 0 &&
+        names_equal(live->setup.profile, change->setup.profile))
         change->live = live;
     return true;
 }

@@ -2,9 +2,9 @@
 #include "server/session/pools/live_pool.h"
 
 #include "protocol/scenes/sections.h"
+#include "server/store/state_folder.h"
 #include "server/system/clock.h"
 #include "server/system/log.h"
-#include "server/store/state_folder.h"
 
 #include <stdlib.h>
 #include <unistd.h>

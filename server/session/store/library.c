@@ -1,7 +1,7 @@
 #include "server/session/store/library.h"
 
-#include "server/session/pools/live_pool.h"
 #include "protocol/text/names.h"
+#include "server/session/pools/live_pool.h"
 
 #include <string.h>
 

@@ -2,8 +2,8 @@
 #include "server/session/state.h"
 
 #include "protocol/json/fields.h"
-#include "protocol/scenes/sections.h"
 #include "protocol/scenes/review.h"
+#include "protocol/scenes/sections.h"
 
 #include <libgen.h>
 #include <stdlib.h>

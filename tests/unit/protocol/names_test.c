@@ -10,10 +10,14 @@
 
 // From Unicode's Standard Annex 15: each pair is canonically equivalent, and the second is in NFC.
 static const char *const EQUIVALENT[][2] = {
-    {"Glo\u0308ckchen", "Gl\u00F6ckchen"}, {"\u212B", "\u00C5"},
-    {"\u2126", "\u03A9"},                  {"s\u0307\u0323", "\u1E69"},
-    {"\u1E0B\u0323", "\u1E0D\u0307"},      {"q\u0307\u0323", "q\u0323\u0307"},
-    {"\u1100\u1161", "\uAC00"},            {"\u304B\u3099ne", "\u304Cne"},
+    {"Glo\u0308ckchen", "Gl\u00F6ckchen"},
+    {"\u212B", "\u00C5"},
+    {"\u2126", "\u03A9"},
+    {"s\u0307\u0323", "\u1E69"},
+    {"\u1E0B\u0323", "\u1E0D\u0307"},
+    {"q\u0307\u0323", "q\u0323\u0307"},
+    {"\u1100\u1161", "\uAC00"},
+    {"\u304B\u3099ne", "\u304Cne"},
 };
 
 TEST_LOOP(canonical_equivalents_are_one_name, COUNT_OF(EQUIVALENT)) {
@@ -27,7 +31,7 @@ TEST_LOOP(canonical_equivalents_are_one_name, COUNT_OF(EQUIVALENT)) {
 }
 
 TEST(case_accents_and_ligatures_keep_names_apart) {
-    static const char *const PAIRS[][2] = {{"bell", "Bell"},  {"o", "o\u0308"}, {"\uFB01n", "fin"},
+    static const char *const PAIRS[][2] = {{"bell", "Bell"}, {"o", "o\u0308"}, {"\uFB01n", "fin"},
                                            {"\xFF", "\xFE"}, {"a", "ab"},      {"", "\u00F6"}};
     for (int i = 0; i < COUNT_OF(PAIRS); i++) {
         ck_assert(!names_equal(PAIRS[i][0], PAIRS[i][1]) && !names_equal(PAIRS[i][1], PAIRS[i][0]));
@@ -37,10 +41,16 @@ TEST(case_accents_and_ligatures_keep_names_apart) {
 
 TEST(only_a_near_name_is_suggested) {
     static const char *const NAMES[] = {"p", "tower", "towers", "evening", "Gl\u00F6ckchen", "guitar-nylon"};
-    static const char *const CASES[][2] = {
-        {"towre", "tower"}, {"TOWERS", "towers"},       {"evenign", "evening"}, {"glockchen", "Gl\u00F6ckchen"},
-        {"q", ""},          {"guitar", "guitar-nylon"}, {"morning", ""},        {"", ""},
-        {"\xFF\xFE", ""},   {"evening.json", "evening"}};
+    static const char *const CASES[][2] = {{"towre", "tower"},
+                                           {"TOWERS", "towers"},
+                                           {"evenign", "evening"},
+                                           {"glockchen", "Gl\u00F6ckchen"},
+                                           {"q", ""},
+                                           {"guitar", "guitar-nylon"},
+                                           {"morning", ""},
+                                           {"", ""},
+                                           {"\xFF\xFE", ""},
+                                           {"evening.json", "evening"}};
     for (int i = 0; i < COUNT_OF(CASES); i++) {
         Nearest nearest = {.wanted = CASES[i][0]};
         for (int name = 0; name < COUNT_OF(NAMES); name++)
