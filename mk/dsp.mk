@@ -38,14 +38,18 @@ library_sources += \
 	dsp/base/memory.c dsp/base/memory.h \
 	dsp/base/random.h \
 	dsp/base/units.h \
+	dsp/design/bell/excitation.c dsp/design/bell/excitation.h \
 	dsp/design/bell/inharmonic.c dsp/design/bell/inharmonic.h \
-	dsp/design/bell/inlet.c dsp/design/bell/inlet.h \
+	dsp/design/bell/input_filter.c dsp/design/bell/input_filter.h \
 	dsp/design/bell/loop.c dsp/design/bell/loop.h \
 	dsp/design/bell/partials.c dsp/design/bell/partials.h \
+	dsp/design/bell/patch.c dsp/design/bell/patch.h \
+	dsp/design/bell/residual.c dsp/design/bell/residual.h \
 	dsp/design/body/all_pole.c dsp/design/body/all_pole.h \
 	dsp/design/body/impulse.c dsp/design/body/impulse.h \
 	dsp/design/formant/patch.c dsp/design/formant/patch.h \
 	dsp/design/formant/prototype.c dsp/design/formant/prototype.h \
+	dsp/design/modes/mode_group.c dsp/design/modes/mode_group.h \
 	dsp/design/string/dispersion.c dsp/design/string/dispersion.h \
 	dsp/design/string/loop.c dsp/design/string/loop.h \
 	dsp/design/string/loss_filter.c dsp/design/string/loss_filter.h \
@@ -71,14 +75,12 @@ library_sources += \
 	dsp/simd/vector_math.h \
 	dsp/tuning/tuning.c dsp/tuning/tuning.h \
 	dsp/voices/audition.c dsp/voices/audition.h \
-	dsp/voices/bell/carry_on.c \
+	dsp/voices/bell/carry_on.c dsp/voices/bell/carry_on.h \
+	dsp/voices/bell/clapper.h \
 	dsp/voices/bell/kind.c dsp/voices/bell/kind.h \
-	dsp/voices/bell/mode_bank.c dsp/voices/bell/mode_bank.h \
-	dsp/voices/bell/mode_lanes.h \
-	dsp/voices/bell/patch.c dsp/voices/bell/patch.h \
-	dsp/voices/bell/residual.c dsp/voices/bell/residual.h \
+	dsp/voices/bell/params.c dsp/voices/bell/params.h \
+	dsp/voices/bell/resonances.c dsp/voices/bell/resonances.h \
 	dsp/voices/bell/striker.c dsp/voices/bell/striker.h \
-	dsp/voices/bell/survey.c dsp/voices/bell/survey.h \
 	dsp/voices/bell/voice.c dsp/voices/bell/voice.h \
 	dsp/voices/bell/waveguide.c dsp/voices/bell/waveguide.h \
 	dsp/voices/body/convolver.c dsp/voices/body/convolver.h \
@@ -92,6 +94,8 @@ library_sources += \
 	dsp/voices/formant/spectrum.c dsp/voices/formant/spectrum.h \
 	dsp/voices/formant/state.h \
 	dsp/voices/key_range.h \
+	dsp/voices/modes/mode_bank.c dsp/voices/modes/mode_bank.h \
+	dsp/voices/modes/mode_lanes.h \
 	dsp/voices/params.c dsp/voices/params.h \
 	dsp/voices/string/exciter.c dsp/voices/string/exciter.h \
 	dsp/voices/string/kind.c dsp/voices/string/kind.h \
@@ -104,11 +108,13 @@ library_sources += \
 kernel_sources = \
 	dsp/analysis/zoom/zoom_kernel.c \
 	dsp/mix/mix_kernel.c \
-	dsp/voices/bell/bank_kernel.c \
-	dsp/voices/bell/ring_kernel.c \
+	dsp/voices/bell/clapper_kernel.c \
 	dsp/voices/bell/waveguide_kernel.c \
 	dsp/voices/body/convolver_kernel.c \
 	dsp/voices/formant/grain_kernel.c \
 	dsp/voices/formant/plan_kernel.c \
 	dsp/voices/formant/render_kernel.c \
+	dsp/voices/modes/mode_bank_kernel.c \
+	dsp/voices/modes/ring_kernel.c \
+	dsp/voices/modes/tuning_kernel.c \
 	dsp/voices/string/waveguide_kernel.c

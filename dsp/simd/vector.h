@@ -109,3 +109,19 @@ KERNEL_INLINE void vector_transpose(Vector rows[LANES]) {
             rows[row] = mixed[row];
     }
 }
+
+#define EVEN_LANE(lane) (2 * (lane))
+#define ODD_LANE(lane) (2 * (lane) + 1)
+
+// Lane i of the result is the sum of rows[i]. It overwrites the rows.
+KERNEL_INLINE Vector vector_sum_rows(Vector rows[LANES]) {
+    UNROLLED
+    for (int round = 1; round <= __builtin_ctz(LANES); round++) {
+        int left = LANES >> round;
+        UNROLLED
+        for (int i = 0; i < left; i++)
+            rows[i] = VECTOR_SHUFFLE(rows[2 * i], rows[2 * i + 1], EVEN_LANE) +
+                      VECTOR_SHUFFLE(rows[2 * i], rows[2 * i + 1], ODD_LANE);
+    }
+    return rows[0];
+}

@@ -43,6 +43,8 @@ typedef struct {
     const float *input;
 } Span;
 
+struct ModeBank;
+
 // `params` is indexed by CommonParam and then by the kind's own parameters. It is valid only during a call.
 // `offset` is the frame of the current block at which the voice stands: the `begin` of its next span.
 typedef struct {
@@ -81,4 +83,16 @@ typedef struct {
     // same note, same age, released or not, and in phase where the two agree. The engine crossfades them.
     // NULL if the kind cannot: old voices then ring on as they are.
     void (*carry_on)(void *voice, const void *patch, const void *old, const float *params, int offset);
+
+    // The last two let a SpectralBank play a voice's modes. They are NULL for a kind that has none.
+
+    // The modes, if they will ring freely from this grid line until the next `update`, `release` or live
+    // input; else NULL. It is asked once a hop. The modes may then become `shared`, and are given back,
+    // standing on the present frame, before any of those three and before `carry_on`. It sets *alone if they
+    // are all of its sound.
+    struct ModeBank *(*free_modes)(void *voice, bool *alone);
+
+    // Comes in place of `render` for frames in which its modes were shared and alone. A kind that never sets
+    // *alone needs none.
+    void (*skip)(void *voice, int frames);
 } VoiceKind;

@@ -1,8 +1,8 @@
 // One loop of a waveguide bell, tuned for one note. Any thread: a note is designed in a few microseconds,
 // with no allocation.
 //
-//     input -> inlet (inlet.h) -> + ------------------------------------------------> output
-//                                 '<- loss <- allpass <- tuning allpass <- delay <-'
+//     input -> filter (input_filter.h) -> + --------------------------------------------------> output
+//                                         '<- loss <- allpass <- tuning allpass <- delay <-'
 //
 // Filters are held in terms of Ω = tan(ω/2), in which low notes keep their precision.
 #pragma once

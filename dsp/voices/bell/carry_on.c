@@ -1,5 +1,5 @@
-// Continues a ringing voice on an edited bell, as if the new bell had been struck and played like the old
-// one.
+#include "dsp/voices/bell/carry_on.h"
+
 #include "dsp/voices/bell/voice.h"
 
 #include <string.h>
@@ -16,21 +16,21 @@ typedef struct {
 } Entry;
 
 typedef struct {
-    Entry entries[MAX_MODES + GROUP_MODES];
+    Entry entries[MAX_BANK_MODES];
     int count;
 } ModeList;
 
 // By rising frequency. The ranks give that order at once for all but the loops' overtones.
 static void list_modes(const BellVoice *voice, ModeList *list) {
-    const ModeBank *banks[] = {&voice->bank, voice->guide ? &voice->guide->shadows : NULL};
+    const ModeBank *banks[] = {&voice->bank, voice->guide ? &voice->guide->tracked : NULL};
     list->count = voice->patch->mode_count;
     memset(list->entries, 0, sizeof(Entry) * list->count);
     for (int i = 0; i < COUNT_OF(banks) && banks[i]; i++) {
         for (int slot = 0; slot < banks[i]->count; slot++) {
-            Resonator mode = modes_resonator(banks[i], slot);
+            BankMode mode = modes_get(banks[i], slot);
             // A loop rings a hair from its mode, which is still the same mode.
             if (mode.rank >= 0)
-                mode.hz = voice->patch->traits[mode.rank / GROUP_MODES].hz[mode.rank % GROUP_MODES];
+                mode.hz = voice->patch->modes[mode.rank / GROUP_MODES].hz[mode.rank % GROUP_MODES];
             list->entries[mode.rank < 0 ? list->count++ : mode.rank] =
                 (Entry){banks[i], mode.hz, slot, false};
         }
@@ -45,21 +45,20 @@ static void list_modes(const BellVoice *voice, ModeList *list) {
 }
 
 // Where a mode would stand had the strike alone started it. The phase takes no account of bends.
-static double complex struck_phasor(const BellVoice *voice, const Resonator *mode) {
-    double radians = mode->hz * voice->tuning.radians_per_hz;
+static double complex struck_phasor(const BellVoice *voice, const BankMode *mode) {
+    double radians = mode->hz * voice->bank.tuning.radians_per_hz;
     double nepers = mode->decay_rate * voice->since_strike.seconds + voice->since_strike.nepers;
     double amplitude = voice->striker.amplitude * mode->softness * striker_gain(&voice->striker, radians);
     return amplitude * mode->gain * cexp(-nepers + I * radians * (double)voice->age);
 }
 
 // `source` is the old voice's mode that `entry` continues, or NULL.
-static void continue_mode(BellVoice *voice, const Entry *entry, const BellVoice *old, const Entry *source) {
-    Resonator mode = modes_resonator(&voice->bank, entry->slot);
+static void continue_mode(BellVoice *voice, const Entry *entry, const Entry *source) {
+    BankMode mode = modes_get(&voice->bank, entry->slot);
     double complex phasor = 0;
     if (source)
-        phasor = modes_phasor(source->bank, source->slot,
-                              source->bank == &old->bank ? old->lag : old->guide->shadow_lag);
-    Resonator was = source ? modes_resonator(source->bank, source->slot) : mode;
+        phasor = modes_phasor(source->bank, source->slot);
+    BankMode was = source ? modes_get(source->bank, source->slot) : mode;
     double complex old_gain = was.gain * was.softness;
     if (fabs(creal(phasor)) + fabs(cimag(phasor)) > FAINTEST_PHASOR && old_gain != 0) {
         // A bank takes at most a neper a frame from a mode, so no more can be given back.
@@ -70,7 +69,7 @@ static void continue_mode(BellVoice *voice, const Entry *entry, const BellVoice 
             phasor *= mode.gain * mode.softness / old_gain;
     } else {
         // While the first pulse lasts, the rest of it will start the mode.
-        bool pulse_lasts = striker_kick(&voice->striker) == 0 && voice->age < voice->striker.force_frames;
+        bool pulse_lasts = striker_impulse(&voice->striker) == 0 && voice->age < voice->striker.force_frames;
         phasor = pulse_lasts ? 0 : struck_phasor(voice, &mode);
     }
     modes_set_phasor(&voice->bank, entry->slot, phasor);
@@ -93,7 +92,7 @@ static void continue_modes(BellVoice *voice, const BellVoice *old) {
     for (int i = 0, j = 0; i < now.count && j < before.count;) {
         Entry *entry = &now.entries[i], *source = &before.entries[j];
         if (entry->hz == source->hz) {
-            continue_mode(voice, entry, old, source);
+            continue_mode(voice, entry, source);
             entry->paired = source->paired = true;
         }
         i += entry->hz <= source->hz;
@@ -109,7 +108,7 @@ static void continue_modes(BellVoice *voice, const BellVoice *old) {
         while (j + 1 < before.count && before.entries[j + 1].hz - hz <= hz - before.entries[j].hz)
             j++;
         const Entry *source = &before.entries[now.count == before.count ? i : j];
-        continue_mode(voice, &now.entries[i], old, before.count ? source : NULL);
+        continue_mode(voice, &now.entries[i], before.count ? source : NULL);
     }
 }
 
@@ -125,17 +124,16 @@ static void continue_strike(BellVoice *voice, const BellVoice *old) {
 
 void bell_voice_carry_on(void *memory, const void *patch, const void *old_memory, const float *params,
                          int offset) {
-    (void)offset;
     BellVoice *voice = memory;
     const BellVoice *old = old_memory;
     bell_voice_prepare(voice, patch, &old->note, params);
     bell_voice_leave_loops(voice, false);
     if (old->released)
-        bell_voice_release(voice);
-    voice->age = voice->worn_at = old->age;
+        bell_voice_release(voice, offset);
+    voice->age = voice->counted_at = old->age;
     voice->driven_at = old->driven_at;
-    voice->since_strike = bell_voice_wear(old, old->since_strike);
-    voice->since_input = bell_voice_wear(old, old->since_input);
+    voice->since_strike = bell_voice_decay(old, old->since_strike);
+    voice->since_input = bell_voice_decay(old, old->since_input);
     continue_strike(voice, old);
     continue_modes(voice, old);
 }

@@ -1,5 +1,7 @@
 #include "dsp/voices/bell/striker.h"
 
+#include "dsp/voices/bell/clapper.h"
+
 #include <string.h>
 
 // A pulse is cut after this many time constants: the noise 80 dB down, and the mallet at 110 dB.
@@ -8,31 +10,6 @@ static const double NOISE_LENGTH = 9.2, MALLET_LENGTH = 15.5;
 // A shelf stands in for the tilt of the clapper's sound. It turns at this multiple of the pitch, and reaches
 // the tilt's gain at this many octaves.
 static const double SHELF_CORNER = 2, SHELF_OCTAVES = 2.5;
-
-bool excitation_create(Excitation *excitation, const BellExcitation *model, double rate, Error *error) {
-    *excitation = (Excitation){
-        .type = model->type,
-        .rate = rate,
-        .frames = model->seconds * rate,
-        .velocity_tilt = model->velocity_tilt,
-        // Velocities are floats, and one that is written like a bound must fall on it.
-        .range = {0, 0, (float)model->velocity_low,
-                  model->velocity_high > 0 ? (float)model->velocity_high : 1},
-        .impacts = {{0, 1}},
-        .impact_count = model->impact_count + 1,
-    };
-    for (int i = 0; i < model->impact_count; i++) {
-        excitation->impacts[i + 1].frame = (int)lround(model->impacts[i].seconds * rate);
-        excitation->impacts[i + 1].gain = db_to_gain(model->impacts[i].db);
-        excitation->last_impact = max_int(excitation->last_impact, excitation->impacts[i + 1].frame);
-    }
-    return model->type != EXCITE_RESIDUAL ||
-           residual_create(&excitation->residual, &model->residual, db_to_gain(model->residual_db), error);
-}
-
-void excitation_free(Excitation *excitation) {
-    residual_free(&excitation->residual);
-}
 
 static const Excitation *choose(const Excitation *excitations, int count, const Note *note) {
     int nearest[MAX_EXCITATIONS] = {0}, tied = 1;
@@ -80,7 +57,7 @@ static bool is_impulse(const Striker *striker) {
     return striker->excitation->type == EXCITE_IMPULSE || striker->excitation->type == EXCITE_RESIDUAL;
 }
 
-float striker_kick(const Striker *striker) {
+float striker_impulse(const Striker *striker) {
     return is_impulse(striker) ? striker->amplitude : 0;
 }
 
@@ -129,6 +106,10 @@ static int64_t stretch_from(const Striker *striker, int64_t frame) {
     return lasts > 0 ? lasts : -wait;
 }
 
+bool striker_has_force(const Striker *striker, int64_t frame) {
+    return frame < striker->end && stretch_from(striker, frame) != -INT64_MAX;
+}
+
 bool striker_force(Striker *striker, int64_t first, int frames, float *force) {
     const Excitation *excitation = striker->excitation;
     if (stretch_from(striker, first) <= -frames)
@@ -156,9 +137,9 @@ void striker_add_clapper(Striker *striker, int64_t first, int frames, float *out
     frames = (int)fmin(frames, (double)(striker->end - first));
     BlockRow sound = {0};
     for (int i = 0; i < excitation->impact_count; i++)
-        residual_add(&excitation->residual, striker->speed, (int)(first - excitation->impacts[i].frame),
-                     frames, striker->amplitude * excitation->impacts[i].gain,
-                     striker->air == 1 ? output : sound);
+        KERNEL_PICK(clapper_add)
+        (&excitation->residual, striker->speed, (int)(first - excitation->impacts[i].frame), frames,
+         striker->amplitude * excitation->impacts[i].gain, striker->air == 1 ? output : sound);
     float dull = striker->memory.dull;
     for (int n = 0; striker->air != 1 && n < frames; n++) {
         dull += striker->smoothing * (sound[n] - dull);

@@ -1,33 +1,10 @@
 // The strike of one note: a force on the modes, and the clapper's own sound. Frames count from the strike.
+// Audio thread.
 #pragma once
 
 #include "dsp/base/random.h"
-#include "dsp/models/bell_model.h"
-#include "dsp/voices/bell/residual.h"
-#include "dsp/voices/key_range.h"
+#include "dsp/design/bell/excitation.h"
 #include "dsp/voices/voice_kind.h"
-
-// A BellExcitation at one sample rate.
-typedef struct {
-    BellExcitationType type;
-    double rate;
-    double frames; // its `seconds`
-    float velocity_tilt;
-    KeyRange range;
-    struct {
-        int frame;
-        float gain;
-    } impacts[MAX_IMPACTS + 1]; // the first is on frame 0; the rest are in any order
-    int impact_count;
-    int last_impact; // its frame
-    Residual residual;
-} Excitation;
-
-// Any thread but the audio thread. A zeroed Excitation may also be freed.
-bool excitation_create(Excitation *excitation, const BellExcitation *model, double rate, Error *error);
-void excitation_free(Excitation *excitation);
-
-// ---- The audio thread
 
 // What has to outlast an edit of the excitation.
 typedef struct {
@@ -54,7 +31,7 @@ void striker_start(Striker *striker, const Excitation *excitations, int count, c
                    double hz, float brightness);
 
 // The first impact, where it is an impulse: that costs far less to apply directly. 0 for other shapes.
-float striker_kick(const Striker *striker);
+float striker_impulse(const Striker *striker);
 
 // The gain that the strike should have at a frequency, apart from its tilt.
 double striker_gain(const Striker *striker, double radians);
@@ -62,9 +39,12 @@ double striker_gain(const Striker *striker, double radians);
 // That gain over what sampling makes of it: the factor that gives a mode one level at every rate.
 double striker_correction(const Striker *striker, double radians, double cosine);
 
+// Whether any force is still to come, from `frame` on.
+bool striker_has_force(const Striker *striker, int64_t frame);
+
 // Each of these two is called for one run of frames after another.
 
-// Writes the force, less the kick. False, with nothing to be read, where there is none.
+// Writes the force, less the impulse. False, with nothing to be read, where there is none.
 bool striker_force(Striker *striker, int64_t first, int frames, float *force);
 
 void striker_add_clapper(Striker *striker, int64_t first, int frames, float *output);

@@ -1,26 +1,28 @@
 #include "dsp/voices/bell/voice.h"
 
-#include "dsp/voices/bell/kind.h"
+#include "dsp/voices/bell/params.h"
 
 #include <string.h>
 
 static const double FULL_DAMPING_T60 = 0.05;
 
-// -126 dB: several such modes together are still under SILENCE.
-static const float DEAD_MODE = 5e-7F;
+// Input wakes every mode, so none goes to sleep until it has been away for this many frames.
+enum { SLEEP_DELAY = 4096 };
 
-static int group_count(const BellPatch *patch) {
-    return groups_for(patch->mode_count + patch->loop_count * (SHADOWS_A_LOOP - LOOP_PARTIALS));
+_Static_assert(MAX_MODES + GROUP_MODES <= MAX_BANK_MODES, "a bank holds every mode and overtone");
+
+static int most_modes(const BellPatch *patch) {
+    return patch->mode_count + patch->loop_count * (TRACKED_A_LOOP - LOOP_PARTIALS);
 }
 
 size_t bell_voice_size(const BellPatch *patch) {
-    return sizeof(BellVoice) + group_count(patch) * (sizeof(RingingGroup) + sizeof(TraitGroup)) +
+    return sizeof(BellVoice) + modes_size(most_modes(patch)) +
            (patch->loop_count ? bell_waveguide_size(patch->rate) : 0);
 }
 
 static BellControls read_controls(BellVoice *voice, const float *params) {
     float damping = voice->damping_on_release = params[BELL_DAMPING];
-    voice->floor = params[PARAM_GAIN] > 0 ? DEAD_MODE * db_to_gain(-params[PARAM_GAIN]) : DEAD_MODE;
+    voice->bank.floor = params[PARAM_GAIN] > 0 ? DEAD_MODE * db_to_gain(-params[PARAM_GAIN]) : DEAD_MODE;
     return (BellControls){params[PARAM_BEND], params[PARAM_DECAY], params[BELL_BRIGHTNESS],
                           params[BELL_WARBLE], voice->released ? damping : 0};
 }
@@ -43,9 +45,9 @@ static BankTuning tuning_of(const BellVoice *voice) {
 
 static void correct_mallet(BellVoice *voice) {
     for (int slot = 0; slot < voice->bank.heard; slot++) {
-        TraitGroup *group = &voice->bank.traits[slot / GROUP_MODES];
+        ModeGroup *group = &voice->bank.modes[slot / GROUP_MODES];
         int i = slot % GROUP_MODES;
-        double radians = group->hz[i] * voice->tuning.radians_per_hz;
+        double radians = group->hz[i] * voice->bank.tuning.radians_per_hz;
         group->softness[i] *= striker_correction(&voice->striker, radians, cos(radians));
     }
 }
@@ -54,16 +56,12 @@ void bell_voice_prepare(BellVoice *voice, const BellPatch *patch, const Note *no
     memset(voice, 0, offsetof(BellVoice, fade));
     voice->patch = patch;
     voice->note = *note;
-    voice->controls = read_controls(voice, params);
-    voice->tuning = tuning_of(voice);
-
     ModeBank *bank = &voice->bank;
-    bank->ringing = (RingingGroup *)(voice + 1);
-    bank->traits = (TraitGroup *)(bank->ringing + group_count(patch));
-    bank->count = bank->awake = patch->mode_count;
-    memcpy(bank->traits, patch->traits, sizeof(TraitGroup) * groups_for(bank->count));
-    memset(bank->ringing, 0, sizeof(RingingGroup) * groups_for(bank->count));
-    modes_tune(bank, &voice->tuning, NULL);
+    modes_init(bank, voice + 1, most_modes(patch));
+    modes_load(bank, patch->modes, patch->mode_count);
+    voice->controls = read_controls(voice, params);
+    BankTuning tuning = tuning_of(voice);
+    modes_tune(bank, &tuning, NULL);
 
     double ratio = transposition(voice);
     striker_start(&voice->striker, patch->excitations, patch->excitation_count, note, ratio,
@@ -74,29 +72,33 @@ void bell_voice_prepare(BellVoice *voice, const BellPatch *patch, const Note *no
     if (voice->striker.excitation->type == EXCITE_MALLET)
         correct_mallet(voice);
 
-    Waveguide *guide = (Waveguide *)(bank->traits + group_count(patch));
-    if (patch->loop_count && bell_waveguide_start(guide, patch, bank, &voice->tuning)) {
+    BellWaveguide *guide = (BellWaveguide *)((char *)(voice + 1) + modes_size(most_modes(patch)));
+    if (patch->loop_count && bell_waveguide_start(guide, patch, bank, &tuning)) {
         voice->guide = guide;
-        modes_tune(bank, &voice->tuning, NULL);
+        modes_tune(bank, &tuning, NULL);
     }
 }
 
-void bell_voice_settle(BellVoice *voice) {
-    if (voice->lag)
-        KERNEL_PICK(modes_advance)(&voice->bank, voice->lag);
-    voice->lag = 0;
+void bell_voice_start(void *memory, const void *patch, const Note *note, const float *params, int offset) {
+    (void)offset;
+    BellVoice *voice = memory;
+    bell_voice_prepare(voice, patch, note, params);
+    float impulse = striker_impulse(&voice->striker);
+    KERNEL_PICK(modes_impulse)(&voice->bank, impulse);
+    if (voice->guide)
+        bell_waveguide_impulse(voice->guide, impulse);
 }
 
-Wear bell_voice_wear(const BellVoice *voice, Wear wear) {
-    double frames = (double)(voice->age - voice->worn_at);
-    return (Wear){wear.seconds + frames * voice->tuning.decay_scale,
-                  wear.nepers + frames * voice->tuning.damping};
+Decay bell_voice_decay(const BellVoice *voice, Decay decay) {
+    double frames = (double)(voice->age - voice->counted_at);
+    return (Decay){decay.seconds + frames * voice->bank.tuning.decay_scale,
+                   decay.nepers + frames * voice->bank.tuning.damping};
 }
 
-static void count_wear(BellVoice *voice) {
-    voice->since_strike = bell_voice_wear(voice, voice->since_strike);
-    voice->since_input = bell_voice_wear(voice, voice->since_input);
-    voice->worn_at = voice->age;
+static void count_decay(BellVoice *voice) {
+    voice->since_strike = bell_voice_decay(voice, voice->since_strike);
+    voice->since_input = bell_voice_decay(voice, voice->since_input);
+    voice->counted_at = voice->age;
 }
 
 static void begin_fade(BellVoice *voice, const float *lost) {
@@ -114,11 +116,10 @@ void bell_voice_leave_loops(BellVoice *voice, bool smoothly) {
     if (!voice->guide)
         return;
     BlockRow lost;
-    bell_voice_settle(voice);
-    modes_wake(&voice->bank, &voice->tuning);
+    modes_wake(&voice->bank);
     bell_waveguide_hand_over(voice->guide, &voice->bank, smoothly ? lost : NULL);
     voice->guide = NULL;
-    modes_tune(&voice->bank, &voice->tuning, NULL);
+    modes_tune(&voice->bank, &voice->bank.tuning, NULL);
     if (smoothly)
         begin_fade(voice, lost);
 }
@@ -129,50 +130,41 @@ static void change_controls(BellVoice *voice, BellControls to) {
         to.warble == from->warble && to.damping == from->damping)
         return;
     BlockRow lost;
-    bell_voice_settle(voice);
     bell_voice_leave_loops(voice, true);
-    count_wear(voice);
+    count_decay(voice);
     voice->controls = to;
-    voice->tuning = tuning_of(voice);
-    if (modes_tune(&voice->bank, &voice->tuning, lost))
+    BankTuning tuning = tuning_of(voice);
+    if (modes_tune(&voice->bank, &tuning, lost))
         begin_fade(voice, lost);
 }
 
-void bell_voice_set_controls(BellVoice *voice, const float *params) {
-    change_controls(voice, read_controls(voice, params));
+void bell_voice_update(void *memory, const float *params, int offset) {
+    BellVoice *voice = memory;
+    if (voice->age > 0 || voice->released) {
+        change_controls(voice, read_controls(voice, params));
+        return;
+    }
+    // It has made no sound, so its loops and its strike can still be designed for the new values.
+    Note note = voice->note;
+    bell_voice_start(voice, voice->patch, &note, params, offset);
 }
 
-void bell_voice_release(BellVoice *voice) {
+void bell_voice_release(void *memory, int offset) {
+    (void)offset;
+    BellVoice *voice = memory;
     BellControls controls = voice->controls;
     controls.damping = voice->damping_on_release;
     voice->released = true;
     change_controls(voice, controls);
 }
 
-// Writes what the bank sounds like with no input. `next` is the bank to fetch into the cache.
-static inline void ring(BellVoice *voice, const Span *span, float *row, const void *next) {
-    int frames = span->end - span->begin;
-    if (frames == BLOCK_FRAMES) {
-        KERNEL_PICK(modes_ring)(&voice->bank, row, true, next);
-        return;
-    }
-    if (voice->lag == 0)
-        KERNEL_PICK(modes_ring)(&voice->bank, voice->ahead, false, next);
-    memcpy(row + span->begin, voice->ahead + voice->lag, sizeof(float) * frames);
-    voice->lag += frames;
-    if (span->end == BLOCK_FRAMES)
-        bell_voice_settle(voice);
-}
-
 static void drive(BellVoice *voice, const float *force, const float *live, int frames, float *output) {
-    bell_voice_settle(voice);
-    modes_wake(&voice->bank, &voice->tuning);
     if (force)
-        KERNEL_PICK(modes_drive)(&voice->bank, force, frames, true, output);
+        modes_drive(&voice->bank, force, frames, true, output);
     if (live)
-        KERNEL_PICK(modes_drive)(&voice->bank, live, frames, false, output);
-    count_wear(voice);
-    voice->since_input = (Wear){0};
+        modes_drive(&voice->bank, live, frames, false, output);
+    count_decay(voice);
+    voice->since_input = (Decay){0};
     voice->driven_at = voice->age;
 }
 
@@ -182,7 +174,7 @@ static void render_busy(BellVoice *voice, const Span *span, const float *live, f
     float *output = row + span->begin;
     if (span->input && voice->guide && !voice->guide->takes_live_input)
         bell_voice_leave_loops(voice, true);
-    ring(voice, span, row, next);
+    modes_render(&voice->bank, span, row, next);
     voice->age += frames;
 
     BlockRow samples;
@@ -217,7 +209,7 @@ void bell_voice_render(void *const *voices, int count, const Span *span, BlockRo
         const BellVoice *next = voices[min_int(i + 1, count - 1)];
         __builtin_prefetch(voices[min_int(i + 2, count - 1)]);
         if (!live && !voice->guide && voice->age >= voice->busy_until) {
-            ring(voice, span, rows[i], next + 1);
+            modes_render(&voice->bank, span, rows[i], next + 1);
             voice->age += frames;
             continue;
         }
@@ -227,4 +219,41 @@ void bell_voice_render(void *const *voices, int count, const Span *span, BlockRo
     }
     if (loop_count)
         KERNEL_PICK(loops_run)(loops, loop_count, frames);
+}
+
+// The amplitude that an impulse of 1 would add.
+static float strike_level(const ModeBank *bank) {
+    float sum = 0;
+    for (int slot = 0; slot < bank->count; slot++) {
+        const ModeGroup *group = &bank->modes[slot / GROUP_MODES];
+        int i = slot % GROUP_MODES;
+        sum += (fabsf(group->gain_re[i]) + fabsf(group->gain_im[i])) * group->softness[i];
+    }
+    return sum;
+}
+
+static float pending_level(const BellVoice *voice) {
+    float reach = strike_level(&voice->bank) + voice->striker.excitation->residual.peak;
+    if (voice->guide)
+        reach += strike_level(&voice->guide->tracked);
+    return reach * striker_pending(&voice->striker, voice->age);
+}
+
+float bell_voice_level(void *memory) {
+    BellVoice *voice = memory;
+    float sum = modes_level(&voice->bank, voice->age - voice->driven_at > SLEEP_DELAY);
+    if (voice->guide)
+        sum += bell_waveguide_level(voice->guide);
+    return voice->age < voice->busy_until ? sum + pending_level(voice) : sum;
+}
+
+ModeBank *bell_voice_free_modes(void *memory, bool *alone) {
+    BellVoice *voice = memory;
+    bool busy = voice->age < voice->busy_until;
+    *alone = !busy && !voice->guide;
+    return busy && striker_has_force(&voice->striker, voice->age) ? NULL : &voice->bank;
+}
+
+void bell_voice_skip(void *memory, int frames) {
+    ((BellVoice *)memory)->age += frames;
 }

@@ -1,6 +1,7 @@
 // The inside of a bell's voice, for the files that make up bell_voice_kind. Audio thread.
 #pragma once
 
+#include "dsp/voices/bell/striker.h"
 #include "dsp/voices/bell/waveguide.h"
 
 // The parameters that the modes' tuning depends on.
@@ -12,34 +13,28 @@ typedef struct {
 // How far a voice has died away: a mode has lost decay_rate · seconds + nepers.
 typedef struct {
     double seconds, nepers;
-} Wear;
+} Decay;
 
-// The groups of its bank follow it in memory, and then its Waveguide.
+// The memory of its bank follows it, and then its BellWaveguide.
 typedef struct {
-    // A voice that only rings reads no further than this cache line.
-    _Alignas(64) ModeBank bank;
-    int64_t age;        // frames
-    int64_t busy_until; // the age at which the strike and any fade are over
-    Waveguide *guide;   // NULL unless loops are playing
-    int lag;            // frames of `ahead` that are used, and by which the bank stands behind
-    float floor;        // the amplitude under which a mode has died
+    _Alignas(CACHE_LINE) int64_t age; // frames
+    int64_t busy_until;               // the age at which the strike and any fade are over
+    BellWaveguide *guide;             // NULL unless loops are playing
+    ModeBank bank;
 
     const BellPatch *patch;
     Note note;
     bool released;
     BellControls controls;
     float damping_on_release;
-    BankTuning tuning;
     Striker striker;
 
-    int64_t driven_at; // the age at the end of the last input
-    int64_t worn_at;   // the age up to which these two are counted
-    Wear since_strike, since_input;
+    int64_t driven_at;  // the age at the end of the last input
+    int64_t counted_at; // the age up to which these two are counted
+    Decay since_strike, since_input;
 
     int64_t fade_end; // the age at which `fade` ends
     BlockRow fade;    // what a sudden change took from the sound, fading out
-
-    _Alignas(64) BlockRow ahead; // a block rendered for a span shorter than that
 } BellVoice;
 
 size_t bell_voice_size(const BellPatch *patch);
@@ -50,17 +45,14 @@ void bell_voice_prepare(BellVoice *voice, const BellPatch *patch, const Note *no
 // Moves the sound from the loops to resonators. `smoothly` fades out the difference.
 void bell_voice_leave_loops(BellVoice *voice, bool smoothly);
 
-// Follows `released` and the parameters.
-void bell_voice_set_controls(BellVoice *voice, const float *params);
-void bell_voice_release(BellVoice *voice);
-
-// Brings the bank up to the voice's age.
-void bell_voice_settle(BellVoice *voice);
-
-// Adds to `wear` what has passed since it was last counted.
-Wear bell_voice_wear(const BellVoice *voice, Wear wear);
+// Adds to `decay` what has passed since it was last counted.
+Decay bell_voice_decay(const BellVoice *voice, Decay decay);
 
 // As in VoiceKind.
+void bell_voice_start(void *memory, const void *patch, const Note *note, const float *params, int offset);
+void bell_voice_update(void *memory, const float *params, int offset);
+void bell_voice_release(void *memory, int offset);
 void bell_voice_render(void *const *voices, int count, const Span *span, BlockRow *rows);
-void bell_voice_carry_on(void *memory, const void *patch, const void *old_memory, const float *params,
-                         int offset);
+float bell_voice_level(void *memory);
+ModeBank *bell_voice_free_modes(void *memory, bool *alone);
+void bell_voice_skip(void *memory, int frames);

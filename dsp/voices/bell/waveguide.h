@@ -1,15 +1,16 @@
 // The loops of one waveguide voice. Audio thread.
 //
 // A loop is designed for the note as it is struck, and cannot be retuned without a click. So a silent bank
-// shadows its lowest resonances, and the voice goes on with those once a parameter moves or the bell is
+// tracks its lowest resonances, and the voice goes on with those once a parameter moves or the bell is
 // edited.
 #pragma once
 
-#include "dsp/design/bell/inlet.h"
-#include "dsp/voices/bell/patch.h"
+#include "dsp/design/bell/input_filter.h"
+#include "dsp/design/bell/patch.h"
+#include "dsp/voices/modes/mode_bank.h"
 
 enum {
-    SHADOWS_A_LOOP = GROUP_MODES / MAX_LOOPS,
+    TRACKED_A_LOOP = GROUP_MODES / MAX_LOOPS,
     LOOP_SPAN_ROOM = BLOCK_FRAMES + 16, // a block, and the widest vector
 };
 
@@ -44,48 +45,46 @@ typedef struct {
 typedef struct {
     Loop loops[MAX_LOOPS];
     int count;
-    int feeding;           // frames until the inlet is at rest
-    int64_t shadow_lag;    // frames by which the shadows stand behind the loops
-    float level;           // of the shadows, where they stand
+    int feeding;           // frames until the input filter is at rest
+    float level;           // of the tracked modes, where they stand
     bool takes_live_input; // false if the taps hold the strike's softness
 
-    Inlet inlet;
-    float kick;      // an impulse for the next frame
-    float smooth[2]; // the inlet's lowpasses
+    InputFilter input;
+    float impulse;   // an impulse for the next frame
+    float smooth[2]; // the input filter's lowpasses
     float *history;  // their output, as far back as the taps reach, then LOOP_SPAN_ROOM
-    float taps[MAX_LOOPS][INLET_TAPS];
+    float taps[MAX_LOOPS][INPUT_TAPS];
     _Alignas(64) float feeds[MAX_LOOPS][LOOP_SPAN_ROOM];
 
     LoopFilters filters[MAX_LOOPS];
-    int loop_of_shadow[GROUP_MODES];
-    ModeBank shadows;
-    RingingGroup shadow_ringing;
-    TraitGroup shadow_traits;
-    _Alignas(64) float memory[];
-} Waveguide;
+    int loop_of_tracked[GROUP_MODES];
+    ModeBank tracked;
+    _Alignas(64) float memory[]; // the lines, the history, and the memory of `tracked`
+} BellWaveguide;
 
 size_t bell_waveguide_size(double rate);
 
 // Designs the patch's loops for a note, and takes the modes that they play out of `bank`, which is tuned, in
 // the patch's order and at rest. It must then be tuned again. False if no loop can play this note.
-bool bell_waveguide_start(Waveguide *guide, const BellPatch *patch, ModeBank *bank, const BankTuning *tuning);
+bool bell_waveguide_start(BellWaveguide *guide, const BellPatch *patch, ModeBank *bank,
+                          const BankTuning *tuning);
 
-void bell_waveguide_kick(Waveguide *guide, float amplitude);
+void bell_waveguide_impulse(BellWaveguide *guide, float amplitude);
 
 // Readies the loops for loops_run, which will add `frames` to `output`. Either input may be NULL.
-void bell_waveguide_prepare(Waveguide *guide, const float *force, const float *live, int frames,
+void bell_waveguide_prepare(BellWaveguide *guide, const float *force, const float *live, int frames,
                             float *output);
 
-// At least the amplitude of the shadowed resonances.
-float bell_waveguide_level(Waveguide *guide);
+// At least the amplitude of the tracked resonances.
+float bell_waveguide_level(BellWaveguide *guide);
 
-// Appends the shadows to `bank`, which must then be tuned. The loops are finished. It writes to `lost`,
+// Appends the tracked modes to `bank`, which must then be tuned. The loops are finished. It writes to `lost`,
 // unless that is NULL, what the next block loses by the change.
-void bell_waveguide_hand_over(Waveguide *guide, ModeBank *bank, float *lost);
+void bell_waveguide_hand_over(BellWaveguide *guide, ModeBank *bank, float *lost);
 
 // ---- Kernels
 
-// Writes a loop's feed, for `frames` rounded up to whole vectors, from the inlet's history.
+// Writes a loop's feed, for `frames` rounded up to whole vectors, from the input filter's history.
 typedef void LoopFeed(const float *newest, int spacing, const float *taps, int frames, float *feed);
 KERNEL_DECLARE(LoopFeed, loop_feed);
 

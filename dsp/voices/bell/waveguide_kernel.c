@@ -8,7 +8,7 @@ void KERNEL(loop_feed)(const float *newest, int spacing, const float *taps, int 
     for (int at = 0; at < frames; at += LANES) {
         Vector sum = {0};
         UNROLLED
-        for (int tap = 0; tap < INLET_TAPS; tap++)
+        for (int tap = 0; tap < INPUT_TAPS; tap++)
             sum += taps[tap] * vector_load(newest + at - tap * spacing);
         vector_store(feed + at, sum);
     }

@@ -105,5 +105,14 @@ static void carry_on(void *memory, const void *patch, const void *old_memory, co
     update(voice, params, offset);
 }
 
-const VoiceKind formant_voice_kind = {design,  destroy, voice_size, start,   update,
-                                      release, render,  level,      carry_on};
+const VoiceKind formant_voice_kind = {
+    .design = design,
+    .destroy = destroy,
+    .voice_size = voice_size,
+    .start = start,
+    .update = update,
+    .release = release,
+    .render = render,
+    .level = level,
+    .carry_on = carry_on,
+};

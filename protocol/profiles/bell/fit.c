@@ -2,7 +2,7 @@
 
 #include "dsp/analysis/bell/bell_fit.h"
 #include "dsp/base/units.h"
-#include "dsp/voices/bell/survey.h"
+#include "dsp/voices/bell/resonances.h"
 #include "protocol/profiles/bell/codec.h"
 
 #include <strings.h>
@@ -28,11 +28,12 @@ static double residual_seconds_beside(int modes, double rate) {
 
 // The voice knows which ratios, pitches and decays its loops cannot meet.
 static bool remark_on_loops(const BellModel *bell, const Fit *fit, Error *error) {
-    BellSurvey survey;
-    if (!bell_survey(bell, clamp(fit->take->rate, MIN_RATE, MAX_RATE), bell->pitch_hz, &survey, error))
+    BellResonances achieved;
+    if (!bell_list_resonances(bell, clamp(fit->take->rate, MIN_RATE, MAX_RATE), bell->pitch_hz, &achieved,
+                              error))
         return false;
-    for (int i = 0; i < survey.remarks.count; i++)
-        remark(fit->remarks, "%s", survey.remarks.lines[i]);
+    for (int i = 0; i < achieved.remarks.count; i++)
+        remark(fit->remarks, "%s", achieved.remarks.lines[i]);
     return true;
 }
 

@@ -1,7 +1,8 @@
 // The bell as a kind of profile.
 #include "dsp/voices/bell/kind.h"
 #include "dsp/base/units.h"
-#include "dsp/voices/bell/survey.h"
+#include "dsp/voices/bell/params.h"
+#include "dsp/voices/bell/resonances.h"
 #include "protocol/profiles/bell/codec.h"
 #include "protocol/profiles/bell/fit.h"
 #include "protocol/profiles/profile_kind.h"
@@ -40,19 +41,19 @@ static void add_loop(cJSON *list, const LoopFilters *loop) {
 }
 
 static cJSON *achieved(const void *model, double rate, double hz, Error *error) {
-    BellSurvey survey;
-    if (!bell_survey(model, rate, hz, &survey, error))
+    BellResonances found;
+    if (!bell_list_resonances(model, rate, hz, &found, error))
         return NULL;
     cJSON *answer = cJSON_CreateObject();
     cJSON *resonances = cJSON_AddArrayToObject(answer, "resonances");
-    for (int i = 0; i < survey.resonance_count; i++)
-        add_resonance(resonances, &survey.resonances[i]);
+    for (int i = 0; i < found.count; i++)
+        add_resonance(resonances, &found.items[i]);
     cJSON *loops = cJSON_AddArrayToObject(answer, "loops");
-    for (int i = 0; i < survey.loop_count; i++)
-        add_loop(loops, &survey.loops[i]);
+    for (int i = 0; i < found.loop_count; i++)
+        add_loop(loops, &found.loops[i]);
     cJSON *remarks = cJSON_AddArrayToObject(answer, "remarks");
-    for (int i = 0; remarks && i < survey.remarks.count; i++)
-        cJSON_AddItemToArray(remarks, cJSON_CreateString(survey.remarks.lines[i]));
+    for (int i = 0; remarks && i < found.remarks.count; i++)
+        cJSON_AddItemToArray(remarks, cJSON_CreateString(found.remarks.lines[i]));
     if (!answer)
         fail_memory(error);
     return answer;

@@ -1,10 +1,11 @@
 #include "dsp/base/memory.h"
+#include "dsp/base/random.h"
 #include "dsp/design/bell/inharmonic.h"
-#include "dsp/voices/bell/survey.h"
+#include "dsp/voices/bell/resonances.h"
 #include "tests/unit/bell/ringer.h"
 
 static float out[MOST_FRAMES], other[MOST_FRAMES];
-static BellSurvey survey;
+static BellResonances achieved;
 
 static BellModel waveguide_of(double pitch_hz, const Mode *modes, int count) {
     BellModel bell = bell_of(pitch_hz, modes, count);
@@ -25,18 +26,18 @@ TEST_LOOP(the_design_gives_table_2_of_the_paper, 2) {
         ck_assert_double_eq_tol(loop.allpass[i], A[_i][i], 1e-3);
 
     BellModel bell = waveguide_of(1312, HANDBELL, 6);
-    ASSERT_OK(bell_survey(&bell, 44100, 1312, &survey, &error));
-    ck_assert_int_eq(survey.loop_count, 2);
-    ck_assert_int_eq(survey.remarks.count, 0);
-    ck_assert_int_eq((int)loop_delay(&survey.loops[_i]), 29);
-    ck_assert_double_eq_tol(survey.loops[_i].side, H[_i][0], 1e-3);
-    ck_assert_double_eq_tol(survey.loops[_i].middle, H[_i][1], 1e-3);
+    ASSERT_OK(bell_list_resonances(&bell, 44100, 1312, &achieved, &error));
+    ck_assert_int_eq(achieved.loop_count, 2);
+    ck_assert_int_eq(achieved.remarks.count, 0);
+    ck_assert_int_eq((int)loop_delay(&achieved.loops[_i]), 29);
+    ck_assert_double_eq_tol(achieved.loops[_i].side, H[_i][0], 1e-3);
+    ck_assert_double_eq_tol(achieved.loops[_i].middle, H[_i][1], 1e-3);
 }
 
-static int surveyed_modes(Mode *modes) {
-    for (int i = 0; i < survey.resonance_count; i++)
-        modes[i] = (Mode){survey.resonances[i].hz, survey.resonances[i].t60, survey.resonances[i].db, 0};
-    return survey.resonance_count;
+static int listed_modes(Mode *modes) {
+    for (int i = 0; i < achieved.count; i++)
+        modes[i] = (Mode){achieved.items[i].hz, achieved.items[i].t60, achieved.items[i].db, 0};
+    return achieved.count;
 }
 
 // Measures a mode in two halves of `out`, and returns how far it is from `wanted` in each figure.
@@ -52,18 +53,19 @@ static Mode error_of(const Mode *wanted, double rate, int frames) {
                   .db = gain_to_db(cabs(early)) - creal(drift) / 2 * 20 / M_LN10 - wanted->db};
 }
 
-// Plays a bell whose modes lie well apart, and checks the sound against both the profile and the survey.
+// Plays a bell whose modes lie well apart, and checks the sound against both the profile and its listed
+// resonances.
 static void assert_plays_its_modes(const BellModel *bell, double rate, double hz) {
     int frames = (int)fmax(100 * rate / hz, rate / 8);
     ck_assert_int_le(frames, MOST_FRAMES);
     Ringer ringer = ringer_create(bell, rate);
     ringer.note.hz = hz;
     ringer_play_note(&ringer, out, frames);
-    ASSERT_OK(bell_survey(bell, rate, hz, &survey, &error));
-    Mode found[COUNT_OF(survey.resonances)];
-    int count = surveyed_modes(found), listed = 0;
+    ASSERT_OK(bell_list_resonances(bell, rate, hz, &achieved, &error));
+    Mode found[COUNT_OF(achieved.items)];
+    int count = listed_modes(found), listed = 0;
     for (int i = 0; i < count; i++) {
-        int index = survey.resonances[i].mode;
+        int index = achieved.items[i].mode;
         if (index < 0)
             continue;
         listed++;
@@ -89,7 +91,7 @@ TEST_LOOP(it_is_in_tune_across_the_keyboard, 3) {
         double hz = note_to_hz(note + 0.37);
         assert_plays_its_modes(&bell, rate, hz);
         if (hz > 41 && hz < rate / 10)
-            ck_assert_msg(survey.loop_count == 1, "no loop for %g Hz", hz);
+            ck_assert_msg(achieved.loop_count == 1, "no loop for %g Hz", hz);
     }
 }
 
@@ -110,9 +112,9 @@ TEST_LOOP(ratios_are_met_by_a_loop_or_else_by_resonators, 9) {
     BellModel bell = waveguide_of(1000, modes, 3);
     for (int octave = -3; octave <= 0; octave++) {
         assert_plays_its_modes(&bell, 44100, ldexp(1000, octave));
-        ck_assert_int_eq(survey.loop_count, CASES[_i].loops);
-        ck_assert_int_eq(survey.remarks.count, !CASES[_i].loops);
-        ck_assert(CASES[_i].loops || strstr(survey.remarks.lines[0], "modal model"));
+        ck_assert_int_eq(achieved.loop_count, CASES[_i].loops);
+        ck_assert_int_eq(achieved.remarks.count, !CASES[_i].loops);
+        ck_assert(CASES[_i].loops || strstr(achieved.remarks.lines[0], "modal model"));
     }
 }
 
@@ -121,12 +123,12 @@ TEST(loops_pass_over_faint_modes_and_ratios_that_they_cannot_meet) {
                     {1200, 3, -20, 0}, {1500, 2, -30, 0}, {1700, 1, -45, 0},
                     {2000, 2, -20, 0}, {3000, 1, -30, 0}, {4100, 1, -45, 0}};
     BellModel bell = waveguide_of(1000, modes, COUNT_OF(modes));
-    ASSERT_OK(bell_survey(&bell, RATE, 1000, &survey, &error));
-    ck_assert_int_eq(survey.loop_count, 1);
-    ck_assert_str_eq(survey.remarks.lines[0],
+    ASSERT_OK(bell_list_resonances(&bell, RATE, 1000, &achieved, &error));
+    ck_assert_int_eq(achieved.loop_count, 1);
+    ck_assert_str_eq(achieved.remarks.lines[0],
                      "no stable waveguide has partials in the ratios 1:2.00:2.40, so the "
                      "loops play those at 500, 1000 and 1500 Hz");
-    for (const BellResonance *at = survey.resonances; at < survey.resonances + survey.resonance_count; at++)
+    for (const BellResonance *at = achieved.items; at < achieved.items + achieved.count; at++)
         ck_assert_int_eq(at->loop == 0, at->mode == -1 || at->mode == 1 || at->mode == 2 || at->mode == 4);
 }
 
@@ -155,11 +157,11 @@ TEST(no_loop_gains_at_any_frequency_and_every_note_dies_away) {
                               exp2(random_between(&random, -4, trial % 2 ? -2 : 10)), -20, 0};
         BellModel bell = waveguide_of(1000, modes, 3);
         double rate = random_between(&random, MIN_RATE, MAX_RATE), hz = exp2(random_between(&random, 5, 13));
-        ASSERT_OK(bell_survey(&bell, rate, hz, &survey, &error));
-        if (survey.loop_count == 0)
+        ASSERT_OK(bell_list_resonances(&bell, rate, hz, &achieved, &error));
+        if (achieved.loop_count == 0)
             continue;
         loops++;
-        const LoopFilters *loop = survey.loops;
+        const LoopFilters *loop = achieved.loops;
         double allpass[3];
         loop_allpass(loop, allpass);
         ck_assert(fabs(allpass[2]) < 1 && fabs(allpass[1]) < 1 + allpass[2] && loop->fraction > 0);

@@ -4,6 +4,7 @@
 #include "dsp/base/units.h"
 #include "dsp/models/bell_model.h"
 #include "dsp/voices/bell/kind.h"
+#include "dsp/voices/bell/params.h"
 #include "tests/unit/support/test.h"
 
 #include <complex.h>

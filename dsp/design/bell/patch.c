@@ -1,4 +1,4 @@
-#include "dsp/voices/bell/patch.h"
+#include "dsp/design/bell/patch.h"
 
 #include "dsp/base/memory.h"
 #include "dsp/base/units.h"
@@ -10,15 +10,14 @@
 // Tilts level off here, so that they cannot raise a far mode without bound.
 static const double MOST_OCTAVES = 7;
 
-static bool make_traits(BellPatch *patch, const RankedMode *ranked, int count, Error *error) {
-    ModeBank bank = {.ringing = memory_resident(sizeof(RingingGroup) * groups_for(count)),
-                     .traits = memory_resident(sizeof(TraitGroup) * groups_for(count))};
-    patch->traits = bank.traits;
+static bool make_modes(BellPatch *patch, const RankedMode *ranked, int count, Error *error) {
+    patch->mode_count = count;
+    patch->modes = memory_resident(sizeof(ModeGroup) * groups_for(count));
     patch->model_index = calloc(count, sizeof *patch->model_index);
-    bool made = (bank.ringing && bank.traits && patch->model_index) || fail_memory(error);
+    bool made = (patch->modes && patch->model_index) || fail_memory(error);
     for (int rank = 0; made && rank < count; rank++) {
         const Mode *mode = &ranked[rank].mode;
-        Resonator resonator = {
+        BankMode resonator = {
             .hz = mode->hz,
             .spread = mode->hz - ranked[rank].centre_hz,
             .decay_rate = LN_1000 / mode->t60,
@@ -27,11 +26,9 @@ static bool make_traits(BellPatch *patch, const RankedMode *ranked, int count, E
             .softness = 1,
             .rank = rank,
         };
-        modes_append(&bank, &resonator, 0);
+        mode_groups_put(patch->modes, rank, &resonator);
         patch->model_index[rank] = ranked[rank].index;
     }
-    patch->mode_count = bank.count;
-    free(bank.ringing);
     return made;
 }
 
@@ -105,7 +102,7 @@ BellPatch *bell_patch_create(const BellModel *bell, double rate, Remarks *remark
         patch->rate = rate;
         patch->pitch_hz = bell->pitch_hz;
         rank_modes(bell, ranked);
-        made = make_traits(patch, ranked, bell->mode_count, error) && make_excitations(patch, bell, error);
+        made = make_modes(patch, ranked, bell->mode_count, error) && make_excitations(patch, bell, error);
     }
     if (made && bell->structure == BELL_WAVEGUIDE)
         plan_waveguide(patch, ranked, remarks);
@@ -121,7 +118,7 @@ void bell_patch_destroy(BellPatch *patch) {
         return;
     for (int i = 0; i < patch->excitation_count; i++)
         excitation_free(&patch->excitations[i]);
-    free(patch->traits);
+    free(patch->modes);
     free(patch->model_index);
     free(patch);
 }

@@ -11,12 +11,13 @@ typedef struct {
 } BellResonance;
 
 typedef struct {
-    BellResonance resonances[MAX_MODES + MAX_LOOPS * SHADOWS_A_LOOP]; // rising, and under half the rate
-    int resonance_count;
+    BellResonance items[MAX_MODES + MAX_LOOPS * TRACKED_A_LOOP]; // rising, and under half the rate
+    int count;
     LoopFilters loops[MAX_LOOPS];
     int loop_count;
     Remarks remarks;
-} BellSurvey;
+} BellResonances;
 
 // For a note at `hz`, with the initial parameters.
-bool bell_survey(const BellModel *bell, double rate, double hz, BellSurvey *survey, Error *error);
+bool bell_list_resonances(const BellModel *bell, double rate, double hz, BellResonances *achieved,
+                          Error *error);

@@ -1,9 +1,9 @@
 // A bell designed for one sample rate. It never changes once made, so any thread may read it.
 #pragma once
 
+#include "dsp/design/bell/excitation.h"
 #include "dsp/design/bell/partials.h"
-#include "dsp/voices/bell/mode_bank.h"
-#include "dsp/voices/bell/striker.h"
+#include "dsp/design/modes/mode_group.h"
 
 // What a note's loop is designed from.
 typedef struct {
@@ -14,8 +14,8 @@ typedef struct {
 typedef struct {
     double rate, pitch_hz;
     int mode_count;
-    TraitGroup *traits; // by rising frequency: how every voice's bank begins
-    int *model_index;   // for each rank
+    ModeGroup *modes; // by rising frequency: how every voice's bank begins
+    int *model_index; // for each rank
 
     Excitation excitations[MAX_EXCITATIONS];
     int excitation_count; // at least 1

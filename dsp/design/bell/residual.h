@@ -1,7 +1,12 @@
-// Plays a short recording at any speed, without aliasing.
+// A short recording, readied to play at any speed without aliasing.
 #pragma once
 
 #include "dsp/base/clip.h"
+
+enum {
+    SINC_TAP_STRIDE = 8,     // taps come in multiples of this
+    RESIDUAL_PADDING = 1024, // frames
+};
 
 typedef struct {
     float *padded; // silence, the samples, and silence
@@ -19,6 +24,10 @@ void residual_free(Residual *residual);
 // Frames of output. It is 0 at a speed so high that nothing but a tick would be left.
 int residual_length(const Residual *residual, double speed);
 
-// Adds frames `first` to `first + frames` of the output, as far as they lie within its length. At speed 1
-// they are exactly the recording's.
-void residual_add(const Residual *residual, double speed, int first, int frames, float gain, float *output);
+// A windowed sinc. The weights of a phase apply to the frames from `taps / 2 - 1` before a position on.
+typedef struct {
+    int taps, phases;
+    const float *weights; // phase by phase
+} SincTable;
+
+const SincTable *residual_sinc(double speed);

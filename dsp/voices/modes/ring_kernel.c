@@ -1,22 +1,13 @@
-// The loop in which a bell spends its time.
+// A bank's modes in the time domain.
 //
 // A vector holds four modes at each of LANES / 4 points in time, RUN_FRAMES apart. A two-term recurrence
 // steps them through their runs, for two multiplications a frame, and the sums stay in registers across all
 // modes. With modes alone in the lanes, summing across them would cost as much as the recurrence. With time
 // alone, a voice's tables would be twice the size, and thousands of voices would wait for memory.
-#include "dsp/base/memory.h"
-#include "dsp/models/bell_model.h"
-#include "dsp/voices/bell/mode_lanes.h"
-
-#if LANES > 4
-#include <immintrin.h>
-#endif
+#include "dsp/voices/modes/mode_lanes.h"
 
 // With 32 registers, both halves of a block are summed in one pass.
 enum { HALVES_A_PASS = LANES == 16 ? 2 : 1 };
-
-// A bank can also hold the overtones of loops.
-enum { MOST_GROUPS = MAX_MODES / GROUP_MODES + 1 };
 
 // The phasors on the first two frames of half a block.
 typedef struct {
@@ -37,20 +28,21 @@ KERNEL_INLINE Vector repeat_quad(const float *quad) {
 
 KERNEL_INLINE void make_seeds(ModeLanes modes, Seeds halves[2], bool advance) {
     const RingingGroup *group = modes.ringing;
-    WideComplex z, leap = {WIDE_AT(group->leap_re + modes.at), WIDE_AT(group->leap_im + modes.at)};
+    DoubleComplex z[2], leap[2];
+    load_leaps(modes, leap);
     Vector w_re = vector_load(group->w_re + modes.at), w_im = vector_load(group->w_im + modes.at);
-    load_phasors(modes, &z);
+    load_phasors(modes, z);
     UNROLLED
     for (int half = 0; half < 2; half++) {
-        Vector re = NARROW(z.re), im = NARROW(z.im);
+        Vector re = real_parts(z), im = imaginary_parts(z);
         vector_store(halves[half].re[0] + modes.at, re);
         vector_store(halves[half].im[0] + modes.at, im);
         vector_store(halves[half].re[1] + modes.at, re * w_re - im * w_im);
         vector_store(halves[half].im[1] + modes.at, re * w_im + im * w_re);
-        wide_multiply(&z, &leap);
+        multiply_doubles(z, leap);
     }
     if (advance)
-        store_phasors(modes, &z);
+        store_phasors(modes, z);
 }
 
 KERNEL_INLINE void add_quad(const RingingGroup *group, int quad, int run, const Seeds *seeds,
@@ -99,14 +91,15 @@ KERNEL_INLINE void store_runs(float *row, const Vector sums[RUN_FRAMES]) {
 }
 
 KERNEL_INLINE void prefetch_quad(const void *groups, unsigned quad) {
-    enum { QUAD_BYTES = sizeof(RingingGroup) / GROUP_QUADS };
+    enum { QUAD_BYTES = offsetof(RingingGroup, runs[GROUP_QUADS]) / GROUP_QUADS };
+    const char *group = (const char *)groups + quad / GROUP_QUADS * sizeof(RingingGroup);
     UNROLLED
     for (int at = 0; at < QUAD_BYTES; at += CACHE_LINE)
-        __builtin_prefetch((const char *)groups + quad * QUAD_BYTES + at);
+        __builtin_prefetch(group + quad % GROUP_QUADS * QUAD_BYTES + at);
 }
 
 void KERNEL(modes_ring)(ModeBank *bank, float *row, bool advance, const void *next) {
-    Seeds seeds[MOST_GROUPS][2];
+    Seeds seeds[MAX_BANK_MODES / GROUP_MODES][2];
     const ModeBank modes = *bank;
     for (int slot = 0; slot < modes.awake; slot += LANES)
         make_seeds(mode_lanes(&modes, slot), seeds[(unsigned)slot / GROUP_MODES], advance);

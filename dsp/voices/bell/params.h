@@ -1,0 +1,8 @@
+// The parameters of a bell's voice, beyond the common ones.
+#pragma once
+
+#include "dsp/voices/params.h"
+
+enum { BELL_BRIGHTNESS = COMMON_PARAM_COUNT, BELL_WARBLE, BELL_DAMPING };
+
+extern const ParamSet bell_params;

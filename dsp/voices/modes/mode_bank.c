@@ -1,0 +1,157 @@
+#include "dsp/voices/modes/mode_bank.h"
+
+#include <math.h>
+#include <string.h>
+
+size_t modes_size(int capacity) {
+    return groups_for(capacity) * (sizeof(RingingGroup) + sizeof(ModeGroup) + sizeof(PoleGroup)) +
+           sizeof(BlockRow);
+}
+
+void modes_init(ModeBank *bank, void *memory, int capacity) {
+    int groups = groups_for(capacity);
+    *bank = (ModeBank){.ringing = memory, .floor = DEAD_MODE};
+    bank->modes = (ModeGroup *)(bank->ringing + groups);
+    bank->poles = (PoleGroup *)(bank->modes + groups);
+    bank->ahead = (float *)(bank->poles + groups);
+}
+
+double complex modes_phasor(const ModeBank *bank, int slot) {
+    const RingingGroup *ringing = &bank->ringing[slot / GROUP_MODES];
+    const PoleGroup *poles = &bank->poles[slot / GROUP_MODES];
+    int i = slot % GROUP_MODES;
+    double complex z = ringing->z_re[i] + I * ringing->z_im[i];
+    int64_t frames = bank->lag;
+    if (frames == 0)
+        return z;
+    for (double complex w = poles->w_re[i] + I * poles->w_im[i]; frames; frames /= 2, w *= w)
+        if (frames % 2)
+            z *= w;
+    return z;
+}
+
+void modes_catch_up(ModeBank *bank) {
+    if (bank->lag)
+        KERNEL_PICK(modes_advance)(bank, bank->lag);
+    bank->lag = 0;
+}
+
+void modes_set_phasor(ModeBank *bank, int slot, double complex phasor) {
+    RingingGroup *group = &bank->ringing[slot / GROUP_MODES];
+    modes_catch_up(bank);
+    group->z_re[slot % GROUP_MODES] = creal(phasor);
+    group->z_im[slot % GROUP_MODES] = cimag(phasor);
+}
+
+static void put(ModeBank *bank, int slot, const BankMode *mode, double complex phasor) {
+    mode_groups_put(bank->modes, slot, mode);
+    modes_set_phasor(bank, slot, phasor);
+}
+
+// Tuning writes the rest of a group.
+static void bring_to_rest(ModeBank *bank, int group) {
+    memset(&bank->ringing[group], 0, offsetof(RingingGroup, leap_re));
+    memset(bank->poles[group].weight, 0, sizeof bank->poles[group].weight);
+}
+
+void modes_load(ModeBank *bank, const ModeGroup *groups, int count) {
+    bank->count = bank->awake = count;
+    memcpy(bank->modes, groups, sizeof(ModeGroup) * groups_for(count));
+    for (int group = 0; group < groups_for(count); group++)
+        bring_to_rest(bank, group);
+}
+
+void modes_append(ModeBank *bank, const BankMode *mode, double complex phasor) {
+    if (bank->count % GROUP_MODES == 0) {
+        bring_to_rest(bank, bank->count / GROUP_MODES);
+        bank->modes[bank->count / GROUP_MODES] = (ModeGroup){0};
+    }
+    put(bank, bank->count, mode, phasor);
+    bank->awake = ++bank->count;
+}
+
+static void exchange(ModeBank *bank, int slot, int other, const BankMode *silenced) {
+    BankMode moved = modes_get(bank, other);
+    put(bank, slot, &moved, modes_phasor(bank, other));
+    put(bank, other, silenced, 0);
+}
+
+void modes_remove(ModeBank *bank, int slot) {
+    modes_catch_up(bank);
+    bank->awake = --bank->count;
+    exchange(bank, slot, bank->count, &(BankMode){0});
+}
+
+bool modes_tune(ModeBank *bank, const BankTuning *tuning, float *lost) {
+    modes_catch_up(bank);
+    bank->tuning = *tuning;
+    if (!KERNEL_PICK(modes_set_poles)(bank) || !lost)
+        return false;
+    int heard = bank->heard;
+    bank->heard = bank->awake;
+    KERNEL_PICK(modes_set_runs)(bank, true);
+    KERNEL_PICK(modes_ring)(bank, lost, false, bank->ringing);
+    KERNEL_PICK(modes_set_runs)(bank, false);
+    bank->heard = heard;
+    return true;
+}
+
+void modes_render(ModeBank *bank, const Span *span, float *row, const void *next) {
+    int frames = span->end - span->begin;
+    if (bank->shared) {
+        memset(row + span->begin, 0, sizeof(float) * frames);
+        return;
+    }
+    if (frames == BLOCK_FRAMES) {
+        KERNEL_PICK(modes_ring)(bank, row, true, next);
+        return;
+    }
+    if (bank->lag == 0)
+        KERNEL_PICK(modes_ring)(bank, bank->ahead, false, next);
+    memcpy(row + span->begin, bank->ahead + bank->lag, sizeof(float) * frames);
+    bank->lag += frames;
+    if (span->end == BLOCK_FRAMES)
+        modes_catch_up(bank);
+}
+
+void modes_drive(ModeBank *bank, const float *input, int frames, bool strike, float *output) {
+    modes_catch_up(bank);
+    modes_wake(bank);
+    KERNEL_PICK(modes_respond)(bank, input, frames, strike, output);
+}
+
+void modes_sleep(ModeBank *bank) {
+    modes_catch_up(bank);
+    for (int slot = bank->awake - 1; slot >= 0; slot--) {
+        // Judged as modes_measure judges: a mode that brightness has turned down may be turned up again.
+        double complex z = modes_phasor(bank, slot);
+        float weight = bank->poles[slot / GROUP_MODES].weight[slot % GROUP_MODES];
+        double power = (creal(z) * creal(z) + cimag(z) * cimag(z)) * (weight > 1 ? weight * weight : 1);
+        if (power < bank->floor * bank->floor) {
+            BankMode sleeper = modes_get(bank, slot);
+            exchange(bank, slot, --bank->awake, &sleeper);
+        }
+    }
+    bank->thinning = false;
+    KERNEL_PICK(modes_set_poles)(bank);
+}
+
+void modes_wake(ModeBank *bank) {
+    if (bank->awake < bank->count) {
+        modes_catch_up(bank);
+        bank->awake = bank->count;
+        KERNEL_PICK(modes_set_poles)(bank);
+    }
+}
+
+float modes_level(ModeBank *bank, bool may_sleep) {
+    int lasting;
+    float level = KERNEL_PICK(modes_measure)(bank, &lasting);
+    if (!may_sleep || (lasting + QUAD - 1) / QUAD >= (bank->awake + QUAD - 1) / QUAD)
+        return level;
+    if (bank->shared)
+        bank->thinning = 4 * lasting <= 3 * bank->awake;
+    else
+        modes_sleep(bank);
+    return level;
+}
