@@ -4,14 +4,18 @@ library_sources += \
 	server/audio_files/recording.c server/audio_files/recording.h \
 	server/audio_files/writer.c server/audio_files/writer.h \
 	server/builder/design.c server/builder/design.h \
+	server/drivers/backend.h \
+	server/drivers/connection.c server/drivers/connection.h \
 	server/drivers/driver.c server/drivers/driver.h \
+	server/drivers/file.c \
 	server/drivers/jack/client.c server/drivers/jack/client.h \
-	server/drivers/jack/keeper.c server/drivers/jack/keeper.h \
+	server/drivers/jack/jack.c \
 	server/drivers/jack/wiring.c server/drivers/jack/wiring.h \
 	server/drivers/load_meter.c server/drivers/load_meter.h \
-	server/drivers/offline.c server/drivers/offline.h \
-	server/drivers/own_clock.c server/drivers/own_clock.h \
-	server/drivers/podium.c server/drivers/podium.h \
+	server/drivers/own_clock.c \
+	server/drivers/priority.c server/drivers/priority.h \
+	server/drivers/runner.c server/drivers/runner.h \
+	server/drivers/threads.c server/drivers/threads.h \
 	server/drivers/time_map.c server/drivers/time_map.h \
 	server/engine/apply.c \
 	server/engine/context.h \
@@ -64,6 +68,7 @@ library_sources += \
 	server/session/pools/playing_part.c \
 	server/session/pools/pools_part.c \
 	server/session/pools/pools_section.c \
+	server/session/score_player.c server/session/score_player.h \
 	server/session/session.c server/session/session.h \
 	server/session/state.h \
 	server/session/store/errand.c \

@@ -80,7 +80,7 @@ static bool open_session(Daemon *daemon, Error *error) {
 }
 
 static bool start(Daemon *daemon, Error *error) {
-    daemon->driver = driver_open(&daemon->settings.driver, error);
+    daemon->driver = driver_open(&daemon->settings.plan, &daemon->settings.driver, error);
     if (!daemon->driver || !open_session(daemon, error))
         return false;
     daemon->network = network_open(&daemon->settings.network, &daemon->sockets, daemon->session, error);
@@ -161,8 +161,7 @@ static void stop(Daemon *daemon) {
     }
     network_close(daemon->network);
     sockets_close(&daemon->sockets);
-    if (daemon->driver)
-        driver_close(daemon->driver);
+    driver_close(daemon->driver);
 }
 
 static bool run(Daemon *daemon, Error *error) {

@@ -18,12 +18,11 @@ typedef struct {
     bool no_connect;
 } Words;
 
-static DriverChoice choose_driver(const Usage *usage, const char *word) {
-    static const char *const NAMES[] = {
-        [DRIVER_AUTO] = "auto", [DRIVER_JACK] = "jack", [DRIVER_CLOCK] = "clock"};
-    for (int i = 0; i < COUNT_OF(NAMES); i++)
-        if (strcmp(word, NAMES[i]) == 0)
-            return i;
+static DriverPlan choose_driver(const Usage *usage, const char *word) {
+    if (strcmp(word, "clock") == 0)
+        return (DriverPlan){{&clock_backend}, .count = 1};
+    if (strcmp(word, "jack") == 0 || strcmp(word, "auto") == 0)
+        return (DriverPlan){{&jack_backend, &clock_backend}, 2, strcmp(word, "jack") == 0};
     options_refuse(usage, "--driver: \"%s\" is not auto, jack or clock", word);
 }
 
@@ -100,7 +99,7 @@ bool settings_read(Settings *settings, int argc, char **argv, Error *error) {
         .option_count = COUNT_OF(options),
     };
     options_read(&usage, argc, argv);
-    driver->choice = choose_driver(&usage, words.driver);
+    settings->plan = choose_driver(&usage, words.driver);
     driver->connect = !words.no_connect;
     if (!*driver->name)
         options_refuse(&usage, "--name is empty");

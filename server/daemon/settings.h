@@ -6,6 +6,7 @@
 #include <limits.h>
 
 typedef struct {
+    DriverPlan plan;
     DriverOptions driver;
     int threads;
     const char *profiles, *state, *scene, *scl, *kbm; // each may be NULL

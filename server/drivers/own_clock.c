@@ -1,8 +1,10 @@
-#include "server/drivers/own_clock.h"
-
+// The daemon's own clock: a thread that runs the engine in real time whenever no other device does, so that
+// commands take effect and the page can listen.
+#include "server/drivers/backend.h"
+#include "server/drivers/threads.h"
 #include "server/system/clock.h"
 
-#include <math.h>
+enum { PERIOD = 1024 }; // long, since waking is nearly all that an idle daemon costs
 
 #define STANDBY_SECONDS 0.2
 
@@ -11,50 +13,67 @@
 #define BEHIND_SECONDS 0.05
 #define LOST_SECONDS 0.25
 
-static void sleep_until(double steady) {
-    struct timespec until = {(time_t)steady, (long)((steady - floor(steady)) * 1e9)};
-    clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &until, NULL);
+typedef struct {
+    Device *device;
+    pthread_t thread;
+    bool started;
+    atomic_bool stopping;
+} OwnClock;
+
+static bool is_needed(const OwnClock *clock) {
+    const Device *current = runner_current_device(clock->device->runner);
+    return !clock->stopping && (!current || current == clock->device);
 }
 
 static void keep_time(OwnClock *clock) {
-    Podium *podium = clock->podium;
-    TimeMap map = {0};
-    PeriodStart period = {.frames = OWN_CLOCK_PERIOD, .steady = clock_steady()};
-    while (!clock->stopping && !podium_jack_has_turn(podium)) {
-        double late = clock_steady() - period.steady;
+    Device *device = clock->device;
+    double due = clock_steady();
+    for (uint32_t frame = 0; is_needed(clock); frame += PERIOD) {
+        double late = clock_steady() - due;
         if (late > LOST_SECONDS) {
-            period.steady += late;
-            podium->xruns++;
+            due += late;
+            device_count_xrun(device);
         }
-        period.rate = podium->engine_rate;
-        podium_play(podium, &(Cycle){.frames = OWN_CLOCK_PERIOD}, period, &map, late > BEHIND_SECONDS);
-        period.frame += OWN_CLOCK_PERIOD;
-        period.steady += OWN_CLOCK_PERIOD / period.rate;
-        sleep_until(period.steady);
+        device->rate = (int)device->runner->engine_rate;
+        device_play(device, &(Cycle){.frames = PERIOD}, (PeriodStart){.frame = frame, .steady = due},
+                    late > BEHIND_SECONDS);
+        due += (double)PERIOD / device->rate;
+        thread_sleep_until(due);
     }
+    device_reset(device);
 }
 
 static void *run(void *context) {
     OwnClock *clock = context;
     while (!clock->stopping)
-        if (podium_jack_has_turn(clock->podium))
-            sleep_until(clock_steady() + STANDBY_SECONDS);
-        else
+        if (is_needed(clock))
             keep_time(clock);
+        else
+            thread_wait_for(&clock->device->wake, STANDBY_SECONDS);
     return NULL;
 }
 
-bool own_clock_start(OwnClock *clock, Podium *podium, Error *error) {
-    clock->podium = podium;
-    if (podium_start_thread(&clock->thread, "belfry-clock", run, clock, error))
-        return true;
-    clock->podium = NULL;
-    return false;
+static bool open_clock(void *state, Device *device, const DriverOptions *options, Error *error) {
+    (void)options;
+    OwnClock *clock = state;
+    clock->device = device;
+    device->period = PERIOD;
+    clock->started = thread_start(&clock->thread, "belfry-clock", run, clock, error);
+    return clock->started;
 }
 
-void own_clock_stop(OwnClock *clock) {
+static void close_clock(void *state) {
+    OwnClock *clock = state;
     clock->stopping = true;
-    if (clock->podium)
+    device_wake(clock->device);
+    if (clock->started)
         pthread_join(clock->thread, NULL);
-    clock->podium = NULL;
 }
+
+const Backend clock_backend = {
+    .name = "clock",
+    .title = "the daemon's own clock",
+    .state_size = sizeof(OwnClock),
+    .open = open_clock,
+    .close = close_clock,
+};

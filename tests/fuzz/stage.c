@@ -37,13 +37,14 @@ void stage_furnish(void) {
 void stage_open(Stage *stage, double rate) {
     SessionConfig config = {.engine = {rate, CHANNELS, .threads = 1}, .profiles = ".", .offline = true};
     REQUIRE_OK(stage->session = session_create(&config, &error));
-    REQUIRE_OK(stage->offline = offline_create(stage->session, &(OfflineOptions){.block = 50}, &error));
+    REQUIRE_OK(stage->player =
+                   score_player_create(stage->session, &(ScorePlayerOptions){.block = 50}, &error));
 }
 
 void stage_close(Stage *stage) {
     if (stage->session)
         session_destroy(stage->session);
-    offline_destroy(stage->offline);
+    score_player_destroy(stage->player);
 }
 
 static void require_printable(const cJSON *json) {
@@ -84,7 +85,7 @@ void stage_listen(Stage *stage, int steps) {
     for (int i = 0; stage->session && i < steps; i++) {
         Error error = {0};
         memset(samples, 0, sizeof samples);
-        if (!offline_step(stage->offline, STEP_FRAMES, samples, &error))
+        if (!score_player_step(stage->player, STEP_FRAMES, samples, &error))
             require_message(&error);
         require_finite(samples, COUNT_OF(samples));
     }

@@ -2,11 +2,11 @@
 // it. Its profiles are "bell", "string", "voice" and "body", and its callers may not write files.
 #pragma once
 
-#include "server/drivers/offline.h"
+#include "server/session/score_player.h"
 
 typedef struct {
     Session *session;
-    Offline *offline;
+    ScorePlayer *player;
 } Stage;
 
 // Writes the profiles into the current folder, which must be a scratch one. Once, before the rest.

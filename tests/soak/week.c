@@ -5,7 +5,7 @@
 // use may be no more than it was in the first hours.
 #include "dsp/base/random.h"
 #include "dsp/simd/simd.h"
-#include "server/drivers/offline.h"
+#include "server/session/score_player.h"
 #include "server/store/files.h"
 #include "server/system/clock.h"
 
@@ -27,7 +27,7 @@ typedef struct {
 
 typedef struct {
     Session *session;
-    Offline *offline;
+    ScorePlayer *player;
     const char *folder;
     Random random;
     int puts;
@@ -66,7 +66,7 @@ static bool put_a_profile(Gallery *gallery, Error *error) {
 
 static bool play_a_minute(Gallery *gallery, Error *error) {
     for (int step = 0; step < 60 * STEPS_A_SECOND; step++)
-        if (!offline_step(gallery->offline, RATE / STEPS_A_SECOND, NULL, error))
+        if (!score_player_step(gallery->player, RATE / STEPS_A_SECOND, NULL, error))
             return false;
     return true;
 }
@@ -132,8 +132,8 @@ static bool play(Gallery *gallery, int hours, Error *error) {
     SessionConfig config = {{RATE, .channels = 2, .threads = 1}, gallery->folder, true, .start_time = START};
     if (!simd_init(error) || !(gallery->session = session_create(&config, error)) ||
         !session_load_scene(gallery->session, "hall", error) ||
-        !(gallery->offline =
-              offline_create(gallery->session, &(OfflineOptions){.block = RATE / STEPS_A_SECOND}, error)))
+        !(gallery->player = score_player_create(
+              gallery->session, &(ScorePlayerOptions){.block = RATE / STEPS_A_SECOND}, error)))
         return false;
     for (int hour = 0; hour < hours; hour++) {
         struct tm local;
@@ -165,6 +165,6 @@ int main(int argc, char **argv) {
         fprintf(stderr, "offline: %s\n", error.message);
     if (gallery.session)
         session_destroy(gallery.session);
-    offline_destroy(gallery.offline);
+    score_player_destroy(gallery.player);
     return !passed;
 }

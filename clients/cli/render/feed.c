@@ -1,6 +1,6 @@
 #include "clients/cli/render/feed.h"
 
-#include "server/drivers/offline.h"
+#include "server/session/score_player.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -17,7 +17,7 @@ bool feed_open(Feed *feed, const Piece *piece, const char *path, int rate, Error
         feed->channels = channels;
         return true;
     }
-    feed->unmixed = calloc(MAX_OFFLINE_BLOCK, sizeof(float) * channels);
+    feed->unmixed = calloc(MAX_RENDER_BLOCK, sizeof(float) * channels);
     return feed->unmixed || fail_memory(error);
 }
 

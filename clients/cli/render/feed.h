@@ -17,5 +17,5 @@ typedef struct {
 bool feed_open(Feed *feed, const Piece *piece, const char *path, int rate, Error *error);
 void feed_close(Feed *feed);
 
-// For OfflineOptions, with the feed as its context.
+// For ScorePlayerOptions, with the feed as its context.
 bool feed_read(void *context, float *interleaved, int frames, Error *error);

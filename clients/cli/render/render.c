@@ -3,7 +3,7 @@
 #include "clients/cli/subcommands.h"
 #include "dsp/base/units.h"
 #include "server/audio_files/writer.h"
-#include "server/drivers/offline.h"
+#include "server/session/score_player.h"
 #include "server/system/log.h"
 #include "server/system/options.h"
 
@@ -26,7 +26,7 @@ typedef struct {
     Session *session;
     Piece piece;
     Feed feed;
-    Offline *offline;
+    ScorePlayer *player;
     AudioWriter *writer;
     float *samples; // one step
     uint64_t frame;
@@ -53,7 +53,7 @@ static uint64_t frames_in(const Render *render, double seconds) {
 
 // Renders one step, or less so as to stop on frame `end`, and returns how many frames that is; -1 on failure.
 static int step(Render *render, uint64_t end, double expected_seconds, Error *error) {
-    uint64_t most = offline_step_frames(render->offline);
+    uint64_t most = score_player_step_frames(render->player);
     int frames = (int)(end - render->frame < most ? end - render->frame : most);
     if (interruption) {
         error_set(error, ERROR_CANCELLED, "interrupted");
@@ -62,7 +62,7 @@ static int step(Render *render, uint64_t end, double expected_seconds, Error *er
     progress_bar_show(render->settings->out,
                       (double)render->frame / render->settings->rate / expected_seconds);
     render->frame += frames;
-    return offline_step(render->offline, frames, render->samples, error) ? frames : -1;
+    return score_player_step(render->player, frames, render->samples, error) ? frames : -1;
 }
 
 static bool play_for_seconds(Render *render, Error *error) {
@@ -86,7 +86,7 @@ static int frames_to_keep(const Render *render, int frames, uint64_t last_event)
 }
 
 static bool play_until_silence(Render *render, Error *error) {
-    uint64_t last_event = offline_last_event(render->offline);
+    uint64_t last_event = score_player_last_event(render->player);
     double expected = (double)last_event / render->settings->rate + EXPECTED_TAIL_SECONDS;
     uint64_t end = UINT64_MAX; // of the hold, and then of the tail
     for (bool released = false;;) {
@@ -133,7 +133,7 @@ static bool write_piece(Render *render, Error *error) {
     bool timed = !isnan(settings->seconds);
     uint64_t most = timed                 ? frames_in(render, settings->seconds)
                     : render->feed.reader ? UINT64_MAX
-                                          : offline_last_event(render->offline) +
+                                          : score_player_last_event(render->player) +
                                                 frames_in(render, HOLD_SECONDS + TAIL_SECONDS);
     catch_signals();
     if (!(render->writer = audio_writer_open(settings->out,
@@ -164,11 +164,11 @@ static bool prepare(Render *render, Error *error) {
         render->piece.misused = true;
         return fail(error, "a scene by itself has no end: give --seconds");
     }
-    OfflineOptions options = {settings->block, feed_read, &render->feed, render->feed.channels};
-    if (!(render->offline = offline_create(render->session, &options, error)))
+    ScorePlayerOptions options = {settings->block, feed_read, &render->feed, render->feed.channels};
+    if (!(render->player = score_player_create(render->session, &options, error)))
         return false;
-    offline_play(render->offline, &render->piece.score, render->piece.place);
-    render->samples = calloc(offline_step_frames(render->offline), sizeof(float) * settings->channels);
+    score_player_play(render->player, &render->piece.score, render->piece.place);
+    render->samples = calloc(score_player_step_frames(render->player), sizeof(float) * settings->channels);
     return render->samples || fail_memory(error);
 }
 
@@ -178,7 +178,7 @@ static int render_with(const Settings *settings, const Usage *usage) {
     bool done = prepare(&render, &error) && write_piece(&render, &error);
     if (render.session)
         session_destroy(render.session);
-    offline_destroy(render.offline);
+    score_player_destroy(render.player);
     feed_close(&render.feed);
     score_free(&render.piece.score);
     free(render.samples);
@@ -201,7 +201,7 @@ int render_main(int argc, char **argv) {
         {"seconds", "S", "the exact length (until silence)", .number = &settings.seconds,
          .max = MAX_SCORE_SECONDS},
         {"block", "FRAMES", "frames in each run of the engine (64)", .whole = &settings.block, .min = 1,
-         .max = MAX_OFFLINE_BLOCK},
+         .max = MAX_RENDER_BLOCK},
         {"threads", "N", "threads that render voices (1)", .whole = &settings.threads, .min = 1,
          .max = MAX_THREADS},
         {"profiles", "DIR", "where to look for profiles and scenes first", .text = &settings.profiles},

@@ -1,5 +1,5 @@
 // Remembers what the client's ports are connected to, whoever connected them, and connects them again when
-// the server or a device returns. For the keeper's thread.
+// the server or a device returns. For the thread of its connection.
 #pragma once
 
 #include "server/drivers/jack/client.h"

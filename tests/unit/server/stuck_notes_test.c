@@ -2,7 +2,7 @@
 // once it is released, so the count of voices shows exactly which notes are held.
 #include "dsp/base/random.h"
 #include "protocol/midi/messages.h"
-#include "server/drivers/offline.h"
+#include "server/session/score_player.h"
 #include "tests/unit/support/test.h"
 
 #include <stdarg.h>
@@ -13,7 +13,7 @@ enum { RATE = 22050, KEYS = 6, FIRST_KEY = 60, MOVES = 400 };
 static const int CHANNELS[] = {0, 1, 2, 14, 15};
 
 static Session *session;
-static Offline *offline;
+static ScorePlayer *player;
 
 PRINTF_LIKE(1, 2) static void run(const char *format, ...) {
     char line[512] = "0 ";
@@ -23,9 +23,9 @@ PRINTF_LIKE(1, 2) static void run(const char *format, ...) {
     va_end(arguments);
     Score score = {0};
     ASSERT_OK(score_parse(&score, line, strlen(line), &error));
-    offline_play(offline, &score, "line");
-    ASSERT_OK(offline_step(offline, 3, NULL, &error));
-    offline_play(offline, NULL, NULL);
+    score_player_play(player, &score, "line");
+    ASSERT_OK(score_player_step(player, 3, NULL, &error));
+    score_player_play(player, NULL, NULL);
     score_free(&score);
 }
 
@@ -37,19 +37,19 @@ static void add_pool(const char *name, int voices) {
 static void open_studio(void) {
     SessionConfig config = {{.rate = RATE, .channels = 1, .threads = 1}, "/nonexistent", .offline = true};
     ASSERT_OK((session = session_create(&config, &error)));
-    ASSERT_OK((offline = offline_create(session, &(OfflineOptions){.block = 64}, &error)));
+    ASSERT_OK((player = score_player_create(session, &(ScorePlayerOptions){.block = 64}, &error)));
     run("/profiles/preview endless {\"format\": 1, \"kind\": \"bell\", \"pitch_hz\": 440, "
         "\"modes\": [{\"hz\": 440, \"t60\": 600, \"db\": -20}]}");
 }
 
 static void close_studio(void) {
     session_destroy(session);
-    offline_destroy(offline);
+    score_player_destroy(player);
 }
 
 static int held_voices(void) {
-    for (int frames = 0; frames < RATE / 4; frames += offline_step_frames(offline))
-        ASSERT_OK(offline_step(offline, offline_step_frames(offline), NULL, &error));
+    for (int frames = 0; frames < RATE / 4; frames += score_player_step_frames(player))
+        ASSERT_OK(score_player_step(player, score_player_step_frames(player), NULL, &error));
     return engine_status(session_engine(session)).voices;
 }
 
