@@ -52,8 +52,8 @@ library_sources += \
 	dsp/design/modes/mode_group.c dsp/design/modes/mode_group.h \
 	dsp/design/string/dispersion.c dsp/design/string/dispersion.h \
 	dsp/design/string/loop.c dsp/design/string/loop.h \
+	dsp/design/string/loss_design.c dsp/design/string/loss_design.h \
 	dsp/design/string/loss_filter.c dsp/design/string/loss_filter.h \
-	dsp/design/string/loss_peak.c \
 	dsp/design/string/loss_target.c dsp/design/string/loss_target.h \
 	dsp/design/string/patch.c dsp/design/string/patch.h \
 	dsp/design/string/pulse.c dsp/design/string/pulse.h \
@@ -97,10 +97,14 @@ library_sources += \
 	dsp/voices/modes/mode_bank.c dsp/voices/modes/mode_bank.h \
 	dsp/voices/modes/mode_lanes.h \
 	dsp/voices/params.c dsp/voices/params.h \
+	dsp/voices/string/beats.c dsp/voices/string/beats.h \
 	dsp/voices/string/exciter.c dsp/voices/string/exciter.h \
+	dsp/voices/string/kernels.h \
 	dsp/voices/string/kind.c dsp/voices/string/kind.h \
 	dsp/voices/string/lane_filters.h \
 	dsp/voices/string/lanes.h \
+	dsp/voices/string/params.c dsp/voices/string/params.h \
+	dsp/voices/string/voice.c dsp/voices/string/voice.h \
 	dsp/voices/string/waveguide.c dsp/voices/string/waveguide.h \
 	dsp/voices/voice_kind.h \
 	dsp/voices/wire.c dsp/voices/wire.h
@@ -117,4 +121,5 @@ kernel_sources = \
 	dsp/voices/modes/mode_bank_kernel.c \
 	dsp/voices/modes/ring_kernel.c \
 	dsp/voices/modes/tuning_kernel.c \
+	dsp/voices/string/voice_kernel.c \
 	dsp/voices/string/waveguide_kernel.c

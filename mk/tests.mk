@@ -45,7 +45,8 @@ unit_sources = \
 	tests/unit/string/string_profile_test.c \
 	tests/unit/string/string_voice_test.c \
 	tests/unit/support/main.c \
-	tests/unit/support/test.h
+	tests/unit/support/test.h \
+	tests/unit/voices/params_test.c
 
 if HAVE_CHECK
 check_PROGRAMS += tests/unit-tests

@@ -9,12 +9,9 @@ double curve_at(const Curve *curve, double x) {
         return low->y;
     if (x >= high->x)
         return high->y;
-    while (high - low > 1) {
-        const CurvePoint *middle = low + (high - low) / 2;
-        if (middle->x <= x)
-            low = middle;
-        else
-            high = middle;
-    }
+    // No branch depends on `x`: a mispredicted one costs more than the whole search.
+    for (int gaps = curve->count - 1; gaps > 1; gaps -= gaps / 2)
+        low = low[gaps / 2].x <= x ? low + gaps / 2 : low;
+    high = low + 1;
     return low->y + (high->y - low->y) * (x - low->x) / (high->x - low->x);
 }

@@ -145,8 +145,10 @@ static bool fit_sections(const DispersionSpec *spec, const LossFilter *loss, int
         isfinite(descend(&descent, unknowns)) && unknowns[0] > fmax(0.1, MIN_LINE * spec->hz / spec->rate);
     *dispersion = (Dispersion){.count = sections, .partials = partials};
     for (int i = 0; i < sections; i++) {
-        dispersion->width[i] = exp(unknowns[1 + 2 * i]);
-        dispersion->square[i] = exp(unknowns[2 + 2 * i]);
+        double width = dispersion->width[i] = exp(unknowns[1 + 2 * i]);
+        double square = dispersion->square[i] = exp(unknowns[2 + 2 * i]);
+        dispersion->lag += 2 * atan2(width, square - 1);
+        dispersion->lag_slope += 2 * width * (square + 1) / ((square - 1) * (square - 1) + width * width);
     }
     return usable && longest_delay(spec, dispersion) < (MAX_TRIP - unknowns[0]) * spec->rate / spec->hz;
 }

@@ -11,6 +11,9 @@ typedef struct {
     int count;
     int partials; // how many they were fitted to
     double width[MAX_ALLPASSES], square[MAX_ALLPASSES];
+
+    // Their lag at the fundamental in radians, and its derivative there. Scaling changes neither.
+    double lag, lag_slope;
 } Dispersion;
 
 typedef struct {

@@ -6,7 +6,8 @@
 #include "dsp/design/string/loss_filter.h"
 
 #define MIN_STRING_HZ 8.0
-#define MAX_STRING_PITCH 0.4 // of the rate
+#define MAX_STRING_PITCH 0.4    // of the rate
+#define TOP_OMEGA (0.98 * M_PI) // radians a sample: no partial is looked for above it
 
 typedef struct {
     double hz;
@@ -26,9 +27,9 @@ typedef struct {
 typedef struct {
     int delay;      // whole samples; at least 1
     float fraction; // the tuning allpass's delay at 0 Hz; its coefficient is (1 - fraction) / (1 + fraction)
-    float direct;   // in parallel with the loss sections
+    float direct, depth; // the loss filter gives direct + depth · the sum of its sections
     int loss_count, allpass_count;
-    Resonator loss[MAX_LOSS_SECTIONS];
+    const LossSection *loss; // the key's
     Allpass allpasses[MAX_ALLPASSES];
 } StringLoop;
 
@@ -55,6 +56,6 @@ typedef struct {
 
 RoundTrip string_loop_trip(const StringLoop *loop, double omega);
 
-// The frequency of partial k in radians a sample, or 0 if it lies too near half the rate. It takes some
+// The frequency of partial k in radians a sample, or 0 if it lies above TOP_OMEGA. It takes some
 // microseconds.
 double string_loop_partial(const StringLoop *loop, int k, double guess);

@@ -1,4 +1,4 @@
-// The filter that gives each partial of a string its decay, after Bank and Välimäki.
+// The filter that gives each partial of a string its decay.
 #pragma once
 
 #include "dsp/design/string/section.h"
@@ -12,7 +12,7 @@ enum { MAX_LOSS_SECTIONS = MAX_LOSS_ORDER / 2 };
 typedef struct {
     int count;
     double direct;
-    Resonator sections[MAX_LOSS_SECTIONS];
+    LossSection sections[MAX_LOSS_SECTIONS];
     double deepest;            // the greatest depth allowed; at least 1
     double peak, deepest_peak; // proven bounds on the gain at all frequencies, at depth 1 and at `deepest`
 } LossFilter;
@@ -22,7 +22,7 @@ typedef struct {
 static inline double complex loss_filter_response(const LossFilter *filter, double depth, double tangent) {
     double complex sum = filter->direct;
     for (int i = 0; i < filter->count; i++)
-        sum += resonator_response(&filter->sections[i], tangent);
+        sum += loss_section_response(&filter->sections[i], tangent);
     return 1 + depth * sum;
 }
 
@@ -35,19 +35,6 @@ static inline double loss_filter_bound(const LossFilter *filter, double depth) {
 }
 
 // ---- Any thread but the audio thread
-
-typedef struct {
-    double hz, rate;
-    int order;
-    const Curve *decays;
-    const Curve *round_trips; // the loop's group delay in samples, against Hz
-    double least_loss;        // nepers a round trip: no frequency may lose less
-    bool unweighted;          // plain least squares, for comparison
-} LossSpec;
-
-// False if there is not enough memory. Decays that cannot be followed give the nearest filter that keeps
-// to `least_loss`.
-bool loss_filter_design(const LossSpec *spec, LossFilter *filter);
 
 // A gain that the filter passes at no frequency, and that is at most `tolerance` above its true peak.
 // `omega` receives the place of that peak, in radians a sample.

@@ -165,7 +165,7 @@ static double complex unwarp(double complex pole, double corner) {
 
 static void add_section(LossFilter *filter, double complex first, double complex second) {
     filter->sections[filter->count++] =
-        (Resonator){.step = sqrt(creal((1 - first) * (1 - second))), .keep = creal(first + second) - 1};
+        (LossSection){.step = sqrt(creal((1 - first) * (1 - second))), .keep = creal(first + second) - 1};
 }
 
 void loss_target_find_poles(const LossTarget *target, int order, LossFilter *filter) {

@@ -9,6 +9,15 @@
 enum { LOSS_GRID = 161 };
 
 typedef struct {
+    double hz, rate;
+    int order;
+    const Curve *decays;
+    const Curve *round_trips; // the loop's group delay in samples, against Hz
+    double least_loss;        // nepers a round trip: no frequency may lose less
+    bool unweighted;          // plain least squares, for comparison
+} LossSpec;
+
+typedef struct {
     double tangent;
     double complex response;
     double weight; // on the squared error

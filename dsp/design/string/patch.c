@@ -2,6 +2,7 @@
 
 #include "dsp/analysis/zoom/kernels.h"
 #include "dsp/base/units.h"
+#include "dsp/design/string/loss_design.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -106,31 +107,31 @@ static double knock_seconds(const Mode *mode) {
     return clamp(mode->t60 * (mode->db - gain_to_db(KNOCK_END)) / 60, 0, MAX_KNOCK_SECONDS);
 }
 
-static bool design_beside(const StringModel *string, StringPatch *patch, Error *error) {
-    Clip attack = {0}, *beside = &patch->beside;
+static bool design_knock(const StringModel *string, StringPatch *patch, Error *error) {
+    Clip attack = {0}, *sound = &patch->knock;
     if (string->attack.frames && !clip_resample(&string->attack, patch->rate, &attack, error))
         return false;
     int frames = attack.frames;
     for (int i = 0; i < string->knock_count; i++)
         frames = max_int(frames, (int)(knock_seconds(&string->knock[i]) * patch->rate));
-    bool made = clip_create(beside, frames, patch->rate, error);
+    bool made = clip_create(sound, frames, patch->rate, error);
     if (made && attack.frames)
-        memcpy(beside->samples, attack.samples, sizeof(float) * attack.frames);
+        memcpy(sound->samples, attack.samples, sizeof(float) * attack.frames);
     clip_free(&attack);
     if (!made)
         return false;
     for (const Mode *mode = string->knock; mode < string->knock + string->knock_count; mode++)
         if (mode->hz < patch->rate / 2)
             KERNEL_PICK(ring_add)
-    (beside->samples, (int)(knock_seconds(mode) * patch->rate),
+    (sound->samples, (int)(knock_seconds(mode) * patch->rate),
      db_to_gain(mode->db) * cexp(I * (mode->phase - M_PI / 2)),
      (I * TWO_PI * mode->hz - LN_1000 / mode->t60) / patch->rate);
     for (int i = 0; i < frames; i++) {
         double left = (MAX_KNOCK_SECONDS - i / patch->rate) / KNOCK_FADE_SECONDS;
         if (left < 1)
-            beside->samples[i] *= left;
-        if (fabsf(beside->samples[i]) > patch->beside_peak)
-            patch->beside_peak = fabsf(beside->samples[i]);
+            sound->samples[i] *= left;
+        if (fabsf(sound->samples[i]) > patch->knock_peak)
+            patch->knock_peak = fabsf(sound->samples[i]);
     }
     return true;
 }
@@ -192,6 +193,10 @@ StringPatch *string_patch_design(const StringModel *string, double rate, Remarks
     patch->touch = string->touch;
     patch->beat_count = string->beat_count;
     memcpy(patch->beats, string->beats, sizeof patch->beats);
+    for (int i = 0; i < string->beat_count; i++) {
+        patch->beat_gains[i] = db_to_gain(string->beats[i].db) * cexp(I * string->beats[i].phase);
+        patch->beat_offsets[i] = string->beats[i].offset_hz / string->pitch_hz;
+    }
     patch->decays = (Curve){patch->decay_points, string->decays.count};
     for (int i = 0; i < string->decays.count; i++) {
         patch->decay_points[i] = string->decays.points[i];
@@ -200,7 +205,7 @@ StringPatch *string_patch_design(const StringModel *string, double rate, Remarks
     bool designed = design_keys(string, patch) || fail_memory(error);
     if (designed && string->touch.type == STRING_RECORDED)
         designed = (pulse_design(&string->levels, string->pitch_hz, &patch->pulse) || fail_memory(error)) &&
-                   design_beside(string, patch, error);
+                   design_knock(string, patch, error);
     if (!designed) {
         string_patch_destroy(patch);
         return NULL;
@@ -217,6 +222,6 @@ void string_patch_destroy(StringPatch *patch) {
     if (!patch)
         return;
     pulse_free(&patch->pulse);
-    clip_free(&patch->beside);
+    clip_free(&patch->knock);
     free(patch);
 }

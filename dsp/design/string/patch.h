@@ -12,13 +12,15 @@ typedef struct {
     Curve decays; // points into `decay_points`
     CurvePoint decay_points[MAX_STRING_POINTS];
     StringBeat beats[MAX_BEATS];
+    double complex beat_gains[MAX_BEATS]; // their `db` and `phase`
+    double beat_offsets[MAX_BEATS];       // their `offset_hz` over `pitch_hz`
     int beat_count;
     StringTouch touch;
 
     // STRING_RECORDED
     Pulse pulse;
-    Clip beside; // the attack and the knock
-    float beside_peak;
+    Clip knock; // with the attack
+    float knock_peak;
 
     // KEY_SEMITONES apart, and one of them at `pitch_hz`.
     int key_count;

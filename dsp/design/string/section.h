@@ -15,11 +15,16 @@
 // Gives value_gain · value + slope_gain · slope.
 typedef struct {
     float step, keep, value_gain, slope_gain;
-} Resonator;
+} LossSection;
 
-// Gives input - cut · (slope + slope'), where cut = (1 - keep - step²) / step.
+// Holds its slope divided by the step, which saves a multiplication:
+//
+//     value' = value + square · slope
+//     slope' = keep · slope + (input - value)
+//
+// It gives input - damping · (slope + slope'), where square = step² and damping = 1 - keep - square.
 typedef struct {
-    float step, keep, cut;
+    float square, keep, damping;
 } Allpass;
 
 typedef struct {
@@ -30,43 +35,41 @@ static inline double squared_size(double complex value) {
     return creal(value) * creal(value) + cimag(value) * cimag(value);
 }
 
-// The denominator over (z + 1)².
-static inline double complex section_denominator(double step, double keep, double tangent) {
-    double constant = step * step / 4;
-    double linear = (1 - keep - step * step) / 2;
+// The denominator over (z + 1)². `square` is step².
+static inline double complex section_denominator(double square, double keep, double tangent) {
+    double constant = square / 4;
+    double linear = (1 - keep - square) / 2;
     return constant - (1 - linear - constant) * tangent * tangent + I * (linear * tangent);
 }
 
 static inline SectionResponse section_response(double step, double keep, double tangent) {
-    double complex denominator = section_denominator(step, keep, tangent);
+    double complex denominator = section_denominator(step * step, keep, tangent);
     double complex half_step = (1 - I * tangent) * (step / 2);
     double complex common = half_step * conj(denominator) * (1 / squared_size(denominator));
     return (SectionResponse){common * half_step, common * (I * tangent)};
 }
 
-static inline double complex resonator_response(const Resonator *resonator, double tangent) {
-    SectionResponse response = section_response(resonator->step, resonator->keep, tangent);
-    return resonator->value_gain * response.value + resonator->slope_gain * response.slope;
+static inline double complex loss_section_response(const LossSection *section, double tangent) {
+    SectionResponse response = section_response(section->step, section->keep, tangent);
+    return section->value_gain * response.value + section->slope_gain * response.slope;
 }
 
 // With the poles of s² + width·s + square, where s = i·tangent.
 static inline Allpass allpass_from_analog(double width, double square) {
     double scale = 1 / (1 + width + square);
-    float step = sqrt(4 * square * scale);
-    double step_squared = (double)step * step;
+    float step_squared = 4 * square * scale;
     float keep = 1 - 2 * width * scale - step_squared;
-    return (Allpass){step, keep, (1 - (double)keep - step_squared) / step};
+    return (Allpass){step_squared, keep, 1 - (double)keep - step_squared};
 }
 
 // In radians, from 0 to 2π.
 static inline double allpass_lag(const Allpass *allpass, double tangent) {
-    return 2 * carg(section_denominator(allpass->step, allpass->keep, tangent));
+    return 2 * carg(section_denominator(allpass->square, allpass->keep, tangent));
 }
 
 // The group delay, in samples.
 static inline double allpass_delay(const Allpass *allpass, double tangent) {
-    double complex denominator = section_denominator(allpass->step, allpass->keep, tangent);
-    double step = allpass->step;
-    return allpass->cut * step / 2 * (step * step / 2 - creal(denominator)) * (1 + tangent * tangent) /
+    double complex denominator = section_denominator(allpass->square, allpass->keep, tangent);
+    return allpass->damping / 2.0 * (allpass->square / 2.0 - creal(denominator)) * (1 + tangent * tangent) /
            squared_size(denominator);
 }

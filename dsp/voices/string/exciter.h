@@ -17,11 +17,12 @@ typedef struct {
 } OnePole;
 
 typedef struct {
-    int age, frames; // of the note's own signal
+    int age, frames;   // of the note's own signal
+    int source_frames; // after which only its filters still ring
     const PulseTable *table;
     double table_step;
-    int echo; // frames until the wave that went the other way comes back, inverted; 0 for none
-    float weight, input_weight;
+    int echo; // frames until the wave that went the other way comes back, inverted
+    float weight, echo_weight, input_weight;
     OnePole pluck, felt[2], treble, offset;
     float treble_gain;
 } Exciter;

@@ -20,9 +20,14 @@ typedef struct {
     const Lanes *upcoming;
 } Pass;
 
-// The part of the block's change that is still to come after that frame of the pass.
+// The part of the block's change that is still to come after that frame of the pass. A table is cheaper than
+// a conversion.
 KERNEL_INLINE float still_to_come(const Pass *pass, int frame) {
-    return (float)(BLOCK_FRAMES - 1 - pass->at - frame) * (1.0F / BLOCK_FRAMES);
+#define FROM(left) (left) / 64.0F, ((left)-1) / 64.0F, ((left)-2) / 64.0F, ((left)-3) / 64.0F
+#define SIXTEEN_FROM(left) FROM(left), FROM((left)-4), FROM((left)-8), FROM((left)-12)
+    static const float PARTS[] = {1, SIXTEEN_FROM(63), SIXTEEN_FROM(47), SIXTEEN_FROM(31), SIXTEEN_FROM(15)};
+    _Static_assert(COUNT_OF(PARTS) == 1 + BLOCK_FRAMES, "there is a part for each frame");
+    return PARTS[1 + pass->at + frame];
 }
 
 KERNEL_INLINE Vector coefficient(const Pass *pass, int index, bool moving, float to_come) {
@@ -35,12 +40,13 @@ KERNEL_INLINE void skip(Pass *pass, int coefficients, int states) {
     pass->states += states;
 }
 
-// Adds the resonators' response to `in` to `out`. With `head`, the pass starts at the loop's first
-// coefficient: `in` goes through the tuning allpass in place, and its direct part replaces `out`.
-KERNEL_INLINE void resonate(Pass pass, int sections, bool head, bool moving, Vector *restrict in,
+// Adds the loss sections' response to `in` to `out`. With `head`, `in` first goes through the tuning allpass
+// in place, and its direct part replaces `out`. The pass stands at the loop's first coefficient, and runs the
+// sections from `first` on. Only the head's coefficients move.
+KERNEL_INLINE void run_loss(Pass pass, int sections, int first, bool head, bool moving, Vector *restrict in,
                             Vector *restrict out) {
-    int first = head ? LOOP_HEAD : 0;
-    Vector *states = pass.states + (head ? STATE_HEAD : 0), value[PASS_SECTIONS], slope[PASS_SECTIONS];
+    const Vector *coefficients = pass.coefficients + LOOP_HEAD + LOSS_FLOATS * first;
+    Vector *states = pass.states + STATE_HEAD + 2 * first, value[PASS_SECTIONS], slope[PASS_SECTIONS];
     Vector last_in = {0}, last_out = {0}, tuning = {0}, fraction = {0};
     if (head) {
         last_in = pass.states[STATE_TUNING_IN];
@@ -55,7 +61,7 @@ KERNEL_INLINE void resonate(Pass pass, int sections, bool head, bool moving, Vec
     }
     for (int frame = 0; frame < pass.count; frame++) {
         float to_come = still_to_come(&pass, frame);
-        Vector input = in[frame], sum;
+        Vector input = in[frame], output, sums[2] = {{0}, {0}};
         if (head) {
             if (frame % (BLOCK_FRAMES / LANES) == 0)
                 lanes_prefetch(pass.upcoming, (unsigned)(pass.at + frame) / (BLOCK_FRAMES / LANES));
@@ -67,20 +73,22 @@ KERNEL_INLINE void resonate(Pass pass, int sections, bool head, bool moving, Vec
             last_out = (tuning * input + last_in) - tuning * last_out;
             last_in = input;
             in[frame] = input = last_out;
-            sum = coefficient(&pass, LOOP_DIRECT, moving, to_come) * input;
+            output = coefficient(&pass, LOOP_DIRECT, moving, to_come) * input;
         } else {
-            sum = out[frame];
+            output = out[frame];
         }
         UNROLLED
         for (int i = 0; i < sections; i++) {
-            int at = first + RESONATOR_FLOATS * i;
-            Vector step = coefficient(&pass, at, moving, to_come), pull = input - value[i];
-            sum += coefficient(&pass, at + 2, moving, to_come) * value[i];
-            sum += coefficient(&pass, at + 3, moving, to_come) * slope[i];
-            value[i] += step * slope[i];
-            slope[i] = coefficient(&pass, at + 1, moving, to_come) * slope[i] + step * pull;
+            const Vector *section = coefficients + LOSS_FLOATS * i;
+            Vector pull = input - value[i];
+            Vector of_value = section[LOSS_VALUE_GAIN] * value[i],
+                   of_slope = section[LOSS_SLOPE_GAIN] * slope[i];
+            sums[0] = i ? sums[0] + of_value : of_value;
+            sums[1] = i ? sums[1] + of_slope : of_slope;
+            value[i] += section[SECTION_SQUARE] * slope[i];
+            slope[i] = section[SECTION_KEEP] * slope[i] + pull;
         }
-        out[frame] = sum;
+        out[frame] = output + coefficient(&pass, LOOP_DEPTH, moving, to_come) * (sums[0] + sums[1]);
     }
     UNROLLED
     for (int i = 0; i < sections; i++) {
@@ -93,30 +101,51 @@ KERNEL_INLINE void resonate(Pass pass, int sections, bool head, bool moving, Vec
     }
 }
 
-KERNEL_INLINE void disperse(Pass pass, int sections, bool moving, Vector *restrict signal) {
+typedef struct {
     Vector value[PASS_SECTIONS], slope[PASS_SECTIONS];
+    Vector waiting[PASS_SECTIONS]; // what each section gave in the step before
+} Cascade;
+
+// Section i works on frame `step` - i, so that none waits for the one before it. At the `edge` of the pass,
+// some have no frame to work on.
+KERNEL_INLINE void step_allpasses(const Pass *pass, int sections, bool moving, bool edge, int step,
+                                  Cascade *cascade, Vector *restrict signal) {
+    UNROLLED
+    for (int i = sections - 1; i >= 0; i--) {
+        int frame = step - i, at = ALLPASS_FLOATS * i;
+        if (edge && (frame < 0 || frame >= pass->count))
+            continue;
+        float to_come = still_to_come(pass, frame);
+        Vector sample = i ? cascade->waiting[i - 1] : signal[frame], last = cascade->slope[i];
+        cascade->slope[i] =
+            coefficient(pass, at + SECTION_KEEP, moving, to_come) * last + (sample - cascade->value[i]);
+        cascade->value[i] += coefficient(pass, at + SECTION_SQUARE, moving, to_come) * last;
+        sample -= coefficient(pass, at + ALLPASS_DAMPING, moving, to_come) * (last + cascade->slope[i]);
+        if (i == sections - 1)
+            signal[frame] = sample;
+        else
+            cascade->waiting[i] = sample;
+    }
+}
+
+KERNEL_INLINE void run_allpasses(Pass pass, int sections, bool moving, Vector *restrict signal) {
+    Cascade cascade = {0};
     UNROLLED
     for (int i = 0; i < sections; i++) {
-        value[i] = pass.states[2 * i];
-        slope[i] = pass.states[2 * i + 1];
+        cascade.value[i] = pass.states[2 * i];
+        cascade.slope[i] = pass.states[2 * i + 1];
     }
-    for (int frame = 0; frame < pass.count; frame++) {
-        float to_come = still_to_come(&pass, frame);
-        Vector sample = signal[frame];
-        UNROLLED
-        for (int i = 0; i < sections; i++) {
-            int at = ALLPASS_FLOATS * i;
-            Vector step = coefficient(&pass, at, moving, to_come), last = slope[i];
-            slope[i] = coefficient(&pass, at + 1, moving, to_come) * last + step * (sample - value[i]);
-            value[i] += step * last;
-            sample -= coefficient(&pass, at + 2, moving, to_come) * (last + slope[i]);
-        }
-        signal[frame] = sample;
-    }
+    int step = 0;
+    for (; step < sections - 1; step++)
+        step_allpasses(&pass, sections, moving, true, step, &cascade, signal);
+    for (; step < pass.count; step++)
+        step_allpasses(&pass, sections, moving, false, step, &cascade, signal);
+    for (; step < pass.count + sections - 1; step++)
+        step_allpasses(&pass, sections, moving, true, step, &cascade, signal);
     UNROLLED
     for (int i = 0; i < sections; i++) {
-        pass.states[2 * i] = value[i];
-        pass.states[2 * i + 1] = slope[i];
+        pass.states[2 * i] = cascade.value[i];
+        pass.states[2 * i + 1] = cascade.slope[i];
     }
 }
 
@@ -139,24 +168,15 @@ KERNEL_INLINE void disperse(Pass pass, int sections, bool moving, Vector *restri
         run(pass, PASS_SECTIONS, __VA_ARGS__); \
     }
 
-KERNEL_INLINE void run_resonators(Pass pass, int count, bool moving, Vector *in, Vector *out) {
-    for (; count > 0; count -= PASS_SECTIONS) {
-        WITH_SECTIONS(count, resonate, pass, false, moving, in, out)
-        skip(&pass, RESONATOR_FLOATS * PASS_SECTIONS, 2 * PASS_SECTIONS);
-    }
-}
-
 // From the line's output in `in`, which it overwrites, to the end of the loop's filters in `out`.
 KERNEL_INLINE void run_loop(Pass pass, int loss_count, int allpass_count, bool moving, Vector *in,
                             Vector *out) {
-    WITH_SECTIONS(loss_count, resonate, pass, true, moving, in, out)
-    skip(&pass, LOOP_HEAD, STATE_HEAD);
-    Pass more = pass;
-    skip(&more, RESONATOR_FLOATS * PASS_SECTIONS, 2 * PASS_SECTIONS);
-    run_resonators(more, loss_count - PASS_SECTIONS, moving, in, out);
-    skip(&pass, RESONATOR_FLOATS * loss_count, 2 * loss_count);
+    WITH_SECTIONS(loss_count, run_loss, pass, 0, true, moving, in, out)
+    for (int first = PASS_SECTIONS; first < loss_count; first += PASS_SECTIONS)
+        WITH_SECTIONS(loss_count - first, run_loss, pass, first, false, moving, in, out)
+    skip(&pass, LOOP_HEAD + LOSS_FLOATS * loss_count, STATE_HEAD + 2 * loss_count);
     for (; allpass_count > 0; allpass_count -= PASS_SECTIONS) {
-        WITH_SECTIONS(allpass_count, disperse, pass, moving, out)
+        WITH_SECTIONS(allpass_count, run_allpasses, pass, moving, out)
         skip(&pass, ALLPASS_FLOATS * PASS_SECTIONS, 2 * PASS_SECTIONS);
     }
 }

@@ -10,28 +10,28 @@ enum { LOOK_AHEAD = 2 }; // samples that a moving line is read past the shorter 
 // Up to LANES waveguides whose coefficients are packed alike, for one span. Spare lanes repeat the first, and
 // write the same values to the same places.
 typedef struct {
-    Waveguide *guides[LANES];
+    StringWaveguide *guides[LANES];
     float *rows[LANES];
     const float *reads[LANES]; // in their lines, indexed like a row
     float *writes[LANES];
     int taken;
-    int loss_count, allpass_count, beat_count;
+    int loss_count, allpass_count;
     int reach;         // frames that can be read ahead
     unsigned mirrored; // a bit for each lane that writes the start of its line
-    bool moving, driven, drained;
+    bool moving, driven, blocks_dc;
 } Lanes;
 
 // Takes as many of guides[order[i]] as it can, and at least one. If the span ends the block, it moves their
 // lines on.
-KERNEL_INLINE void lanes_take(Lanes *lanes, Waveguide *const *guides, const uint8_t *order, int count,
+KERNEL_INLINE void lanes_take(Lanes *lanes, StringWaveguide *const *guides, const uint8_t *order, int count,
                               const Span *span, BlockRow *rows) {
-    int taken = 0, loss_count = guides[order[0]]->loss_count, allpasses = 0, beats = 0, reach = BLOCK_FRAMES;
+    int taken = 0, loss_count = guides[order[0]]->loss_count, allpasses = 0, reach = BLOCK_FRAMES;
     int advance = span->end == BLOCK_FRAMES ? BLOCK_FRAMES : 0;
     unsigned mirrored = 0;
-    bool moving = false, driven = false, drained = false;
+    bool moving = false, driven = false, blocks_dc = false;
     count = min_int(count, LANES);
     do {
-        Waveguide *guide = guides[order[taken]];
+        StringWaveguide *guide = guides[order[taken]];
         int base = guide->base, size = guide->size, delay = guide->delay;
         lanes->guides[taken] = guide;
         lanes->rows[taken] = rows[order[taken]];
@@ -40,15 +40,14 @@ KERNEL_INLINE void lanes_take(Lanes *lanes, Waveguide *const *guides, const uint
         mirrored |= (unsigned)(base == 0) << taken;
         guide->base = (base + advance) & -(base + advance < size);
         allpasses = max_int(allpasses, guide->allpass_count);
-        beats = max_int(beats, guide->beat_count);
         if (guide->moving) {
             moving = true;
             if (delay != guide->earlier_delay)
                 delay = max_int(1, min_int(delay, guide->earlier_delay) - LOOK_AHEAD);
         }
         reach = min_int(reach, delay);
-        driven |= guide->driven;
-        drained |= guide->drained;
+        driven |= guide->drive != NULL;
+        blocks_dc |= guide->blocks_dc;
     } while (++taken < count && guides[order[taken]]->loss_count == loss_count);
     for (int lane = taken; lane < LANES; lane++) {
         lanes->guides[lane] = lanes->guides[0];
@@ -59,17 +58,20 @@ KERNEL_INLINE void lanes_take(Lanes *lanes, Waveguide *const *guides, const uint
     lanes->taken = taken;
     lanes->loss_count = loss_count;
     lanes->allpass_count = allpasses;
-    lanes->beat_count = beats;
     lanes->reach = reach < LANES ? reach : reach / LANES * LANES;
     lanes->mirrored = mirrored;
     lanes->moving = moving;
     lanes->driven = driven;
-    lanes->drained = drained;
+    lanes->blocks_dc = blocks_dc;
 }
 
 KERNEL_INLINE void lanes_prefetch(const Lanes *lanes, int lane) {
-    __builtin_prefetch(lanes->guides[lane]->states, 1);
-    __builtin_prefetch(lanes->guides[lane]->loop);
+    const StringWaveguide *guide = lanes->guides[lane];
+    for (int at = 0; at < STATE_HEAD + 2 * (lanes->loss_count + lanes->allpass_count); at += TILE) {
+        __builtin_prefetch(guide->states + at, 1);
+        __builtin_prefetch(guide->loop + at);
+        __builtin_prefetch(guide->loop + at + TILE);
+    }
     __builtin_prefetch(lanes->reads[lane]);
     UNROLLED
     for (int at = 0; at < BLOCK_FRAMES; at += TILE) {

@@ -3,10 +3,10 @@
 // advances by at most its shortest delay, since what it reads must have been written.
 #include "dsp/voices/string/lane_filters.h"
 
+#include <float.h>
 #include <stddef.h>
-#include <string.h>
 
-enum { PADDED_FRAMES = BLOCK_FRAMES + TILE, BEAT_BATCH = TILE / 2 };
+enum { PADDED_FRAMES = BLOCK_FRAMES + TILE };
 
 static const float NO_DRIVE[BLOCK_FRAMES];
 
@@ -39,17 +39,25 @@ static void scatter(const Lanes *lanes, size_t offset, int count, const Vector *
         tile_out(from + at, places, NULL, at);
 }
 
-// From the coefficients at the offset `earlier` to those at `offset`, which are in `now`.
-static void gather_changes(const Lanes *lanes, size_t offset, size_t earlier, int count, const Vector *now,
-                           Vector *to) {
+static void gather_changes(Group *group, int count) {
+    const Lanes *lanes = group->lanes;
     const float *places[LANES];
-    for (int lane = 0; lane < LANES; lane++)
-        places[lane] =
-            (float *)((char *)lanes->guides[lane] + (lanes->guides[lane]->moving ? earlier : offset));
+    for (int lane = 0; lane < LANES; lane++) {
+        const StringWaveguide *guide = lanes->guides[lane];
+        places[lane] = guide->moving ? guide->earlier_loop : guide->loop;
+    }
     for (int at = 0; at < count; at += LANES)
-        tile_in(places, at, to + at);
+        tile_in(places, at, group->loop_changes + at);
     for (int i = 0; i < count; i++)
-        to[i] = now[i] - to[i];
+        group->loop_changes[i] = group->loop[i] - group->loop_changes[i];
+
+    // A slope is held divided by its step. So that the stored wave keeps its amplitude, the slope shrinks in
+    // each frame by as much as the step grows.
+    for (int at = LOOP_HEAD + LOSS_FLOATS * lanes->loss_count; at < count; at += ALLPASS_FLOATS) {
+        Vector *section = group->loop + at, change = group->loop_changes[at + SECTION_SQUARE];
+        Vector growth = change / (BLOCK_FRAMES * (2 * section[SECTION_SQUARE] - change) + FLT_MIN);
+        section[SECTION_KEEP] -= growth * section[SECTION_KEEP];
+    }
 }
 
 // Lagrange's polynomial through six samples, at `part` of the way from the third to the fourth. Its gain is
@@ -65,7 +73,7 @@ KERNEL_INLINE Vector interpolate(const float *samples, Vector part) {
 }
 
 // Reads a line whose delay is changing, in runs of frames over which the delay's whole part stays the same.
-static void read_between(const Waveguide *guide, int base, int at, int count, float *to) {
+static void read_between(const StringWaveguide *guide, int base, int at, int count, float *to) {
     int change = guide->delay - guide->earlier_delay;
     bool roomy = min_int(guide->delay, guide->earlier_delay) > LOOK_AHEAD;
     for (int done = 0; done < count;) {
@@ -86,7 +94,7 @@ KERNEL_INLINE void read_lines(Group *group, int at, int count, bool moving) {
     const Lanes *lanes = group->lanes;
     const float *sources[LANES] = {lanes->reads[0]};
     for (int lane = 0; moving && lane < LANES; lane++) {
-        const Waveguide *guide = lanes->guides[lane];
+        const StringWaveguide *guide = lanes->guides[lane];
         sources[lane] = lane < lanes->taken ? lanes->reads[lane] : sources[0];
         if (lane < lanes->taken && guide->delay != guide->earlier_delay) {
             read_between(guide, (int)(lanes->writes[lane] - guide->line), at, count,
@@ -101,7 +109,7 @@ KERNEL_INLINE void read_lines(Group *group, int at, int count, bool moving) {
 static void read_drive(Group *group, const Span *span) {
     const float *sources[LANES];
     for (int lane = 0; lane < LANES; lane++)
-        sources[lane] = group->lanes->guides[lane]->driven ? group->lanes->rows[lane] : NO_DRIVE;
+        sources[lane] = group->lanes->guides[lane]->drive ? group->lanes->guides[lane]->drive : NO_DRIVE;
     for (int at = span->begin / LANES * LANES; at < span->end; at += LANES)
         tile_in(sources, at, group->drive + at);
 }
@@ -116,7 +124,7 @@ KERNEL_INLINE void write_lines(Group *group, int at, int count, bool to_rows) {
     for (int frame = at; !to_rows && frame < at + count; frame += LANES)
         tile_out(group->out + frame, lanes->writes, NULL, frame);
     for (unsigned left = lanes->mirrored; left; left &= left - 1) {
-        const Waveguide *guide = lanes->guides[__builtin_ctz(left)];
+        const StringWaveguide *guide = lanes->guides[__builtin_ctz(left)];
         float *line = guide->line, *mirror = line + guide->size;
         for (int frame = at; frame < at + count; frame += LANES)
             vector_store(mirror + frame, vector_load(line + frame));
@@ -133,39 +141,20 @@ static void write_rows(Group *group, const Span *span) {
         tile_out(group->out + at, group->lanes->rows, NULL, at);
 }
 
-static void drain(Group *group, const Span *span) {
-    Vector offset = group->states[STATE_OFFSET], rate = group->loop[LOOP_DRAIN];
-    for (int frame = span->begin; frame < span->end; frame++) {
-        group->out[frame] -= offset;
-        offset += rate * group->out[frame];
+static void block_dc(Group *group, const Span *span) {
+    Vector offset = group->states[STATE_DC], rate = group->loop[LOOP_DC_RATE], keep = 1 - rate;
+    for (int frame = span->begin, end = span->end; frame < end; frame++) {
+        Vector sample = group->out[frame];
+        group->out[frame] = sample - offset;
+        offset = keep * offset + rate * sample;
     }
-    group->states[STATE_OFFSET] = offset;
-}
-
-KERNEL_INLINE void add_beats(Group *group, const Span *span, bool moving) {
-    const Lanes *lanes = group->lanes;
-    if (!lanes->driven)
-        memset(group->drive, 0, sizeof group->drive);
-    for (int first = 0; first < lanes->beat_count; first += BEAT_BATCH) {
-        Vector beats[RESONATOR_FLOATS * BEAT_BATCH], changes[RESONATOR_FLOATS * BEAT_BATCH], states[TILE];
-        int count = min_int(BEAT_BATCH, lanes->beat_count - first);
-        size_t now = offsetof(Waveguide, beats) + sizeof(Resonator) * first;
-        size_t earlier = offsetof(Waveguide, earlier_beats) + sizeof(Resonator) * first;
-        size_t state = offsetof(Waveguide, beat_states) + sizeof(float) * 2 * first;
-        gather(lanes, now, RESONATOR_FLOATS * count, beats);
-        gather(lanes, state, 2 * count, states);
-        if (moving)
-            gather_changes(lanes, now, earlier, RESONATOR_FLOATS * count, beats, changes);
-        run_resonators((Pass){beats, changes, states, span->begin, span->end - span->begin, NULL}, count,
-                       moving, group->drive + span->begin, group->out + span->begin);
-        scatter(lanes, state, 2 * count, states);
-    }
+    group->states[STATE_DC] = offset;
 }
 
 KERNEL_INLINE void play_span(Group *group, const Span *span, bool moving) {
     const Lanes *lanes = group->lanes;
     // Mostly, the tiles that go into the lines are the output too.
-    bool plain = !lanes->beat_count && !lanes->drained && span->begin % LANES == 0 && lanes->reach >= LANES;
+    bool plain = !lanes->blocks_dc && span->begin % LANES == 0 && lanes->reach >= LANES;
     if (lanes->driven)
         read_drive(group, span);
     for (int at = span->begin, count; at < span->end; at += count) {
@@ -177,10 +166,8 @@ KERNEL_INLINE void play_span(Group *group, const Span *span, bool moving) {
             group->out[frame] += group->drive[frame];
         write_lines(group, at, count, plain);
     }
-    if (lanes->drained)
-        drain(group, span);
-    if (lanes->beat_count)
-        add_beats(group, span, moving);
+    if (lanes->blocks_dc)
+        block_dc(group, span);
     if (!plain)
         write_rows(group, span);
 }
@@ -195,22 +182,21 @@ __attribute__((noinline)) static void play_moving(Group *group, const Span *span
 
 static void play_group(Group *group, const Span *span) {
     const Lanes *lanes = group->lanes;
-    int floats = LOOP_HEAD + RESONATOR_FLOATS * lanes->loss_count + ALLPASS_FLOATS * lanes->allpass_count;
+    int floats = LOOP_HEAD + LOSS_FLOATS * lanes->loss_count + ALLPASS_FLOATS * lanes->allpass_count;
     int states = STATE_HEAD + 2 * (lanes->loss_count + lanes->allpass_count);
-    gather(lanes, offsetof(Waveguide, loop), floats, group->loop);
-    gather(lanes, offsetof(Waveguide, states), states, group->states);
+    gather(lanes, offsetof(StringWaveguide, loop), floats, group->loop);
+    gather(lanes, offsetof(StringWaveguide, states), states, group->states);
     if (lanes->moving) {
-        gather_changes(lanes, offsetof(Waveguide, loop), offsetof(Waveguide, earlier_loop), floats,
-                       group->loop, group->loop_changes);
+        gather_changes(group, floats);
         play_moving(group, span);
     } else {
         play_steady(group, span);
     }
-    scatter(lanes, offsetof(Waveguide, states), states, group->states);
+    scatter(lanes, offsetof(StringWaveguide, states), states, group->states);
 }
 
-void KERNEL(waveguide_run)(Waveguide *const *guides, const uint8_t *order, int count, const Span *span,
-                           BlockRow *rows) {
+void KERNEL(string_waveguide_run)(StringWaveguide *const *guides, const uint8_t *order, int count,
+                                  const Span *span, BlockRow *rows) {
     Group group;
     Lanes both[2];
     lanes_take(both, guides, order, count, span, rows);
@@ -227,7 +213,7 @@ void KERNEL(waveguide_run)(Waveguide *const *guides, const uint8_t *order, int c
     }
 }
 
-float KERNEL(waveguide_line_peak)(const float *samples, int count) {
+float KERNEL(string_waveguide_line_peak)(const float *samples, int count) {
     Vector peaks = {0};
     for (int i = 0; i < count; i += LANES)
         peaks = vector_max(peaks, vector_abs(vector_load(samples + i)));

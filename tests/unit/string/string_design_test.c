@@ -1,5 +1,6 @@
 #include "dsp/base/random.h"
 #include "dsp/base/units.h"
+#include "dsp/design/string/loss_design.h"
 #include "tests/unit/string/player.h"
 #include "tests/unit/support/test.h"
 
@@ -24,9 +25,9 @@ static StringModel *piano_string(int order) {
 }
 
 // Straight from the difference equations in section.h.
-static double plain_gain(double direct, const Resonator *sections, int count, double depth, double omega) {
+static double plain_gain(double direct, const LossSection *sections, int count, double depth, double omega) {
     double complex z = cexp(I * omega), sum = 0;
-    for (const Resonator *section = sections; section < sections + count; section++) {
+    for (const LossSection *section = sections; section < sections + count; section++) {
         double step = section->step;
         sum += (section->value_gain * step * step + section->slope_gain * step * (z - 1)) /
                ((z - 1) * (z - section->keep) + step * step);
@@ -131,7 +132,7 @@ static void assert_passive(const StringLoop *loop, const LoopSpec *spec, bool be
     double highest = 0, longest = 0;
     for (int i = 0; i <= 1000; i++) {
         double omega = M_PI * pow(i / 1000.0, 2.5);
-        highest = fmax(highest, plain_gain(loop->direct, loop->loss, loop->loss_count, 1, omega));
+        highest = fmax(highest, plain_gain(loop->direct, loop->loss, loop->loss_count, loop->depth, omega));
     }
     ck_assert_double_lt(highest, 1);
     double omega = 0;

@@ -1,5 +1,6 @@
 #include "dsp/base/random.h"
 #include "dsp/base/units.h"
+#include "dsp/voices/string/kernels.h"
 #include "dsp/voices/string/waveguide.h"
 #include "tests/unit/string/player.h"
 #include "tests/unit/support/test.h"
@@ -12,7 +13,7 @@ enum { VOICES = 37, BLOCKS = 40, FRAMES = BLOCKS * BLOCK_FRAMES, RATE = 48000 };
 // One waveguide in double precision, a frame at a time, on a line that never wraps.
 typedef struct {
     double line[FRAMES];
-    double states[STATE_FLOATS], beat_states[2 * MAX_BEATS];
+    double states[STATE_FLOATS];
 } Plain;
 
 static double line_between(const Plain *plain, double place, int taps) {
@@ -32,14 +33,13 @@ static void mix(const float *earlier, const float *now, int count, double part, 
         result[i] = part < 1 ? earlier[i] + part * (now[i] - earlier[i]) : now[i];
 }
 
-static double resonate(const double *c, double *state, double input) {
+static void step_section(const double *c, double *state, double input, double shrink) {
     double value = state[0], slope = state[1];
-    state[0] = value + c[0] * slope;
-    state[1] = c[1] * slope + c[0] * (input - value);
-    return c[2] * value + c[3] * slope;
+    state[0] = value + c[SECTION_SQUARE] * slope;
+    state[1] = c[SECTION_KEEP] * slope * shrink + input - value;
 }
 
-static double plain_frame(Plain *plain, const Waveguide *guide, int frame, double drive) {
+static double plain_frame(Plain *plain, const StringWaveguide *guide, int frame, double drive) {
     double part = guide->moving ? (frame % BLOCK_FRAMES + 1.0) / BLOCK_FRAMES : 1, c[LOOP_FLOATS + 1] = {0},
            before;
     mix(guide->earlier_loop, guide->loop, LOOP_FLOATS, part, c);
@@ -54,25 +54,25 @@ static double plain_frame(Plain *plain, const Waveguide *guide, int frame, doubl
     state[STATE_TUNING_OUT] = tuned;
     state += STATE_HEAD;
     double sample = c[LOOP_DIRECT] * tuned, *section = c + LOOP_HEAD;
-    for (int i = 0; i < guide->loss_count; i++, section += RESONATOR_FLOATS, state += 2)
-        sample += resonate(section, state, tuned);
+    for (int i = 0; i < guide->loss_count; i++, section += LOSS_FLOATS, state += 2) {
+        sample += c[LOOP_DEPTH] * (section[LOSS_VALUE_GAIN] * state[0] + section[LOSS_SLOPE_GAIN] * state[1]);
+        step_section(section, state, tuned, 1);
+    }
     for (int i = 0; i < guide->allpass_count; i++, section += ALLPASS_FLOATS, state += 2) {
-        double slope = state[1];
-        resonate(section, state, sample);
-        sample -= section[2] * (slope + state[1]);
+        ptrdiff_t square = section - c + SECTION_SQUARE;
+        double slope = state[1],
+               growth = guide->moving ? guide->loop[square] / guide->earlier_loop[square] : 1;
+        step_section(section, state, sample, pow(growth, -0.5 / BLOCK_FRAMES));
+        sample -= section[ALLPASS_DAMPING] * (slope + state[1]);
     }
     plain->line[frame] = sample += drive;
-    sample -= plain->states[STATE_OFFSET];
-    plain->states[STATE_OFFSET] += guide->loop[LOOP_DRAIN] * sample;
-    for (int i = 0; i < guide->beat_count; i++) {
-        mix(&guide->earlier_beats[i].step, &guide->beats[i].step, RESONATOR_FLOATS, part, c);
-        sample += resonate(c, plain->beat_states + 2 * i, drive);
-    }
+    sample -= plain->states[STATE_DC];
+    plain->states[STATE_DC] += guide->loop[LOOP_DC_RATE] * sample;
     return sample;
 }
 
 typedef struct {
-    Waveguide guide;
+    StringWaveguide guide;
     Plain plain;
     const StringPatch *patch;
     const StringKey *key;
@@ -84,37 +84,29 @@ static void tune(Subject *subject, StringLoop *loop) {
     string_loop_tune(subject->key, &spec, loop);
 }
 
-static void set_beats(Subject *subject) {
-    for (int i = 0; i < subject->guide.beat_count; i++) {
-        float step = fmin(1.5, (i + 1) * TWO_PI * subject->hz / RATE);
-        subject->guide.beats[i] = (Resonator){step, 0.999F - step * step, 0.01F, -0.02F};
-    }
-}
-
 static void disturb(Subject *subject, Random *random, bool bend) {
-    waveguide_rest(&subject->guide);
+    string_waveguide_rest(&subject->guide);
     if (!bend)
         return;
     StringLoop loop;
     subject->hz *= 1 + random_between(random, -1, 1) * fmin(0.04, subject->hz / 3000);
     tune(subject, &loop);
-    waveguide_move(&subject->guide, &loop, RATE / subject->hz, subject->guide.beat_count);
-    waveguide_drain(&subject->guide, RATE / subject->hz);
-    set_beats(subject);
+    string_waveguide_move(&subject->guide, &loop, RATE / subject->hz);
+    string_waveguide_block_dc(&subject->guide, RATE / subject->hz);
 }
 
 // Returns the greatest difference.
 static double compare_span(Subject *subjects, int block, const Span *span, Random *random) {
     _Alignas(CACHE_LINE) BlockRow rows[VOICES], drives[VOICES] = {0};
-    Waveguide *guides[VOICES];
+    StringWaveguide *guides[VOICES];
     memset(rows, 0xFF, sizeof rows);
     for (int i = 0; i < VOICES; i++) {
         guides[i] = &subjects[i].guide;
-        guides[i]->driven = block == 0 || (block < 20 && random_below(random, 8) == 0);
-        for (int frame = span->begin; guides[i]->driven && frame < span->end; frame++)
-            rows[i][frame] = drives[i][frame] = random_between(random, -0.3, 0.3);
+        guides[i]->drive = block == 0 || (block < 20 && random_below(random, 8) == 0) ? drives[i] : NULL;
+        for (int frame = span->begin; guides[i]->drive && frame < span->end; frame++)
+            drives[i][frame] = random_between(random, -0.3, 0.3);
     }
-    waveguide_render(guides, VOICES, span, rows);
+    string_waveguide_render(guides, VOICES, span, rows);
     double worst = 0;
     for (int i = 0; i < VOICES; i++)
         for (int frame = span->begin; frame < span->end; frame++) {
@@ -136,7 +128,7 @@ TEST_EACH_SIMD(a_batch_of_unlike_strings_matches_the_plain_recursion) {
                  ORDERS[i][0], ORDERS[i][1]);
         players[i] = player_from(fields, RATE);
     }
-    int capacity = waveguide_capacity(RATE);
+    int capacity = string_waveguide_capacity(RATE);
     Subject *subjects = memory_resident(sizeof *subjects * VOICES);
     float *lines = memory_resident(sizeof(float) * (capacity + LINE_MIRROR) * VOICES);
     for (int i = 0; i < VOICES; i++) {
@@ -146,10 +138,8 @@ TEST_EACH_SIMD(a_batch_of_unlike_strings_matches_the_plain_recursion) {
         subject->hz = 60 * pow(14000 / 60.0, i * 11 % VOICES / (VOICES - 1.0));
         subject->key = string_patch_key(subject->patch, subject->hz);
         tune(subject, &loop);
-        waveguide_start(&subject->guide, lines + (capacity + LINE_MIRROR) * i, capacity, &loop,
-                        RATE / subject->hz);
-        subject->guide.beat_count = i % 4 == 1 ? i : 0;
-        set_beats(subject);
+        string_waveguide_start(&subject->guide, lines + (capacity + LINE_MIRROR) * i, capacity, &loop,
+                               RATE / subject->hz);
     }
     Random random = {1};
     for (int block = 0; block < BLOCKS; block++) {
@@ -164,14 +154,50 @@ TEST_EACH_SIMD(a_batch_of_unlike_strings_matches_the_plain_recursion) {
         }
     }
     for (int i = 0; i < VOICES; i++) {
-        const Waveguide *guide = &subjects[i].guide;
+        const StringWaveguide *guide = &subjects[i].guide;
         float peak = 0;
         for (int at = 0; at < guide->size; at++)
             peak = fmaxf(peak, fabsf(guide->line[at]));
-        ck_assert_float_eq(KERNEL_PICK(waveguide_line_peak)(guide->line, guide->size), peak);
+        ck_assert_float_eq(KERNEL_PICK(string_waveguide_line_peak)(guide->line, guide->size), peak);
     }
     free(subjects);
     free(lines);
     for (int i = 0; i < COUNT_OF(ORDERS); i++)
         player_free(&players[i]);
+}
+
+TEST_EACH_SIMD(the_partials_found_in_lanes_are_those_found_one_by_one) {
+    Player player = player_from("'pitch_hz': 220, 'inharmonicity': 3e-4, 'dispersion_order': 16, 'decays': "
+                                "[{'hz': 100, 't60': 9}, {'hz': 900, 't60': 1}, {'hz': 9000, 't60': 0.1}]",
+                                RATE);
+    for (int note = 12; note < 108; note += 7) {
+        Subject subject = {.patch = player.patch, .hz = note_to_hz(note)};
+        subject.key = string_patch_key(player.patch, subject.hz);
+        StringLoop loop;
+        tune(&subject, &loop);
+        double omega = TWO_PI * subject.hz / RATE, wanted[MAX_BEATS] = {0}, wanted_trips[MAX_BEATS];
+        float ratios[MAX_BEATS] = {0}, trips[MAX_BEATS];
+        for (int i = 0; i < MAX_BEATS - 3; i++) {
+            wanted[i] = string_loop_partial(&loop, i + 1, (i + 1) * omega) / omega;
+            ratios[i] = wanted[i] ? wanted[i] - 0.3 * (i % 3) / 2 : 0;
+            wanted_trips[i] = string_loop_trip(&loop, ratios[i] * omega).delay;
+        }
+        KERNEL_PICK(string_find_partials)(&loop, omega, MAX_BEATS - 3, ratios, trips);
+        for (int i = 0; i < MAX_BEATS - 3; i++) {
+            ck_assert_double_eq_tol(ratios[i], wanted[i], 5e-5);
+            ck_assert_double_eq_tol(trips[i] / wanted_trips[i], 1, 1e-3);
+        }
+    }
+    player_free(&player);
+}
+
+TEST_EACH_SIMD(a_fading_sound_is_added_over_any_length) {
+    for (int count = 0; count <= BLOCK_FRAMES; count += 7) {
+        float to[BLOCK_FRAMES], from[BLOCK_FRAMES];
+        for (int i = 0; i < BLOCK_FRAMES; i++)
+            to[i] = from[i] = cosf(i);
+        KERNEL_PICK(string_add_fading)(to, from, count, 0.5F, 0.01F);
+        for (int i = 0; i < BLOCK_FRAMES; i++)
+            ck_assert_double_eq_tol(to[i], cos(i) * (i < count ? 1.5 - 0.01 * i : 1), 1e-6);
+    }
 }

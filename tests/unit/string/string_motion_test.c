@@ -3,6 +3,7 @@
 #include "tests/unit/string/player.h"
 #include "tests/unit/support/test.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 // A dull sound, in which any click stands out.
@@ -41,6 +42,46 @@ TEST_LOOP(a_bend_lands_in_tune_with_no_click_no_gain_and_no_offset, 12) {
         mean += player.sound.samples[72000 + i] * (1 - cos(TWO_PI * i / 96000)) / 96000;
     ck_assert_double_lt(fabs(mean), 0.003 * peak_between(&player.sound, 0, 0.5));
     player_free(&player);
+}
+
+// The amplitude and phase of the last 0.2 s at `hz`.
+static double complex phasor_at(const Clip *sound, double hz) {
+    int frames = (int)(0.2 * sound->rate);
+    double complex sum = 0;
+    for (int i = 0; i < frames; i++)
+        sum += sound->samples[sound->frames - frames + i] * (1 - cos(TWO_PI * i / frames)) *
+               cexp(-I * TWO_PI * hz * i / sound->rate);
+    return sum / frames;
+}
+
+// A beat with no offset and its partial's decay stays as it began against that partial: here, half as loud
+// and a radian ahead. The same string without it gives the partial alone.
+TEST_LOOP(a_beat_keeps_its_level_and_phase_through_a_bend, 15) {
+    static const float BENDS[] = {2, -2, 0.3F, 12, -24};
+    static const int PARTIALS[] = {1, 4, 9};
+#define EVEN \
+    "'pitch_hz': 220, 'inharmonicity': 3e-4, 'decays': [{'hz': 100, 't60': 20}, {'hz': 9000, 't60': 8}]"
+    int k = PARTIALS[_i % 3];
+    float bend = BENDS[_i / 3];
+    char fields[300];
+    snprintf(fields, sizeof fields, EVEN ", 'beats': [{'partial': %d, 'db': -6, 'phase': 1}]", k);
+    Player players[] = {player_from(EVEN, 48000), player_from(fields, 48000)};
+    double complex heard[2];
+    for (int i = 0; i < 2; i++) {
+        player_note(&players[i], 196);
+        player_play(&players[i], 0.2);
+        for (int block = 1; block <= 200; block++) {
+            player_set(&players[i], PARAM_BEND, bend * (1 - cos(M_PI * block / 200)) / 2);
+            player_run(&players[i], BLOCK_FRAMES, BLOCK_FRAMES);
+        }
+        player_play(&players[i], 0.3);
+        heard[i] =
+            phasor_at(&players[i].sound, 196 * semitones_to_ratio(bend) * string_partial_ratio(3e-4, k));
+        player_free(&players[i]);
+    }
+    double complex beat = heard[1] / heard[0] - 1;
+    ck_assert_double_eq_tol(gain_to_db(cabs(beat)), -6, 0.3);
+    ck_assert_double_eq_tol(carg(beat), 1, 0.06 + 0.04 * fabsf(bend));
 }
 
 TEST_LOOP(vibrato_pumps_no_energy_in, 3) {

@@ -57,6 +57,22 @@ TEST(a_pluck_weights_partials_by_its_position) {
     player_free(&player);
 }
 
+TEST(the_weights_of_position_fade_in_from_the_end) {
+    Player player = player_from(IDEAL, 48000);
+    static const float POSITIONS[] = {0.001F, 0.05F, 0.1F}, SHARES[] = {0, 0.5F, 1};
+    for (int i = 0; i < COUNT_OF(POSITIONS); i++) {
+        player.params[STRING_POSITION] = POSITIONS[i];
+        player_note(&player, 200);
+        player_play(&player, 0.6);
+        for (int k = 1; k <= 7; k += 3) {
+            double complex comb = (1 - cexp(-I * TWO_PI * k * POSITIONS[i])) / 2;
+            ck_assert_double_eq_tol(partial_db(&player, k),
+                                    -48 + gain_to_db(cabs(1 + SHARES[i] * (comb - 1))), 0.3);
+        }
+    }
+    player_free(&player);
+}
+
 TEST(a_hammer_is_darker_when_soft_or_slow) {
     Player player = player_from(IDEAL ", 'excitation': {'type': 'hammer', 'position': 0}", 48000);
     static const float VELOCITIES[] = {1, 0.5F, 1}, CHANGES[] = {0, 0, 0.25F};

@@ -1,0 +1,14 @@
+#include "dsp/voices/string/params.h"
+
+#include "dsp/base/units.h"
+
+static const ParamSpec OWN_PARAMS[] = {
+    {"position", "", -0.5F, 0.5F, 0, PARAM_ADDS, .stepped = true,
+     .help = "Moves the point at which new notes are plucked or struck, from the end toward the middle."},
+    {"hardness", "", -1, 1, 0, PARAM_ADDS, .stepped = true,
+     .help = "Makes new notes softer and darker, or harder and brighter."},
+    {"damper", "", 0, 1, 1, PARAM_REPLACES,
+     .help = "How hard the damper presses after note-off; at 0 the string rings on."},
+};
+
+const ParamSet string_params = {OWN_PARAMS, COUNT_OF(OWN_PARAMS)};
