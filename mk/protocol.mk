@@ -26,10 +26,15 @@ library_sources += \
 	protocol/json/outline.c protocol/json/outline.h \
 	protocol/json/parse.c \
 	protocol/json/print.c \
+	protocol/midi/channel.c protocol/midi/channel.h \
 	protocol/midi/edit.c protocol/midi/edit.h \
+	protocol/midi/exclusive.c protocol/midi/exclusive.h \
 	protocol/midi/file.c protocol/midi/file.h \
 	protocol/midi/messages.c protocol/midi/messages.h \
+	protocol/midi/overlaps.c protocol/midi/overlaps.h \
+	protocol/midi/routing.c protocol/midi/routing.h \
 	protocol/midi/setup.c protocol/midi/setup.h \
+	protocol/midi/tunings.c protocol/midi/tunings.h \
 	protocol/osc/decode.c protocol/osc/decode.h \
 	protocol/osc/encode.c protocol/osc/encode.h \
 	protocol/osc/stream.c protocol/osc/stream.h \

@@ -45,9 +45,11 @@ library_sources += \
 	server/fitting/take.c server/fitting/take.h \
 	server/fitting/uploads.c server/fitting/uploads.h \
 	server/fitting/zones.c server/fitting/zones.h \
-	server/midi/performance.c server/midi/performance.h \
+	server/midi/controls.c server/midi/controls.h \
+	server/midi/keys.c server/midi/keys.h \
 	server/midi/router.c server/midi/router.h \
-	server/midi/voicing.c server/midi/voicing.h \
+	server/midi/state.c server/midi/state.h \
+	server/midi/voices.c server/midi/voices.h \
 	server/network/address.c server/network/address.h \
 	server/network/web/guard.c server/network/web/guard.h \
 	server/network/web/http.c server/network/web/http.h \

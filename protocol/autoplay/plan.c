@@ -207,6 +207,15 @@ bool auto_plans_share_timetable(const AutoPlan *a, const AutoPlan *b) {
     return cJSON_Compare(json_member(a->json, "timetable"), json_member(b->json, "timetable"), true);
 }
 
+bool auto_plan_plays(const AutoPlan *plan, const Score *score) {
+    bool plays = false;
+    for (int i = 0; i < plan->loop_count; i++)
+        plays |= score_equal(&plan->loops[i].score, score);
+    for (int i = 0; i < plan->entry_count; i++)
+        plays |= plan->entries[i].type == ENTRY_SCORE && score_equal(&plan->entries[i].score, score);
+    return plays;
+}
+
 bool auto_plan_is_quiet(const AutoPlan *plan, const struct tm *now) {
     for (int i = 0; i < plan->quiet_count; i++)
         if (quiet_hours_hold(&plan->quiet[i], now))

@@ -52,4 +52,7 @@ int auto_plan_catch_up(const AutoPlan *plan, CatchUp scope, const struct tm *now
 
 bool auto_plans_share_timetable(const AutoPlan *a, const AutoPlan *b);
 
+// True if one of its loops or entries has the same lines.
+bool auto_plan_plays(const AutoPlan *plan, const Score *score);
+
 bool auto_plan_is_quiet(const AutoPlan *plan, const struct tm *now);

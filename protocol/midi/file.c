@@ -1,6 +1,7 @@
 #include "protocol/midi/file.h"
 
-#include "protocol/midi/messages.h"
+#include "protocol/midi/exclusive.h"
+#include "protocol/midi/overlaps.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -18,7 +19,8 @@ typedef struct {
     uint64_t tick;
     int order;      // in the file
     uint32_t tempo; // microseconds a beat, or 0 for a message
-    uint8_t message[3];
+    bool early;     // it leads up to a reset, which must not undo what other tracks do on that tick
+    MidiFileMessage message;
 } Item;
 
 typedef struct {
@@ -29,7 +31,9 @@ typedef struct {
     int tracks;
     Item *items;
     int count, room;
+    int track_start; // the first item of the track that is being read
     uint64_t last_tick;
+    MidiAssembler assembler;
 } Reading;
 
 static uint32_t big_endian(const uint8_t *bytes, int count) {
@@ -77,6 +81,32 @@ static bool add_item(Reading *reading, Item item, Error *error) {
     return true;
 }
 
+// A file leaves the first byte out of its content, and may send the rest in several events. Only the
+// messages that Belfry obeys are kept.
+static bool read_exclusive(Reading *reading, uint8_t status, const uint8_t *content, size_t size,
+                           uint64_t tick, Error *error) {
+    if (status == MIDI_EXCLUSIVE)
+        midi_assemble(&reading->assembler, &status, 1);
+    MidiAssembly whole = midi_assemble(&reading->assembler, content, size);
+    MidiExclusive exclusive;
+    if (!whole.bytes || whole.bytes[0] != MIDI_EXCLUSIVE ||
+        !midi_exclusive_parse(&exclusive, whole.bytes, whole.size) || exclusive.type == EXCLUSIVE_IGNORED)
+        return true;
+    Item item = {.tick = tick, .message = {.exclusive = malloc(whole.size), .size = whole.size}};
+    if (!item.message.exclusive)
+        return fail_memory(error);
+    memcpy(item.message.exclusive, whole.bytes, whole.size);
+    if (!add_item(reading, item, error)) {
+        free(item.message.exclusive);
+        return false;
+    }
+    for (int i = reading->count - 1; exclusive.type == EXCLUSIVE_RESET && i >= reading->track_start &&
+                                     reading->items[i].tick == tick && !reading->items[i].early;
+         i--)
+        reading->items[i].early = true;
+    return true;
+}
+
 // A meta event or system exclusive, after its status.
 static bool read_long_event(Reading *reading, Bytes *track, uint8_t status, uint64_t tick, Error *error) {
     const uint8_t *type = NULL;
@@ -91,7 +121,9 @@ static bool read_long_event(Reading *reading, Bytes *track, uint8_t status, uint
     }
     if (!take_quantity(track, &size, error) || !take(track, size, &content, error))
         return false;
-    if (!type || *type != META_TEMPO)
+    if (!type)
+        return read_exclusive(reading, status, content, size, tick, error);
+    if (*type != META_TEMPO)
         return true;
     if (size < 3 || big_endian(content, 3) == 0)
         return fail(error, "a tempo needs three bytes, and cannot be 0");
@@ -115,11 +147,11 @@ static bool read_event(Reading *reading, Bytes *track, uint64_t *tick, uint8_t *
     int size = midi_message_size(status);
     if (size == 0)
         return fail(error, "0x%02X does not start an event", status);
-    Item item = {.tick = *tick, .message = {status}};
+    Item item = {.tick = *tick, .message = {.bytes = {status}, .size = size}};
     if (!take(track, size - 1, &data, error))
         return false;
-    memcpy(item.message + 1, data, size - 1);
-    if (!midi_is_whole(item.message, size))
+    memcpy(item.message.bytes + 1, data, size - 1);
+    if (!midi_is_whole(item.message.bytes, size))
         return fail(error, "a message with the status 0x%02X has a value above 127", status);
     if (!midi_is_channel_status(status))
         return true;
@@ -164,6 +196,7 @@ static bool read_track(Reading *reading, Bytes *file, Error *error) {
     Bytes track = {first, believed ? stated : next_track_or_end((Bytes){first, file->end, false}), false};
     uint64_t tick = reading->sequential ? reading->last_tick : 0;
     uint8_t running = 0;
+    reading->track_start = reading->count;
     if (reading->sequential && !add_item(reading, (Item){.tick = tick, .tempo = FIRST_TEMPO}, error))
         return false;
     while (track.next < track.end && !starts_with(track, TRACK_START, sizeof TRACK_START)) {
@@ -211,7 +244,9 @@ static bool read_tracks(Reading *reading, Bytes file, int count, Error *error) {
 static int compare_items(const void *first, const void *second) {
     const Item *a = first;
     const Item *b = second;
-    return a->tick != b->tick ? (a->tick > b->tick ? 1 : -1) : a->order - b->order;
+    if (a->tick != b->tick)
+        return a->tick > b->tick ? 1 : -1;
+    return a->early != b->early ? b->early - a->early : a->order - b->order;
 }
 
 static double tick_seconds(int division, uint32_t tempo) {
@@ -221,9 +256,31 @@ static double tick_seconds(int division, uint32_t tempo) {
     return 1 / ((frames == 29 ? 30000 / 1001.0 : frames) * (division & 0xFF));
 }
 
+static bool append_message(Score *score, double seconds, const MidiFileMessage *message, Error *error) {
+    const uint8_t *bytes = message->bytes;
+    Value args[] = {value_number(bytes[0]), value_number(bytes[1]), value_number(bytes[2])};
+    Command command = {"/midi", args, (int)message->size};
+    uint8_t lift[EXCLUSIVE_LIFT_BYTES];
+    if (message->exclusive) {
+        args[0] = (Value){VALUE_BYTES, .bytes = message->exclusive, .size = message->size};
+        command.count = 1;
+    } else if (message->strikes_left > 0) {
+        midi_exclusive_write_lift(lift, midi_channel(bytes[0]), bytes[1], message->strikes_left);
+        args[0] = (Value){VALUE_BYTES, .bytes = lift, .size = sizeof lift};
+        command.count = 1;
+    }
+    return score_append(score, seconds, score->count + 1, &command, error);
+}
+
 static bool make_score(Score *score, Reading *reading, int division, Error *error) {
     if (reading->count > 1)
         qsort(reading->items, reading->count, sizeof *reading->items, compare_items);
+    MidiOverlaps overlaps = {0};
+    for (int i = reading->count - 1; i >= 0; i--)
+        midi_overlaps_look_back(&overlaps, &reading->items[i].message);
+    for (int i = 0; i < reading->count; i++)
+        midi_overlaps_pair(&overlaps, &reading->items[i].message);
+    score->from_midi_file = true;
     Item change = {.tempo = FIRST_TEMPO};
     double change_seconds = 0;
     for (int i = 0; i < reading->count; i++) {
@@ -237,10 +294,7 @@ static bool make_score(Score *score, Reading *reading, int division, Error *erro
             change_seconds = seconds;
             continue;
         }
-        Value args[] = {value_number(item->message[0]), value_number(item->message[1]),
-                        value_number(item->message[2])};
-        Command command = {"/midi", args, midi_message_size(item->message[0])};
-        if (!score_append(score, seconds, score->count + 1, &command, error))
+        if (!append_message(score, seconds, &item->message, error))
             return false;
     }
     score->seconds =
@@ -289,6 +343,8 @@ static bool read_file(Score *score, Reading *reading, size_t size, Error *error)
 bool midi_file_parse(Score *score, const void *bytes, size_t size, Remarks *remarks, Error *error) {
     Reading reading = {.start = bytes, .remarks = remarks};
     bool read = read_file(score, &reading, size, error);
+    for (int i = 0; i < reading.count; i++)
+        free(reading.items[i].message.exclusive);
     free(reading.items);
     if (!read)
         score_free(score);

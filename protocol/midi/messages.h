@@ -18,6 +18,7 @@ enum {
     MIDI_EXCLUSIVE = 0xF0,
     MIDI_END_EXCLUSIVE = 0xF7,
     MIDI_FIRST_REAL_TIME = 0xF8,
+    MIDI_ACTIVE_SENSING = 0xFE,
     MIDI_RESET = 0xFF,
 };
 
@@ -33,6 +34,7 @@ enum {
     CC_SOFT = 67,
     CC_TIMBRE = 74,
     CC_DATA_INCREMENT = 96,
+    CC_DATA_DECREMENT = 97,
     CC_NRPN_FINE = 98,
     CC_NRPN = 99,
     CC_RPN_FINE = 100,
@@ -42,6 +44,15 @@ enum {
     CC_LOCAL = 122,
     CC_ALL_NOTES_OFF = 123,
 };
+
+// Who sent a message. Scores that play by themselves count up from MIDI_FROM_PLAYBACK, and the others are
+// live. A reset from such a score undoes only what that score has done.
+typedef uint8_t MidiSender;
+enum { MIDI_FROM_COMMAND, MIDI_FROM_PORT, MIDI_FROM_PLAYBACK, MIDI_FROM_ANY_PLAYBACK = UINT8_MAX };
+
+static inline bool midi_sender_is_live(MidiSender sender) {
+    return sender < MIDI_FROM_PLAYBACK;
+}
 
 static inline bool midi_is_channel_status(uint8_t byte) {
     return byte >= MIDI_NOTE_OFF && byte < MIDI_EXCLUSIVE;
@@ -70,8 +81,26 @@ bool midi_is_knob(int controller);
 typedef struct {
     const uint8_t *next, *end;
     uint8_t running;
+    bool exclusive; // within a system exclusive message
 } MidiStream;
 
-// Writes the next message and returns its size, or 0 at the end. It passes over system exclusive. Each broken
-// stretch gives one message that midi_is_whole refuses.
+// Writes the next message and returns its size, or 0 at the end. System exclusive comes in pieces, which
+// midi_assemble joins. Each broken stretch gives one message that midi_assemble counts as broken.
 int midi_stream_next(MidiStream *stream, uint8_t message[3]);
+
+enum { MAX_EXCLUSIVE_BYTES = 1024 };
+
+// Joins the pieces of one sender's system exclusive messages. Zero it to begin.
+typedef struct {
+    uint8_t bytes[MAX_EXCLUSIVE_BYTES];
+    size_t size; // so far; what lies past MAX_EXCLUSIVE_BYTES is counted but not kept
+} MidiAssembler;
+
+typedef struct {
+    const uint8_t *bytes; // of a whole message, until the next call; NULL if there is none yet
+    size_t size;
+    bool broken; // this piece, or the message that it interrupted
+} MidiAssembly;
+
+// Takes a whole message or a piece. Messages too long to keep are passed over.
+MidiAssembly midi_assemble(MidiAssembler *assembler, const uint8_t *bytes, size_t size);

@@ -13,21 +13,9 @@
 #define POOL_START "/pool/"
 #define CHANNEL_FIELD ((NumberField){"channel", 0, MIDI_CHANNELS})
 
-enum { USUAL_BEND_RANGE = 2, SHARED_MEMBERS = MIDI_CHANNELS - 2 };
+enum { USUAL_BEND_RANGE = 2 };
 
 static const char *const NAMED_SOURCES[] = {"pressure", "timbre", NULL};
-
-bool pool_choice_matches(const PoolChoice *choice, const char *name) {
-    return choice->pattern ? !pool_name_is_trial(name) && pattern_matches_part(choice->text, name)
-                           : names_equal(choice->text, name);
-}
-
-MpeZones mpe_zones_with(MpeZones zones, bool upper, int members) {
-    members = min_int(members, MAX_MPE_MEMBERS);
-    int room = members ? max_int(0, SHARED_MEMBERS - members) : MAX_MPE_MEMBERS;
-    return upper ? (MpeZones){min_int(zones.lower, room), members}
-                 : (MpeZones){members, min_int(zones.upper, room)};
-}
 
 bool mpe_zones_check(MpeZones zones, Error *error) {
     return !zones.lower || !zones.upper || zones.lower + zones.upper <= SHARED_MEMBERS ||

@@ -41,6 +41,27 @@ void score_sort(Score *score) {
         qsort(score->lines, score->count, sizeof *score->lines, compare_lines);
 }
 
+static bool same_value(const Value *a, const Value *b) {
+    if (a->type != b->type || a->type == VALUE_NUMBER)
+        return a->type == b->type && a->number == b->number;
+    if (a->type == VALUE_BYTES)
+        return a->size == b->size && memcmp(a->bytes, b->bytes, a->size) == 0;
+    return strcmp(a->text, b->text) == 0; // a line's JSON is kept as text
+}
+
+bool score_equal(const Score *a, const Score *b) {
+    bool equal = a->count == b->count;
+    for (int i = 0; equal && i < a->count; i++) {
+        const Command *first = a->lines[i].command;
+        const Command *second = b->lines[i].command;
+        equal = a->lines[i].seconds == b->lines[i].seconds && first->count == second->count &&
+                strcmp(first->address, second->address) == 0;
+        for (int arg = 0; equal && arg < first->count; arg++)
+            equal = same_value(&first->args[arg], &second->args[arg]);
+    }
+    return equal;
+}
+
 void score_free(Score *score) {
     for (int i = 0; i < score->count; i++)
         free(score->lines[i].command);

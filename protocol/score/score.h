@@ -19,6 +19,7 @@ typedef struct {
     int count, room;
     double seconds; // the latest line's time, or where a MIDI file's longest track ends
     size_t bytes;   // that the commands take
+    bool from_midi_file;
 } Score;
 
 // Copies the command.
@@ -29,5 +30,7 @@ void score_sort(Score *score);
 
 // Reads lines of `SECONDS ADDRESS ARG...`, and sorts them. On failure the score is left empty.
 bool score_parse(Score *score, const void *bytes, size_t size, Error *error);
+
+bool score_equal(const Score *a, const Score *b);
 
 void score_free(Score *score);

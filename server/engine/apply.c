@@ -17,8 +17,16 @@ void engine_report_midi(Engine *engine, MidiMessage message) {
     ring_advance_writer(&engine->midi_queue, 1);
 }
 
-void engine_apply_midi(Engine *engine, const uint8_t *bytes, size_t size) {
-    if (engine->router && !engine->router->receive(engine->router, engine, bytes, size))
+float pool_param_target(const Pool *pool, int index) {
+    return pool->values[index].to;
+}
+
+float engine_master_gain_target(const Engine *engine) {
+    return engine->master.gain.db.to;
+}
+
+void engine_apply_midi(Engine *engine, MidiSender sender, const uint8_t *bytes, size_t size) {
+    if (engine->router && !engine->router->receive(engine->router, engine, sender, bytes, size))
         engine->bad_midi++;
 }
 
@@ -166,7 +174,7 @@ void engine_apply(Engine *engine, const Event *event) {
                    smoothing_frames(engine, event->param.seconds), &engine->context);
         break;
     case EVENT_MIDI:
-        engine_apply_midi(engine, event->midi.bytes, event->midi.size);
+        engine_apply_midi(engine, event->midi.sender, event->midi.bytes, event->midi.size);
         break;
     case EVENT_SPEAKER_TEST:
         engine_finish_output(engine);

@@ -56,7 +56,7 @@ static void play_events(Engine *engine, const Cycle *cycle, int done, int end, i
             context->offset = (int)(frame - context->block);
         play_due_events(engine);
         if (frame == midi_frame) {
-            engine_apply_midi(engine, cycle->midi[*midi].bytes, cycle->midi[*midi].size);
+            engine_apply_midi(engine, MIDI_FROM_PORT, cycle->midi[*midi].bytes, cycle->midi[*midi].size);
             ++*midi;
         }
     }

@@ -65,8 +65,9 @@ typedef struct {
 } ParamEvent;
 
 typedef struct {
-    uint8_t bytes[3]; // one channel message, with its status
+    uint8_t bytes[3]; // one message with its status, or a piece of system exclusive
     uint8_t size;
+    uint8_t sender; // a MidiSender
 } MidiMessage;
 
 typedef struct {

@@ -1,6 +1,7 @@
 // How code on the audio thread plays the engine: for the MIDI router.
 #pragma once
 
+#include "protocol/midi/messages.h"
 #include "server/engine/engine.h"
 
 // What EVENT_MIDI_SETUP carries. The engine passes it all MIDI, on the frame at which each message is due.
@@ -8,7 +9,11 @@ typedef struct MidiRouter {
     Resource resource;
 
     // False for a broken message, which the engine counts.
-    bool (*receive)(struct MidiRouter *router, Engine *engine, const uint8_t *bytes, size_t size);
+    bool (*receive)(struct MidiRouter *router, Engine *engine, MidiSender sender, const uint8_t *bytes,
+                    size_t size);
+
+    // At the start of each block, with a block's length.
+    void (*pass_time)(struct MidiRouter *router, Engine *engine, double seconds);
 
     // It replaces `old`, and takes over its held notes, pedals and controller values.
     void (*succeed)(struct MidiRouter *router, struct MidiRouter *old, Engine *engine);
@@ -22,6 +27,10 @@ Pool *engine_next_pool(Engine *engine, const Pool *previous);
 
 const char *pool_name(const Pool *pool);
 const ParamSet *pool_params(const Pool *pool);
+
+// Where a parameter stands or is heading.
+float pool_param_target(const Pool *pool, int index);
+float engine_master_gain_target(const Engine *engine);
 
 // Applies a playing event on the present frame; `when` is ignored. Changes of pool and master parameters
 // reach the control thread by themselves.

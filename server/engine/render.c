@@ -95,4 +95,6 @@ void engine_next_block(Engine *engine) {
             link = &pool->next;
         }
     }
+    if (engine->router)
+        engine->router->pass_time(engine->router, engine, BLOCK_FRAMES / context->rate);
 }

@@ -74,7 +74,7 @@ void engine_next_block(Engine *engine);
 // Discards the playing events up to that serial, and silences everything.
 void engine_apply_panic(Engine *engine, uint64_t serial);
 
-void engine_apply_midi(Engine *engine, const uint8_t *bytes, size_t size);
+void engine_apply_midi(Engine *engine, MidiSender sender, const uint8_t *bytes, size_t size);
 
 // ---- overload.c
 

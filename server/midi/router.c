@@ -2,303 +2,280 @@
 
 #include "dsp/base/memory.h"
 #include "dsp/base/units.h"
-#include "server/midi/voicing.h"
+#include "server/midi/controls.h"
+#include "server/midi/keys.h"
+#include "server/midi/voices.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#define SOFT_VELOCITY 0.6
-#define NOTE_ID_TAG 0x4D49444900000000U // keeps these ids apart from those that commands give
+// A sender promises a message every 0.3 s, and the rest allows for delay on the way.
+#define ACTIVE_SENSING_SECONDS 0.33
 
-enum { ANY_KEY = -1, BEND_CENTRE = 8192 };
+enum { BEND_CENTRE = 8192, ALL_CHANNELS = (1 << MIDI_CHANNELS) - 1 };
 
-// One message, as it is being played.
-typedef struct {
-    const Router *router;
-    Performance *performance;
-    Engine *engine;
-    int channel;
-    MidiChannel *state;
-} Play;
-
-static Play play_on(const Router *router, Engine *engine, int channel) {
-    return (Play){router, router->performance, engine, channel, &router->performance->channels[channel]};
+static void set(const MidiContext *midi, int channel, int setting, double value) {
+    midi_setting_set(&midi->state->channels[channel].settings[setting], value, midi->sender);
 }
 
-static bool reaches(const Play *play, const HeldNote *note) {
-    return performance_reaches(play->performance, play->channel, note->channel);
-}
-
-// ---- Notes and pedals
-
-// Releases the notes that no key or pedal holds. Every note ends here, which is why none can stick.
-static void release_loose_notes(const Play *play) {
-    Performance *performance = play->performance;
-    int kept = 0;
-    for (int i = 0; i < performance->note_count; i++) {
-        HeldNote note = performance->notes[i];
-        const MidiChannel *own = &performance->channels[note.channel];
-        const MidiChannel *zone = &performance->channels[performance_leader(performance, note.channel)];
-        note.latched &= own->sostenuto || zone->sostenuto;
-        if (note.down || note.latched || own->sustain || zone->sustain)
-            performance->notes[kept++] = note;
-        else
-            voicing_release(play->engine, &note);
-    }
-    performance->note_count = kept;
-}
-
-static void press_key(const Play *play, int key, int velocity) {
-    Performance *performance = play->performance;
-    if (performance->note_count == MAX_HELD_NOTES) {
-        voicing_release(play->engine, &performance->notes[0]);
-        memmove(performance->notes, performance->notes + 1, sizeof(HeldNote) * --performance->note_count);
-    }
-    HeldNote note = {NOTE_ID_TAG + ++performance->notes_played, play->channel, key, .down = true};
-    // As on a piano, a key has one damper for all its strikes. In MPE each note is a finger of its own.
-    int leader = performance_leader(performance, play->channel);
-    for (HeldNote *old = performance->notes; old < performance->notes + performance->note_count; old++)
-        if (old->channel == note.channel && old->key == key && leader == play->channel) {
-            old->down = true;
-            note.latched |= old->latched;
-        }
-    performance->notes[performance->note_count++] = note;
-    bool soft = play->state->soft || performance->channels[leader].soft;
-    voicing_start(play->router, play->engine, &note, (soft ? SOFT_VELOCITY : 1) * velocity / MIDI_TOP);
-}
-
-static void lift_keys(const Play *play, int key) {
-    Performance *performance = play->performance;
-    for (HeldNote *note = performance->notes; note < performance->notes + performance->note_count; note++)
-        if (key == ANY_KEY ? reaches(play, note) : note->channel == play->channel && note->key == key)
-            note->down = false;
-    release_loose_notes(play);
-}
-
-static void press_on_key(const Play *play, int key, int pressure) {
-    Performance *performance = play->performance;
-    for (HeldNote *note = performance->notes; note < performance->notes + performance->note_count; note++)
-        if (note->channel == play->channel && note->key == key && note->down) {
-            note->pressure = pressure;
-            voicing_update_note(play->router, play->engine, note);
-        }
-}
-
-static void move_pedal(const Play *play, int controller, bool down) {
-    Performance *performance = play->performance;
-    MidiChannel *state = play->state;
-    if (controller == CC_SOSTENUTO && down && !state->sostenuto)
-        for (HeldNote *note = performance->notes; note < performance->notes + performance->note_count; note++)
-            note->latched |= reaches(play, note);
-    *(controller == CC_SUSTAIN     ? &state->sustain
-      : controller == CC_SOSTENUTO ? &state->sostenuto
-                                   : &state->soft) = down;
-    release_loose_notes(play);
+static void report(const MidiContext *midi, int status, int first, int second) {
+    engine_report_midi(midi->engine,
+                       (MidiMessage){{status, first, second}, midi_message_size(status), midi->sender});
 }
 
 // ---- Resets and zones
 
-static void reset_channel(const Play *play) {
-    Performance *performance = play->performance;
-    bool timbre_moved = play->state->timbre_moved;
-    midi_channel_reset(play->state);
-    play->state->timbre_moved = timbre_moved; // so that its voices return to the centre
-    for (HeldNote *note = performance->notes; note < performance->notes + performance->note_count; note++)
-        note->down &= note->channel != play->channel;
-    release_loose_notes(play);
+// Released notes are left as they ring, so that a reset after a fade-out does not bring them back.
+static void follow_reset(const MidiContext *midi) {
+    keys_release_loose(midi);
+    for (int i = 0; i < midi->state->held_count; i++)
+        if (midi->state->held[i].down)
+            voices_update_note(midi, &midi->state->held[i]);
 }
 
-static void reset_controllers(const Play *play) {
-    Performance *performance = play->performance;
+static void reset_all(const MidiContext *midi) {
+    keys_lift_all(midi, ALL_CHANNELS, false);
+    bool live = midi_sender_is_live(midi->sender);
+    for (MidiChannel *channel = midi->state->channels; channel < midi->state->channels + MIDI_CHANNELS;
+         channel++)
+        if (live)
+            midi_channel_reset(channel, CHANNEL_SETTING_COUNT, midi->sender);
+        else
+            midi_channel_undo(channel, midi->sender);
+    if (live)
+        midi_tunings_reset(&midi->state->tunings);
+    else
+        midi_tunings_undo(&midi->state->tunings, midi->sender);
+    controls_undo(midi);
+    follow_reset(midi);
+}
+
+static void reset_controllers(const MidiContext *midi, int from) {
+    RouterState *state = midi->state;
     for (int channel = 0; channel < MIDI_CHANNELS; channel++)
-        if (performance_reaches(performance, play->channel, channel))
-            midi_channel_reset_controllers(&performance->channels[channel]);
-    for (HeldNote *note = performance->notes; note < performance->notes + performance->note_count; note++)
-        if (reaches(play, note))
+        if (midi_reaches(state, from, channel))
+            midi_channel_reset(&state->channels[channel], CHANNEL_CONTROLLER_COUNT, midi->sender);
+    for (MidiNote *note = state->held; note < state->held + state->held_count; note++)
+        if (midi_reaches(state, from, note->channel))
             note->pressure = 0;
-    release_loose_notes(play);
-    voicing_update_channel(play->router, play->engine, play->channel);
+    keys_release_loose(midi);
+    voices_update_channel(midi, from);
 }
 
-static void cut_sound(const Play *play) {
-    lift_keys(play, ANY_KEY);
+static void end_notes(const MidiContext *midi, int from, bool cut) {
+    unsigned channels = 0;
     for (int channel = 0; channel < MIDI_CHANNELS; channel++)
-        if (performance_reaches(play->performance, play->channel, channel))
-            voicing_cut(play->engine, channel);
+        channels |= (unsigned)midi_reaches(midi->state, from, channel) << channel;
+    keys_lift_all(midi, channels, false);
+    for (int channel = 0; cut && channel < MIDI_CHANNELS; channel++)
+        if (channels >> channel & 1)
+            voices_cut(midi, channel);
 }
 
-// A channel that enters or leaves a zone starts afresh.
-static void set_zones(const Router *router, Engine *engine, MpeZones zones) {
-    Performance *performance = router->performance;
-    int leaders[MIDI_CHANNELS];
+// A channel that enters or leaves a zone starts afresh, whoever was playing on it.
+static void set_zones(MidiContext midi, MpeZones zones) {
+    RouterState *state = midi.state;
+    midi.sender = MIDI_FROM_COMMAND;
     for (int channel = 0; channel < MIDI_CHANNELS; channel++)
-        leaders[channel] = performance_leader(performance, channel);
-    performance->zones = zones;
-    for (int channel = 0; channel < MIDI_CHANNELS; channel++) {
-        Play play = play_on(router, engine, channel);
-        if (leaders[channel] != performance_leader(performance, channel))
-            reset_channel(&play);
-    }
+        if (mpe_leader(zones, channel) != midi_leader(state, channel)) {
+            keys_lift_all(&midi, 1U << channel, false);
+            midi_channel_reset(&state->channels[channel], CHANNEL_SETTING_COUNT, midi.sender);
+        }
+    state->zones = zones;
+    keys_release_loose(&midi);
 }
 
 // What a controller has set stays until the setup asks for something new.
-static void follow_setup(const Router *router, Engine *engine) {
-    Performance *performance = router->performance;
-    if (router->zones.lower != performance->asked_zones.lower ||
-        router->zones.upper != performance->asked_zones.upper) {
-        performance->asked_zones = router->zones;
-        set_zones(router, engine, router->zones);
+static MidiContext follow_setup(const Router *router, Engine *engine, MidiSender sender) {
+    MidiContext midi = router->context;
+    RouterState *state = midi.state;
+    midi.engine = engine;
+    if (router->zones.lower != state->asked_zones.lower || router->zones.upper != state->asked_zones.upper) {
+        state->asked_zones = router->zones;
+        set_zones(midi, router->zones);
     }
-    if (router->bend_range == performance->bend_range)
-        return;
-    performance->bend_range = router->bend_range;
-    for (int channel = 0; channel < MIDI_CHANNELS; channel++)
-        if (performance_leader(performance, channel) == channel)
-            performance->channels[channel].bend_range = NAN;
+    for (int channel = 0; router->bend_range != state->bend_range && channel < MIDI_CHANNELS; channel++)
+        if (!midi_is_member(state, channel))
+            set(&midi, channel, CHANNEL_BEND_RANGE, NAN);
+    state->bend_range = router->bend_range;
+    midi.sender = sender;
+    return midi;
 }
 
 // ---- Controllers
 
-static void report(const Play *play, int type, int first, int second) {
-    engine_report_midi(play->engine,
-                       (MidiMessage){{type | play->channel, first, second}, midi_message_size(type)});
-}
-
-// The members of a zone share one range.
-static void set_bend_range(const Play *play, double range) {
-    Performance *performance = play->performance;
-    int leader = performance_leader(performance, play->channel);
-    for (int channel = 0; channel < MIDI_CHANNELS; channel++) {
-        bool fellow = leader != play->channel && channel != leader &&
-                      performance_leader(performance, channel) == leader;
-        if (channel == play->channel || fellow) {
-            performance->channels[channel].bend_range = fmin(range, MAX_BEND_RANGE);
-            voicing_update_channel(play->router, play->engine, channel);
+static void enter_data(const MidiContext *midi, int from, int controller, int value) {
+    RouterState *state = midi->state;
+    MidiChannel *own = &state->channels[from];
+    int parameter = (int)midi_channel_get(own, CHANNEL_PARAMETER);
+    bool upper = from == MIDI_CHANNELS - 1;
+    if (parameter == RPN_MPE_ZONE && controller == CC_DATA && (upper || from == 0)) {
+        set_zones(*midi, mpe_zones_with(state->zones, upper, value));
+        report(midi, MIDI_CONTROL | from, CC_DATA, value);
+    }
+    if (!midi_channel_enter_data(own, controller, value, midi_usual_bend_range(state, from), midi->sender))
+        return;
+    if (parameter == RPN_TUNING_PROGRAM || parameter == RPN_TUNING_BANK) {
+        midi_tunings_recall(&state->tunings, own);
+        return;
+    }
+    voices_update_channel(midi, from);
+    // The members of a zone share one range.
+    for (int channel = 0;
+         parameter == RPN_BEND_RANGE && midi_is_member(state, from) && channel < MIDI_CHANNELS; channel++)
+        if (midi_is_member(state, channel) && midi_leader(state, channel) == midi_leader(state, from)) {
+            set(midi, channel, CHANNEL_BEND_RANGE, midi_channel_get(own, CHANNEL_BEND_RANGE));
+            voices_update_channel(midi, channel);
         }
-    }
 }
 
-static void enter_data(const Play *play, bool fine, int value) {
-    const MidiChannel *state = play->state;
-    bool upper = play->channel == MIDI_CHANNELS - 1;
-    if (state->parameter == RPN_BEND_RANGE && !(fine && isnan(state->bend_range)))
-        set_bend_range(play, fine ? floor(state->bend_range) + fmin(value, 99) / 100 : value);
-    if (state->parameter == RPN_MPE_ZONE && !fine && (upper || play->channel == 0)) {
-        set_zones(play->router, play->engine, mpe_zones_with(play->performance->zones, upper, value));
-        report(play, MIDI_CONTROL, CC_DATA, value);
-    }
-}
-
-static void change_mode(const Play *play, int controller, int value) {
-    MidiChannel *state = play->state;
-    if (controller == CC_RPN)
-        state->parameter = value << 7 | (state->parameter & MIDI_TOP);
-    else if (controller == CC_RPN_FINE)
-        state->parameter = (state->parameter & ~MIDI_TOP) | value;
-    else if (controller == CC_NRPN || controller == CC_NRPN_FINE)
-        state->parameter = RPN_NONE;
-    else if (controller == CC_DATA || controller == CC_DATA + CC_FINE)
-        enter_data(play, controller != CC_DATA, value);
-    else if (controller == CC_ALL_SOUND_OFF)
-        cut_sound(play);
+static void change_mode(const MidiContext *midi, int channel, int controller, int value) {
+    if (controller >= CC_NRPN_FINE && controller <= CC_RPN)
+        midi_channel_select_parameter(&midi->state->channels[channel], controller, value, midi->sender);
+    else if (controller == CC_DATA || controller == CC_DATA + CC_FINE || controller == CC_DATA_INCREMENT ||
+             controller == CC_DATA_DECREMENT)
+        enter_data(midi, channel, controller, value);
     else if (controller == CC_RESET_CONTROLLERS)
-        reset_controllers(play);
-    else if (controller >= CC_ALL_NOTES_OFF)
-        lift_keys(play, ANY_KEY);
+        reset_controllers(midi, channel);
+    else if (controller == CC_ALL_SOUND_OFF || controller >= CC_ALL_NOTES_OFF)
+        end_notes(midi, channel, controller == CC_ALL_SOUND_OFF);
 }
 
-static bool move_mapped(const Play *play, int controller, int value) {
-    play->state->controllers[controller] = value;
-    if (voicing_control(play->router, play->engine, play->channel, controller, value << 7))
+static bool move_mapped(const MidiContext *midi, int channel, int controller, int value) {
+    uint8_t *values = midi->state->controllers[channel];
+    values[controller] = value;
+    if (controls_move(midi, channel, controller, value << 7))
         return true;
     int coarse = controller - CC_FINE;
     return coarse >= 0 && coarse < CC_FINE &&
-           voicing_control(play->router, play->engine, play->channel, coarse,
-                           play->state->controllers[coarse] << 7 | value);
+           controls_move(midi, channel, coarse, values[coarse] << 7 | value);
 }
 
-static void turn_knob(const Play *play, int controller, int value) {
-    MidiChannel *state = play->state;
-    bool under_finger =
-        controller == CC_TIMBRE && performance_leader(play->performance, play->channel) != play->channel;
-    if (play->router->learning && !under_finger)
-        report(play, MIDI_CONTROL, controller, value);
-    bool mapped = !under_finger && move_mapped(play, controller, value);
+static void turn_knob(const Router *router, const MidiContext *midi, int channel, int controller, int value) {
+    bool under_finger = controller == CC_TIMBRE && midi_is_member(midi->state, channel);
+    if (router->learning && !under_finger)
+        report(midi, MIDI_CONTROL | channel, controller, value);
+    bool mapped = !under_finger && move_mapped(midi, channel, controller, value);
+    int setting = midi_channel_setting_of(controller);
     // A pedal that was mapped while it was down must still come up.
-    if (controller == CC_SUSTAIN || controller == CC_SOSTENUTO || controller == CC_SOFT)
-        move_pedal(play, controller, !mapped && value >= MIDI_CENTRE);
-    uint8_t *field = controller == CC_VOLUME       ? &state->volume
-                     : controller == CC_EXPRESSION ? &state->expression
-                     : controller == CC_PAN        ? &state->pan
-                     : controller == CC_TIMBRE     ? &state->timbre
-                                                   : NULL;
-    if (mapped || !field)
-        return;
-    *field = value;
-    if (controller == CC_TIMBRE) {
-        state->timbre_moved = true;
-        voicing_control(play->router, play->engine, play->channel, SOURCE_TIMBRE, value << 7);
+    if (setting == CHANNEL_SUSTAIN || setting == CHANNEL_SOSTENUTO || setting == CHANNEL_SOFT) {
+        keys_move_pedal(midi, channel, setting, !mapped && value >= MIDI_CENTRE);
+    } else if (setting >= 0 && !mapped) {
+        set(midi, channel, setting, value);
+        if (controller == CC_TIMBRE)
+            controls_move(midi, channel, SOURCE_TIMBRE, value << 7);
+        voices_update_channel(midi, channel);
     }
-    voicing_update_channel(play->router, play->engine, play->channel);
+}
+
+// ---- Messages
+
+static void play_channel_message(const Router *router, const MidiContext *midi, int status, int first,
+                                 int second) {
+    int type = midi_type(status);
+    int channel = midi_channel(status);
+    if (type == MIDI_NOTE_ON && second > 0) {
+        keys_press(midi, channel, first, second);
+    } else if (type == MIDI_NOTE_ON || type == MIDI_NOTE_OFF) {
+        keys_lift(midi, channel, first, 0);
+    } else if (type == MIDI_KEY_PRESSURE) {
+        keys_set_pressure(midi, channel, first, second);
+    } else if (type == MIDI_CONTROL && midi_is_knob(first)) {
+        turn_knob(router, midi, channel, first, second);
+    } else if (type == MIDI_CONTROL) {
+        change_mode(midi, channel, first, second);
+    } else if (type == MIDI_PROGRAM) {
+        report(midi, status, first, 0);
+    } else if (type == MIDI_PRESSURE) {
+        set(midi, channel, CHANNEL_PRESSURE, first);
+        controls_move(midi, channel, SOURCE_PRESSURE, first << 7);
+        voices_update_channel(midi, channel);
+    } else {
+        int bend = (second << 7 | first) - BEND_CENTRE;
+        set(midi, channel, CHANNEL_BEND, (double)bend / (bend > 0 ? BEND_CENTRE - 1 : BEND_CENTRE));
+        voices_update_channel(midi, channel);
+    }
+}
+
+static bool play_exclusive(const MidiContext *midi, const uint8_t *bytes, size_t size) {
+    MidiExclusive message;
+    if (!midi_exclusive_parse(&message, bytes, size))
+        return false;
+    MidiExclusiveType type = message.type;
+    if (type == EXCLUSIVE_RESET)
+        reset_all(midi);
+    else if (type == EXCLUSIVE_LIFT)
+        keys_lift(midi, message.lift.channel, message.lift.key, message.lift.strikes_left);
+    else if (type == EXCLUSIVE_KEY_TUNING)
+        midi_tunings_store(&midi->state->tunings, &message, midi->sender);
+    for (int channel = 0; channel < MIDI_CHANNELS; channel++)
+        midi_channel_tune(&midi->state->channels[channel], channel, &message, midi->sender);
+    if (message.real_time && (type == EXCLUSIVE_KEY_TUNING || type == EXCLUSIVE_OCTAVE_TUNING))
+        voices_retune(midi);
+    for (int channel = 0;
+         (type == EXCLUSIVE_MASTER_FINE || type == EXCLUSIVE_MASTER_COARSE) && channel < MIDI_CHANNELS;
+         channel++)
+        voices_update_channel(midi, channel);
+    return true;
 }
 
 // ---- The engine's side
 
-static void play_message(const Play *play, int type, int first, int second) {
-    if (type == MIDI_NOTE_ON && second > 0) {
-        press_key(play, first, second);
-    } else if (type == MIDI_NOTE_ON || type == MIDI_NOTE_OFF) {
-        lift_keys(play, first);
-    } else if (type == MIDI_KEY_PRESSURE) {
-        press_on_key(play, first, second);
-    } else if (type == MIDI_CONTROL) {
-        (midi_is_knob(first) ? turn_knob : change_mode)(play, first, second);
-    } else if (type == MIDI_PROGRAM) {
-        report(play, type, first, 0);
-    } else if (type == MIDI_PRESSURE) {
-        play->state->pressure = first;
-        voicing_control(play->router, play->engine, play->channel, SOURCE_PRESSURE, first << 7);
-        voicing_update_channel(play->router, play->engine, play->channel);
-    } else {
-        int bend = (second << 7 | first) - BEND_CENTRE;
-        play->state->bend = (double)bend / (bend > 0 ? BEND_CENTRE - 1 : BEND_CENTRE);
-        voicing_update_channel(play->router, play->engine, play->channel);
-    }
+static bool receive(MidiRouter *base, Engine *engine, MidiSender sender, const uint8_t *bytes, size_t size) {
+    const Router *router = (const Router *)base;
+    MidiContext midi = follow_setup(router, engine, sender);
+    RouterState *state = midi.state;
+    MidiAssembly message =
+        midi_assemble(sender == MIDI_FROM_PORT ? &state->port_pieces : &state->command_pieces, bytes, size);
+    int status = message.bytes ? message.bytes[0] : 0;
+    if (midi_sender_is_live(sender) && (status == MIDI_ACTIVE_SENSING || state->patience[sender] > 0))
+        state->patience[sender] = status == MIDI_RESET ? 0 : ACTIVE_SENSING_SECONDS;
+    if (midi_is_channel_status(status))
+        play_channel_message(router, &midi, status, message.bytes[1],
+                             message.size > 2 ? message.bytes[2] : 0);
+    else if (status == MIDI_RESET)
+        reset_all(&midi);
+    else if (status == MIDI_EXCLUSIVE)
+        message.broken |= !play_exclusive(&midi, message.bytes, message.size);
+    return !message.broken;
 }
 
-static bool receive(MidiRouter *base, Engine *engine, const uint8_t *bytes, size_t size) {
+static void pass_time(MidiRouter *base, Engine *engine, double seconds) {
     const Router *router = (const Router *)base;
-    if (!midi_is_whole(bytes, size))
-        return false;
-    follow_setup(router, engine);
-    if (midi_is_channel_status(bytes[0])) {
-        Play play = play_on(router, engine, midi_channel(bytes[0]));
-        play_message(&play, midi_type(bytes[0]), bytes[1], size > 2 ? bytes[2] : 0);
+    RouterState *state = router->context.state;
+    for (int sender = 0; sender < MIDI_FROM_PLAYBACK; sender++) {
+        if (state->patience[sender] <= 0 || (state->patience[sender] -= seconds) > 0)
+            continue;
+        MidiContext midi = follow_setup(router, engine, sender);
+        keys_lift_all(&midi, ALL_CHANNELS, true);
+        for (int channel = 0; channel < MIDI_CHANNELS; channel++)
+            midi_channel_abandon(&state->channels[channel], sender);
+        follow_reset(&midi);
     }
-    for (int channel = 0; bytes[0] == MIDI_RESET && channel < MIDI_CHANNELS; channel++) {
-        Play play = play_on(router, engine, channel);
-        reset_channel(&play);
-    }
-    return true;
 }
 
 static void succeed(MidiRouter *base, MidiRouter *old, Engine *engine) {
-    (void)old; // the two share their performance
-    follow_setup((const Router *)base, engine);
+    (void)old; // the two share their state
+    follow_setup((const Router *)base, engine, MIDI_FROM_COMMAND);
 }
 
+// A panic stops the scores too, which then have no chance to undo their settings.
 static void forget_notes(MidiRouter *base) {
-    Performance *performance = ((Router *)base)->performance;
-    performance->note_count = 0;
-    for (int channel = 0; channel < MIDI_CHANNELS; channel++)
-        midi_channel_reset_controllers(&performance->channels[channel]);
+    RouterState *state = ((Router *)base)->context.state;
+    state->held_count = 0;
+    state->command_pieces.size = 0;
+    midi_tunings_undo(&state->tunings, MIDI_FROM_ANY_PLAYBACK);
+    for (int channel = 0; channel < MIDI_CHANNELS; channel++) {
+        midi_channel_undo(&state->channels[channel], MIDI_FROM_ANY_PLAYBACK);
+        midi_channel_reset(&state->channels[channel], CHANNEL_CONTROLLER_COUNT, MIDI_FROM_COMMAND);
+    }
 }
 
 static void destroy(Resource *resource) {
     free(resource);
 }
 
-Router *router_create(const MidiSetup *setup, Performance *performance, bool learning) {
+Router *router_create(const MidiSetup *setup, RouterState *state, bool learning) {
     size_t routes_size = sizeof(MidiRoute) * setup->route_count;
     size_t controls_size = sizeof(MidiControl) * setup->control_count;
     Router *router = memory_resident(sizeof *router + routes_size + controls_size);
@@ -306,18 +283,15 @@ Router *router_create(const MidiSetup *setup, Performance *performance, bool lea
         return NULL;
     char *store = (char *)(router + 1);
     *router = (Router){
-        .base = {.resource = {.destroy = destroy},
-                 .receive = receive,
-                 .succeed = succeed,
-                 .reset = forget_notes},
-        .performance = performance,
+        .base = {{.destroy = destroy}, receive, pass_time, succeed, forget_notes},
+        .context = {.state = state,
+                    .routes = memcpy(store, setup->routes, routes_size),
+                    .controls = memcpy(store + routes_size, setup->controls, controls_size),
+                    .route_count = setup->route_count,
+                    .control_count = setup->control_count},
         .learning = learning,
         .zones = setup->mpe,
         .bend_range = setup->bend_range,
-        .routes = memcpy(store, setup->routes, routes_size),
-        .controls = memcpy(store + routes_size, setup->controls, controls_size),
-        .route_count = setup->route_count,
-        .control_count = setup->control_count,
     };
     return router;
 }

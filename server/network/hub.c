@@ -118,7 +118,8 @@ static void run(void *context, const Submission *submission) {
             conclude(hub, submission, NULL, serve_connection(client, spec, command, &error) ? NULL : &error);
         return;
     }
-    Caller caller = {answer_later, hub, {submission->client, submission->call}, submission->may_write};
+    Caller caller = {
+        answer_later, hub, {submission->client, submission->call}, .may_write = submission->may_write};
     cJSON *result = NULL;
     Outcome outcome = session_run(hub->session, command, submission->when, &caller, &result, &error);
     if (outcome != OUTCOME_LATER)

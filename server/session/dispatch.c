@@ -273,7 +273,11 @@ static void log_refusal(const Caller *caller, const char *address, const cJSON *
 }
 
 bool session_run_own(Session *session, const Command *command, When when) {
-    Caller caller = {.answer = log_refusal};
+    return session_run_own_midi(session, command, when, 0);
+}
+
+bool session_run_own_midi(Session *session, const Command *command, When when, uint8_t sender) {
+    Caller caller = {.answer = log_refusal, .midi_sender = sender};
     cJSON *result;
     Error error;
     bool refused = session_run(session, command, when, &caller, &result, &error) == OUTCOME_REFUSED;

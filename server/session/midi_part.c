@@ -15,8 +15,8 @@ typedef struct {
     MidiSetup setup;
     MidiSetup draft; // what a command edits, so that a refusal changes nothing
     bool learning;
-    MidiControl pupil;       // the control that waits for its source
-    Performance performance; // the audio thread's
+    MidiControl pupil;   // the control that waits for its source
+    RouterState playing; // the audio thread's
 } MidiState;
 
 typedef struct {
@@ -46,7 +46,7 @@ static MidiSetup *begin_draft(MidiState *state) {
 }
 
 static bool adopt_draft(Session *session, MidiState *state, bool learning, When when, Error *error) {
-    if (!send_router(session, router_create(&state->draft, &state->performance, learning), when, error))
+    if (!send_router(session, router_create(&state->draft, &state->playing, learning), when, error))
         return false;
     state->setup = state->draft;
     state->learning = learning;
@@ -102,8 +102,8 @@ static bool play_midi(Request *request, Error *error) {
     size_t size;
     if (!gather_bytes(request, bytes, &size, error))
         return false;
-    MidiStream stream = {bytes, bytes + size, 0};
-    Event event = {.type = EVENT_MIDI, .when = request->when};
+    MidiStream stream = {.next = bytes, .end = bytes + size};
+    Event event = {.type = EVENT_MIDI, .when = request->when, .midi.sender = request->caller->midi_sender};
     while ((event.midi.size = midi_stream_next(&stream, event.midi.bytes))) {
         // The router would report it a tick later, after the notes that follow it had played in the old
         // scene.
@@ -307,9 +307,8 @@ static bool open_part(Session *session, void *context, Error *error) {
 
 static bool furnish(Session *session, void *context, Error *error) {
     MidiState *state = context;
-    performance_init(&state->performance);
-    return send_router(session, router_create(&state->setup, &state->performance, state->learning), NOW,
-                       error);
+    router_state_init(&state->playing);
+    return send_router(session, router_create(&state->setup, &state->playing, state->learning), NOW, error);
 }
 
 static void discard(void *context) {
@@ -326,7 +325,7 @@ static void *prepare(Session *session, void *context, const cJSON *json, Error *
     bool ready = prepared || fail_memory(error);
     if (ready && json)
         ready = midi_setup_from_json(&prepared->setup, json, error) &&
-                ((prepared->router = router_create(&prepared->setup, &state->performance, state->learning)) ||
+                ((prepared->router = router_create(&prepared->setup, &state->playing, state->learning)) ||
                  fail_memory(error));
     if (ready)
         return prepared;

@@ -87,6 +87,7 @@ void session_touch(Session *session);
 
 // Runs a command on the daemon's own behalf, and logs a refusal. Not from within a handler.
 bool session_run_own(Session *session, const Command *command, When when);
+bool session_run_own_midi(Session *session, const Command *command, When when, uint8_t sender);
 
 // NULL if there is no such pool.
 LivePool *session_find_pool(Session *session, const char *name);

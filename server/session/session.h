@@ -45,8 +45,9 @@ typedef struct Caller {
     // success, and `result` may be. NULL if nobody listens.
     void (*answer)(const struct Caller *caller, const char *address, const cJSON *result, const Error *error);
     void *context;
-    uint64_t route[6]; // the transport's own: a socket address, or a connection and a request
-    bool may_write;    // may use the commands that write files
+    uint64_t route[6];   // the transport's own: a socket address, or a connection and a request
+    bool may_write;      // may use the commands that write files
+    uint8_t midi_sender; // a MidiSender, for /midi
 } Caller;
 
 typedef enum { OUTCOME_DONE, OUTCOME_REFUSED, OUTCOME_LATER } Outcome;

@@ -140,7 +140,7 @@ def test_a_file_plays_through_its_tempo_changes(studio):
     assert np.array_equal(studio.render(song, "--profile", "click", seconds=0.4), samples)
     looped = studio.folder / "scene.json"
     looped.write_text(json.dumps({"format": 1, "pools": [], "auto": {"loops": [{"file": song.name, "every": 1}]}}))
-    for source in [song, "--profile", "click"], ["--scene", looped]:
+    for source in [song, "--profile", "handbell"], ["--scene", looped]:
         assert "song.MID: track 2 gives its length" in studio.belfry("render", *source, "-o", "x.wav", "--seconds", 0.1).stderr
     song.write_bytes(song.read_bytes().replace(b"\x90\x45\x7F", b"\x90\x45\xFF"))
     assert "song.MID: track 2 of 2" in studio.belfry("render", song, "-o", "x.wav", "--profile", "handbell", status=1).stderr

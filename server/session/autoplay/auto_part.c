@@ -113,7 +113,11 @@ static void commit(Session *session, void *opaque, void *prepared, When when) {
     if (!state->following || !auto_plans_share_timetable(newest_plan(state), prepared))
         state->owed = CATCH_UP_WITHIN_SCENE;
     state->owed_from = when;
-    adopt(session, state, prepared);
+    // A song's program change must not start that song again.
+    if (state->player.playing_midi && auto_plan_plays(prepared, state->player.playing_midi))
+        discard(prepared);
+    else
+        adopt(session, state, prepared);
 }
 
 static cJSON *save(Session *session, void *state) {

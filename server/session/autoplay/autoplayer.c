@@ -1,9 +1,14 @@
 #include "server/session/autoplay/autoplayer.h"
 
+#include "protocol/midi/messages.h"
+
 #include <string.h>
 
 // A strike that a stalled daemon has missed by this much is left out, so that they do not all come at once.
 static const double STALE_SECONDS = 0.5;
+
+// How long the notes that a MIDI file leaves held ring on, when it plays once.
+static const double HOLD_SECONDS = 2;
 
 // So that a dense score cannot keep the control thread from its clients.
 enum { MAX_COMMANDS_A_TICK = 8192 };
@@ -30,7 +35,7 @@ void autoplayer_start(Autoplayer *player, const AutoPlan *plan, double seconds) 
     memset(player->playbacks, 0, sizeof player->playbacks);
     for (int i = 0; i < plan->loop_count; i++) {
         const Loop *loop = &plan->loops[i];
-        player->playbacks[i] = (Playback){&loop->score, 0, loop->score.count, seconds, loop->every};
+        player->playbacks[i] = (Playback){&loop->score, 0, loop->score.count, seconds, loop->every, false};
     }
     for (int i = 0; i < plan->chime_count; i++)
         wind_start(&player->winds[i], &plan->chimes[i]);
@@ -39,7 +44,7 @@ void autoplayer_start(Autoplayer *player, const AutoPlan *plan, double seconds) 
 void autoplayer_add(Autoplayer *player, const Score *score, int count, double seconds) {
     for (int i = MAX_PLAYERS; i < COUNT_OF(player->playbacks); i++)
         if (!player->playbacks[i].score) {
-            player->playbacks[i] = (Playback){score, 0, count, seconds, 0};
+            player->playbacks[i] = (Playback){score, 0, count, seconds, 0, false};
             return;
         }
 }
@@ -54,33 +59,25 @@ static void try_command(Session *session, const Command *command, When when) {
     cJSON_Delete(result);
 }
 
-static void release_channels(Session *session, unsigned channels, When when) {
-    enum { CONTROL_CHANGE = 0xB0, SUSTAIN = 64, SOSTENUTO = 66, ALL_NOTES_OFF = 123 };
-    static const int CONTROLLERS[] = {SUSTAIN, SOSTENUTO, ALL_NOTES_OFF};
-    for (int channel = 0; channel < 16; channel++)
-        for (int i = 0; channels >> channel & 1 && i < COUNT_OF(CONTROLLERS); i++) {
-            Value bytes[] = {value_number(CONTROL_CHANGE | channel), value_number(CONTROLLERS[i]),
-                             value_number(0)};
-            try_command(session, &(Command){"/midi", bytes, COUNT_OF(bytes)}, when);
-        }
+// The timetable's written scores share a sender, since one may release what another holds.
+static MidiSender sender_of(const Autoplayer *player, const Playback *playback) {
+    bool shared = playback->every == 0 && !playback->score->from_midi_file;
+    return MIDI_FROM_PLAYBACK + (shared ? COUNT_OF(player->playbacks) : playback - player->playbacks);
 }
 
-static int first_midi_byte(const Value *value) {
-    if (value->type == VALUE_BYTES)
-        return value->size ? *(const uint8_t *)value->bytes : 0;
-    return (int)clamp(value->number, 0, UINT8_MAX);
+static void undo_midi(const Autoplayer *player, Session *session, const Playback *playback, When when) {
+    Command reset = {"/midi", (Value[]){value_number(MIDI_RESET)}, 1};
+    if (playback->played_midi)
+        session_run_own_midi(session, &reset, when, sender_of(player, playback));
 }
 
-// Releases each pool and MIDI channel on which a score plays notes.
+// Releases each pool on which a score plays notes.
 static void release_notes(Session *session, const Score *score, When when) {
     const char *done[MAX_POOLS];
     int done_count = 0;
-    unsigned channels = 0;
     for (const ScoreLine *line = score->lines; line < score->lines + score->count; line++) {
         const char *address = line->command->address;
         const char *verb = strrchr(address, '/');
-        if (strcmp(address, "/midi") == 0 && line->command->count > 0)
-            channels |= 1U << (first_midi_byte(line->command->args) & 15);
         if (!verb || (strcmp(verb, "/on") != 0 && strcmp(verb, "/trigger") != 0))
             continue;
         int earlier = 0;
@@ -93,7 +90,6 @@ static void release_notes(Session *session, const Score *score, When when) {
         snprintf(release, sizeof release, "%.*s/release", (int)(verb - address), address);
         try_command(session, &(Command){release, NULL, 0}, when);
     }
-    release_channels(session, channels, when);
 }
 
 void autoplayer_stop(Autoplayer *player, Session *session) {
@@ -101,28 +97,48 @@ void autoplayer_stop(Autoplayer *player, Session *session) {
                     ? autoplayer_when(player, player->sent_until)
                     : (When){WHEN_NOW, 0};
     for (int i = 0; player->plan && i < COUNT_OF(player->playbacks); i++)
-        if (player->playbacks[i].score)
+        if (player->playbacks[i].score) {
             release_notes(session, player->playbacks[i].score, when);
+            undo_midi(player, session, &player->playbacks[i], when);
+        }
     player->plan = NULL;
 }
 
 // ---- Playing
 
+// After the last line, the time at which the pass ends.
 static double next_line_seconds(const Playback *playback) {
-    return playback->score ? playback->start + playback->score->lines[playback->next].seconds : INFINITY;
+    const Score *score = playback->score;
+    if (!score)
+        return INFINITY;
+    if (playback->next < playback->count)
+        return playback->start + score->lines[playback->next].seconds;
+    double held = score->lines[playback->count - 1].seconds + (score->from_midi_file ? HOLD_SECONDS : 0);
+    return playback->start + (playback->every > 0 ? playback->every : held);
+}
+
+static void end_pass(Autoplayer *player, Session *session, Playback *playback, When when) {
+    if (playback->every > 0 || playback->score->from_midi_file)
+        undo_midi(player, session, playback, when);
+    playback->next = 0;
+    playback->start =
+        fmax(playback->start + playback->every, autoplayer_now(player, session) - STALE_SECONDS);
+    if (playback->every == 0)
+        playback->score = NULL;
 }
 
 static void play_line(Autoplayer *player, Session *session, Playback *playback) {
-    const Command *command = playback->score->lines[playback->next].command;
     When when = autoplayer_when(player, next_line_seconds(playback));
-    if (++playback->next == playback->count) {
-        playback->next = 0;
-        playback->start =
-            fmax(playback->start + playback->every, autoplayer_now(player, session) - STALE_SECONDS);
-        if (playback->every == 0)
-            playback->score = NULL;
+    if (playback->next == playback->count) {
+        end_pass(player, session, playback, when);
+        return;
     }
-    session_run_own(session, command, when);
+    const Command *command = playback->score->lines[playback->next++].command;
+    bool midi = strcmp(command->address, "/midi") == 0;
+    playback->played_midi |= midi;
+    player->playing_midi = midi ? playback->score : NULL;
+    session_run_own_midi(session, command, when, midi ? sender_of(player, playback) : MIDI_FROM_COMMAND);
+    player->playing_midi = NULL;
 }
 
 static void strike(Autoplayer *player, Session *session, const Chimes *chimes, const Wind *wind) {

@@ -11,8 +11,9 @@
 
 typedef struct {
     const Score *score;  // NULL when it is not playing
-    int next, count;     // lines
+    int next, count;     // lines; the playback ends after them
     double start, every; // `every` is 0 to play once
+    bool played_midi;
 } Playback;
 
 // Zero it to begin.
@@ -26,6 +27,7 @@ typedef struct {
     Playback playbacks[2 * MAX_PLAYERS]; // the loops first
     Wind winds[MAX_PLAYERS];
     uint64_t notes;
+    const Score *playing_midi; // the score whose /midi line is being run, or NULL
 } Autoplayer;
 
 // Call it for each new engine.

@@ -22,22 +22,24 @@ static size_t spell(const char *text) {
 static const char *const STREAMS[][2] = {
     {"90 3C 40 3E 41 C1 05 06", "903C40 903E41 C105 C106 "},
     {"90 F8 3C FE 40 FF 3E 00", "903C40 FF 903E00 "},
-    {"F0 01 F8 02 F7 80 01 02", "800102 "},
+    {"F0 01 F8 02 F7 80 01 02", "F00102F7 800102 "},
+    {"F0 F7 F0 01 F7 F0 01 02 03 04 FE 05 F7 01", "F0F7 F001F7 F00102030405F7 broken "},
     {"90 3C 40 F6 3E 41", "903C40 F6 broken "},
     {"01 02 03 90 3C 80 3C 00", "broken broken 803C00 "},
     {"F0 01 02 B0 07 01 F7 F4 E0", "broken B00701 broken broken broken "},
 };
 
 TEST_LOOP(a_stream_is_cut_into_messages, COUNT_OF(STREAMS)) {
-    MidiStream stream = {bytes, bytes + spell(STREAMS[_i][0]), 0};
+    MidiStream stream = {.next = bytes, .end = bytes + spell(STREAMS[_i][0])};
+    MidiAssembler assembler = {0};
     char heard[128] = "";
     char *end = heard;
     uint8_t message[3];
     for (int size; (size = midi_stream_next(&stream, message));) {
-        bool whole = midi_is_whole(message, size);
-        for (int i = 0; whole && i < size; i++)
-            end += sprintf(end, "%02X", message[i]);
-        end = stpcpy(end, whole ? " " : "broken ");
+        MidiAssembly whole = midi_assemble(&assembler, message, size);
+        for (size_t i = 0; i < whole.size; i++)
+            end += sprintf(end, "%02X", whole.bytes[i]);
+        end = stpcpy(end, whole.broken ? "broken " : whole.bytes ? " " : "");
     }
     ck_assert_str_eq(heard, STREAMS[_i][1]);
 }
