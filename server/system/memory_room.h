@@ -4,5 +4,8 @@
 
 #include <stddef.h>
 
-// Bytes that the machine has available, within the limit of the process's control group. SIZE_MAX if unknown.
+// Bytes that the machine has available, within the limits of the process's control groups. SIZE_MAX if unknown.
 size_t memory_room(void);
+
+// The same, with proc/ and sys/ in another folder.
+size_t memory_room_under(const char *root);
