@@ -5,6 +5,8 @@
 
 enum { PARSE_ERROR = -32700, INVALID_REQUEST = -32600, MAX_ID_BYTES = 1024 };
 
+#define DIGITS "0123456789"
+
 static const cJSON NULL_ID = {.type = cJSON_NULL};
 
 static const struct {
@@ -26,7 +28,7 @@ static bool read_envelope(const cJSON *json, RpcRequest *request) {
     if (!cJSON_IsObject(json))
         return fail(error, "a request is an object, with \"jsonrpc\", \"method\", \"params\" and \"id\"");
     const cJSON *id = cJSON_GetObjectItemCaseSensitive(json, "id");
-    if (id && !cJSON_IsString(id) && !cJSON_IsNumber(id) && !cJSON_IsNull(id))
+    if (id && !cJSON_IsString(id) && !cJSON_IsNumber(id) && !cJSON_IsRaw(id) && !cJSON_IsNull(id))
         return fail(error, "\"id\" must be a string or a number");
     if (id && cJSON_IsString(id) && strlen(id->valuestring) > MAX_ID_BYTES)
         return fail_as(error, ERROR_LIMIT, "\"id\" is longer than %d bytes", MAX_ID_BYTES);
@@ -57,6 +59,68 @@ static bool read_params(const cJSON *params, Value *values, RpcRequest *request)
     return true;
 }
 
+// ---- Ids as they were sent. A double holds neither a 64-bit integer nor the difference of 1.0 from 1.
+
+// The numbers of a message's text, which come in the same order as those of its tree.
+typedef struct {
+    const char *at, *end;
+    int passed; // in the tree, since the last that was found in the text
+} Numerals;
+
+static size_t span(const char *at, const char *end, const char *characters) {
+    size_t length = 0;
+    while (at + length < end && strchr(characters, at[length]))
+        length++;
+    return length;
+}
+
+// Returns the start of the next, and moves to its end.
+static const char *next_numeral(Numerals *text) {
+    for (bool quoted = false; text->at < text->end; text->at++) {
+        if (!quoted && strchr("-" DIGITS, *text->at))
+            break;
+        quoted ^= *text->at == '"';
+        text->at += *text->at == '\\' && text->at + 1 < text->end;
+    }
+    const char *start = text->at;
+    text->at += span(start, text->end, "+-.eE" DIGITS);
+    return start;
+}
+
+// cJSON also takes 01, -.5 and 1., which a client's own parser might not.
+static bool is_strict_numeral(const char *numeral) {
+    const char *whole = numeral + (*numeral == '-');
+    size_t digits = strspn(whole, DIGITS);
+    return digits > 0 && (digits == 1 || *whole != '0') &&
+           (whole[digits] != '.' || strspn(whole + digits + 1, DIGITS) > 0);
+}
+
+static void keep_numeral(cJSON *id, Numerals *text) {
+    for (; text->passed > 0; text->passed--)
+        next_numeral(text);
+    const char *start = next_numeral(text);
+    char *numeral = strndup(start, text->at - start);
+    if (numeral && is_strict_numeral(numeral)) {
+        id->type = cJSON_Raw;
+        id->valuestring = numeral;
+    } else {
+        free(numeral);
+    }
+}
+
+// Makes raw text of each numeric `id` that lies `depth` levels down.
+static void keep_ids(cJSON *json, int depth, Numerals *text) {
+    for (cJSON *item = json->child; item; item = item->next)
+        if (!cJSON_IsNumber(item))
+            keep_ids(item, depth - 1, text);
+        else if (depth == 0 && item->string && strcmp(item->string, "id") == 0)
+            keep_numeral(item, text);
+        else
+            text->passed++;
+}
+
+// ---- Messages
+
 static void visit_request(const cJSON *json, RpcVisitor *visit, void *context) {
     Value values[MAX_ARGUMENTS];
     RpcRequest request = {.command = {"", values, 0}};
@@ -74,6 +138,8 @@ void rpc_decode(const char *text, size_t size, bool *batch, RpcVisitor *visit, v
     cJSON *json = json_parse(text, size, &wrong.error);
     int count = cJSON_IsArray(json) ? cJSON_GetArraySize(json) : 0;
     *batch = count > 0 && count <= MAX_BATCH;
+    if (json)
+        keep_ids(json, *batch, &(Numerals){text, text + size, 0});
     if (*batch) {
         const cJSON *item;
         cJSON_ArrayForEach (item, json) {

@@ -7,7 +7,7 @@
 enum { MAX_BATCH = 65536 };
 
 typedef struct {
-    const cJSON *id; // NULL for a notification
+    const cJSON *id; // NULL for a notification. A number is raw text, so that it returns as it was sent.
     Command command;
     int code; // 0, or the request is wrong in itself: `command` is then empty, and `error` says why
     Error error;
