@@ -47,7 +47,7 @@ Belfry {
 
 	sendAfter { |seconds ... message| addr.sendBundle(seconds, message) }
 
-	addPool { |pool, profile, voices = 64| this.send('/pools/add', pool, profile, voices) }
+	addPool { |pool, profile, voices| this.send('/pools/add', pool, profile, *voices.asArray) }
 
 	removePool { |pool| this.send('/pools/remove', pool) }
 

@@ -121,7 +121,7 @@ def test_pbind_plays_in_tune_in_place_and_in_time(studio, daemon, ear):
 
 def test_supercollider_changes_and_releases_a_voice_by_its_id(studio, daemon, ear):
     sclang(ear, daemon, studio.folder, r"""
-        b.addPool(\p, "tone").param(\p, \damping, 1).sync(30);
+        b.addPool(\p, "tone", 200).addPool(\p, "tone").param(\p, \damping, 1).sync(30);
         b.on(\p, 40);
         b.doOnCmdPeriod;
         b.sync(30);
@@ -133,6 +133,7 @@ def test_supercollider_changes_and_releases_a_voice_by_its_id(studio, daemon, ea
     assert strongest_hz(left) == pytest.approx(880, abs=1)
     assert decibels(rms(left) * np.sqrt(2)) == pytest.approx(-22, abs=2.5)
     assert np.abs(sound[:, 1]).max() > 0.2 and rms(right) < 1e-5
+    assert {pool["name"]: pool["voices"] for pool in daemon.rpc().call("/pools/list")}["p"] == 200
 
 
 def pd(ear, folder, arguments, *messages):
