@@ -5,13 +5,14 @@
 #include "server/network/lanes.h"
 #include "server/network/topics.h"
 #include "server/session/session.h"
+#include "server/network/sockets.h"
 
 enum { MAX_CLIENTS = 3 * MAX_CONNECTIONS }; // UDP, TCP and WebSocket each have their share
 
 // Zero it and set the first four fields.
 struct Hub {
     Session *session;
-    int udp;             // the socket, for replies
+    const Sockets *sockets; // for replies
     Address osc_address; // to which it is bound
     bool remote_writes;  // OSC from other hosts may write files
 

@@ -12,6 +12,7 @@ enum { ACCEPTS_A_TURN = 32 };
 typedef struct {
     Watch watch;
     Network *network;
+    bool web;
 } Listener;
 
 struct Network {
@@ -22,7 +23,8 @@ struct Network {
     UdpServer *udp;
     TcpServer tcp;
     WebServer *web;
-    Listener osc_listener, web_listener;
+    Listener listeners[2 * SOCKET_SETS];
+    int listener_count;
 };
 
 static void accept_connections(void *context, uint32_t events) {
@@ -39,16 +41,23 @@ static void accept_connections(void *context, uint32_t events) {
                 poller_watch(&network->poller, &listener->watch, 0);
             return;
         }
-        if (listener == &network->osc_listener)
+        if (!listener->web)
             tcp_server_adopt(&network->tcp, descriptor, &peer);
         else
             web_server_adopt(network->web, descriptor, &peer);
     }
 }
 
+static void add_listener(Network *network, int descriptor, bool web) {
+    Listener *listener = &network->listeners[network->listener_count++];
+    *listener = (Listener){{descriptor, accept_connections, listener, 0}, network, web};
+}
+
 static bool watch_listeners(Network *network) {
-    return poller_watch(&network->poller, &network->osc_listener.watch, EPOLLIN) &&
-           poller_watch(&network->poller, &network->web_listener.watch, EPOLLIN);
+    bool watched = true;
+    for (int i = 0; i < network->listener_count; i++)
+        watched &= poller_watch(&network->poller, &network->listeners[i].watch, EPOLLIN);
+    return watched;
 }
 
 static bool start(Network *network, Error *error) {
@@ -68,7 +77,7 @@ Network *network_open(const NetworkConfig *config, const Sockets *sockets, Sessi
     *network = (Network){
         .allowed = config->allowed,
         .hub = {.session = session,
-                .udp = sockets->udp,
+                .sockets = sockets,
                 .osc_address = sockets->osc_address,
                 .remote_writes = config->remote_writes},
         .site = {.hub = &network->hub,
@@ -77,9 +86,11 @@ Network *network_open(const NetworkConfig *config, const Sockets *sockets, Sessi
                  .folder = config->editor_folder,
                  .audio_runs = true},
         .tcp = {.hub = &network->hub, .poller = &network->poller},
-        .osc_listener = {{sockets->tcp, accept_connections, &network->osc_listener, 0}, network},
-        .web_listener = {{sockets->http, accept_connections, &network->web_listener, 0}, network},
     };
+    for (int i = 0; i < SOCKET_SETS && sockets->sets[i].tcp >= 0; i++) {
+        add_listener(network, sockets->sets[i].tcp, false);
+        add_listener(network, sockets->sets[i].http, true);
+    }
     if (!start(network, error)) {
         network_close(network);
         return NULL;

@@ -63,31 +63,59 @@ static void close_socket(int *descriptor) {
     *descriptor = -1;
 }
 
-static bool open_osc(Sockets *sockets, Address host, int port, Error *error) {
-    for (int tries = port == 0 ? FREE_PORT_TRIES : 1; tries > 0; tries--) {
-        sockets->osc_address = address_with_port(host, port);
-        if (listen_at(&sockets->tcp, &sockets->osc_address, SOCK_STREAM, "--osc-port", error) &&
-            listen_at(&sockets->udp, &sockets->osc_address, SOCK_DGRAM, "--osc-port", error))
+static void close_set(SocketSet *set) {
+    close_socket(&set->udp);
+    close_socket(&set->tcp);
+    close_socket(&set->http);
+}
+
+static bool open_set(SocketSet *set, Address *osc, Address *http, Error *error) {
+    if (listen_at(&set->tcp, osc, SOCK_STREAM, "--osc-port", error) &&
+        listen_at(&set->udp, osc, SOCK_DGRAM, "--osc-port", error) &&
+        listen_at(&set->http, http, SOCK_STREAM, "--http-port", error))
+        return true;
+    close_set(set);
+    return false;
+}
+
+// False only if a port is taken there. A machine with no IPv6 needs no such set.
+static bool open_loopback6(Sockets *sockets, Error *error) {
+    const Address *host = &sockets->osc_address;
+    if (host->any.sa_family != AF_INET ||
+        !(address_is_wildcard(host) || host->v4.sin_addr.s_addr == htonl(INADDR_LOOPBACK)))
+        return true;
+    Address loopback = {.v6 = {.sin6_family = AF_INET6, .sin6_addr = IN6ADDR_LOOPBACK_INIT}};
+    Address osc = address_with_port(loopback, address_port(host));
+    Address http = address_with_port(loopback, address_port(&sockets->http_address));
+    return open_set(&sockets->sets[SOCKETS_LOOPBACK6], &osc, &http, error) || error->kind != ERROR_CONFLICT;
+}
+
+bool sockets_open(Sockets *sockets, Address host, int osc_port, int http_port, Error *error) {
+    for (int tries = osc_port == 0 || http_port == 0 ? FREE_PORT_TRIES : 1; tries > 0; tries--) {
+        *sockets = (Sockets){.sets = {{-1, -1, -1}, {-1, -1, -1}},
+                             .osc_address = address_with_port(host, osc_port),
+                             .http_address = address_with_port(host, http_port)};
+        if (!open_set(&sockets->sets[SOCKETS_ASKED], &sockets->osc_address, &sockets->http_address, error))
+            continue;
+        if (open_loopback6(sockets, error))
             return true;
-        close_socket(&sockets->tcp);
+        if (tries == 1) {
+            log_line("%s; going on with IPv4 alone", error->message);
+            return true;
+        }
+        sockets_close(sockets);
     }
     return false;
 }
 
-bool sockets_open(Sockets *sockets, Address host, int osc_port, int http_port, Error *error) {
-    *sockets =
-        (Sockets){.udp = -1, .tcp = -1, .http = -1, .http_address = address_with_port(host, http_port)};
-    if (open_osc(sockets, host, osc_port, error) &&
-        listen_at(&sockets->http, &sockets->http_address, SOCK_STREAM, "--http-port", error))
-        return true;
-    sockets_close(sockets);
-    return false;
+void sockets_close(Sockets *sockets) {
+    for (int i = 0; i < SOCKET_SETS; i++)
+        close_set(&sockets->sets[i]);
 }
 
-void sockets_close(Sockets *sockets) {
-    close_socket(&sockets->udp);
-    close_socket(&sockets->tcp);
-    close_socket(&sockets->http);
+int sockets_udp_for(const Sockets *sockets, const Address *peer) {
+    bool as_asked = peer->any.sa_family == sockets->osc_address.any.sa_family;
+    return sockets->sets[as_asked ? SOCKETS_ASKED : SOCKETS_LOOPBACK6].udp;
 }
 
 bool sockets_admit(const AddressRanges *allowed, const Address *peer) {

@@ -49,6 +49,13 @@ def wait_for(condition: Callable[[], Any], seconds: float = PATIENCE) -> Any:
     return result
 
 
+def loopback_hosts() -> list[str]:
+    with contextlib.suppress(OSError), socket.socket(socket.AF_INET6) as probe:
+        probe.bind(("::1", 0))
+        return ["127.0.0.1", "::1"]
+    return ["127.0.0.1"]
+
+
 def padded(data: bytes) -> bytes:
     return data + bytes(-len(data) % 4)
 

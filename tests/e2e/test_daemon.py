@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from conftest import BUILD
-from daemon import PATIENCE, Daemon, daemon, wait_for
+from daemon import PATIENCE, Daemon, daemon, loopback_hosts, wait_for
 from jack import jack
 
 
@@ -24,8 +24,22 @@ def refusal(studio, *flags, status):
 
 
 def test_by_default_every_socket_is_bound_to_loopback(daemon):
-    assert daemon.bound_addresses() == sorted([("tcp", "127.0.0.1", daemon.osc_port), ("udp", "127.0.0.1", daemon.osc_port),
-                                               ("tcp", "127.0.0.1", daemon.http_port)])
+    ports = [("tcp", daemon.osc_port), ("udp", daemon.osc_port), ("tcp", daemon.http_port)]
+    assert daemon.bound_addresses() == sorted((kind, host, port) for kind, port in ports for host in loopback_hosts())
+
+
+def test_every_transport_answers_at_each_loopback_address(daemon):
+    for daemon.host in loopback_hosts():
+        for transport in "udp", "tcp":
+            assert daemon.osc(transport).status()["driver"] == "clock"
+        assert daemon.get("/health")[0] == 200
+        with socket.socket(socket.AF_INET6 if ":" in daemon.host else socket.AF_INET, socket.SOCK_DGRAM) as listener:
+            listener.bind((daemon.host, 0))
+            listener.settimeout(PATIENCE)
+            client = daemon.osc()
+            client.send("/reply-port", listener.getsockname()[1])
+            client.send("/sync", 1)
+            assert listener.recv(99).startswith(b"/synced")
 
 
 @pytest.mark.parametrize("flag, kind", [("--osc-port", socket.SOCK_DGRAM), ("--osc-port", socket.SOCK_STREAM),

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from conftest import TONE
-from daemon import Daemon, Refused, wait_for
+from daemon import Daemon, Refused, loopback_hosts, wait_for
 from test_daemon import refusal
 
 OWN, NEAR, FAR = "192.0.2.1", "192.0.2.2", "198.51.100.2"
@@ -30,7 +30,8 @@ def token(studio):
 
 def isolated_the_default_ports_are_on_loopback(studio):
     with Daemon(studio.folder, free_ports=False) as daemon:
-        assert daemon.bound_addresses() == [("tcp", "127.0.0.1", 7770), ("tcp", "127.0.0.1", 7780), ("udp", "127.0.0.1", 7770)]
+        assert daemon.bound_addresses() == sorted(
+            (kind, host, port) for kind, port in [("tcp", 7770), ("tcp", 7780), ("udp", 7770)] for host in loopback_hosts())
         assert "clock" in studio.belfry("status").stdout
 
 

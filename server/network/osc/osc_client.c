@@ -32,7 +32,7 @@ bool osc_client_send_datagram(Client *client, const void *packet, size_t size, D
         return false;
     Address to =
         client->reply_port ? address_with_port(client->address, client->reply_port) : client->address;
-    datagram_send(client->hub->udp, packet, size, &to, &client->local);
+    datagram_send(sockets_udp_for(client->hub->sockets, &to), packet, size, &to, &client->local);
     return true;
 }
 

@@ -22,17 +22,23 @@ typedef struct {
     uint64_t heard; // the number of its last packet
 } Sender;
 
+typedef struct {
+    Watch watch;
+    UdpServer *server;
+    uint32_t losses; // the kernel's count, as last seen
+} Receiver;
+
 struct UdpServer {
     Hub *hub;
     Poller *poller;
     const AddressRanges *allowed;
-    Watch watch;
+    Receiver receivers[SOCKET_SETS];
+    int receiver_count;
     Lane *lane; // one for all, since a script that runs oscsend twice is two senders and expects their order
     Sender senders[MAX_SENDERS];
     int sender_count;
     uint64_t packets;
     uint64_t packets_checked; // at the last count of losses
-    uint32_t losses;          // the kernel's count, as last seen
     char packet[65536];
 };
 
@@ -80,23 +86,23 @@ static void shed(void *context, const Command *command, When when) {
 }
 
 // SO_RXQ_OVFL reports the same counter, but only with the next packet, which may never come.
-static void count_losses(UdpServer *server) {
+static void count_losses(Receiver *receiver) {
     uint32_t figures[SK_MEMINFO_VARS] = {0};
     socklen_t size = sizeof figures;
-    if (getsockopt(server->watch.descriptor, SOL_SOCKET, SO_MEMINFO, figures, &size) != 0)
+    if (getsockopt(receiver->watch.descriptor, SOL_SOCKET, SO_MEMINFO, figures, &size) != 0)
         return;
-    uint32_t lost = figures[SK_MEMINFO_DROPS] - server->losses;
+    uint32_t lost = figures[SK_MEMINFO_DROPS] - receiver->losses;
     if (lost == 0)
         return;
-    server->losses += lost;
-    session_count_dropped(server->hub->session, lost);
+    receiver->losses += lost;
+    session_count_dropped(receiver->server->hub->session, lost);
     log_line("lost %u UDP packets to a full buffer of %u kB; use TCP, or raise net.core.rmem_max", lost,
              figures[SK_MEMINFO_RCVBUF] >> 10);
 }
 
 void udp_server_tick(UdpServer *server) {
-    if (server->packets_checked != server->packets)
-        count_losses(server);
+    for (int i = 0; server->packets_checked != server->packets && i < server->receiver_count; i++)
+        count_losses(&server->receivers[i]);
     server->packets_checked = server->packets;
 }
 
@@ -104,12 +110,13 @@ void udp_server_tick(UdpServer *server) {
 // /panic must be seen.
 static void receive(void *context, uint32_t events) {
     (void)events;
-    UdpServer *server = context;
-    count_losses(server);
+    Receiver *receiver = context;
+    UdpServer *server = receiver->server;
+    count_losses(receiver);
     for (int i = 0; i < PACKETS_A_TURN; i++) {
         Address from, local;
         ssize_t size =
-            datagram_receive(server->watch.descriptor, server->packet, sizeof server->packet, &from, &local);
+            datagram_receive(receiver->watch.descriptor, server->packet, sizeof server->packet, &from, &local);
         if (size < 0)
             return;
         if (!sockets_admit(server->allowed, &from))
@@ -125,17 +132,26 @@ static void receive(void *context, uint32_t events) {
     }
 }
 
+static bool watch_sockets(UdpServer *server, const SocketSet *sets) {
+    for (int i = 0; i < SOCKET_SETS && sets[i].udp >= 0; i++) {
+        Receiver *receiver = &server->receivers[server->receiver_count++];
+        *receiver = (Receiver){{sets[i].udp, receive, receiver, 0}, server, 0};
+        datagram_prepare(sets[i].udp);
+        if (!poller_watch(server->poller, &receiver->watch, EPOLLIN))
+            return false;
+    }
+    return true;
+}
+
 UdpServer *udp_server_open(Hub *hub, Poller *poller, const AddressRanges *allowed, Error *error) {
     UdpServer *server = calloc(1, sizeof *server);
     if (server) {
         server->hub = hub;
         server->poller = poller;
         server->allowed = allowed;
-        server->watch = (Watch){hub->udp, receive, server, 0};
         server->lane = lane_open();
-        datagram_prepare(hub->udp);
     }
-    if (server && server->lane && poller_watch(poller, &server->watch, EPOLLIN))
+    if (server && server->lane && watch_sockets(server, hub->sockets->sets))
         return server;
     udp_server_close(server);
     fail_memory(error);
@@ -147,7 +163,8 @@ void udp_server_close(UdpServer *server) {
         return;
     for (int i = 0; i < server->sender_count; i++)
         hub_leave(&server->senders[i].client);
-    poller_watch(server->poller, &server->watch, 0);
+    for (int i = 0; i < server->receiver_count; i++)
+        poller_watch(server->poller, &server->receivers[i].watch, 0);
     lane_close(server->lane);
     free(server);
 }

@@ -6,7 +6,7 @@
 
 typedef struct UdpServer UdpServer;
 
-// Reads the hub's socket. What it is given must outlast it.
+// Reads the hub's sockets. What it is given must outlast it.
 UdpServer *udp_server_open(Hub *hub, Poller *poller, const AddressRanges *allowed, Error *error);
 
 // Accepts NULL.

@@ -4,6 +4,8 @@
 #include "protocol/oscquery/oscquery.h"
 #include "server/network/web/metrics.h"
 #include "server/store/files.h"
+#include "protocol/json/member.h"
+#include "protocol/text/names.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -61,11 +63,42 @@ static void send_health(const Site *site, HttpResponse *response) {
     http_json(response, site->audio_runs ? 200 : 503, health);
 }
 
+// libwebsockets reads a path as it does a query: "+" arrives as a space, and "&" and ";" as a comma. No pool's
+// name has either.
+static bool is_spelling_of(const char *name, const char *typed) {
+    char mangled[MAX_POOL_NAME + 1];
+    snprintf(mangled, sizeof mangled, "%s", name);
+    for (char *at = mangled; (at = strpbrk(at, "+&;")); at++)
+        *at = *at == '+' ? ' ' : ',';
+    return names_equal(name, typed) || names_equal(mangled, typed);
+}
+
+// The path, with its pool's name as that pool spells it.
+static const char *respell_pool(const char *path, const cJSON *pools, char *storage, size_t size) {
+    static const char POOL[] = "/pool/";
+    if (strncmp(path, POOL, strlen(POOL)) != 0)
+        return path;
+    const char *rest = strchrnul(path + strlen(POOL), '/');
+    char typed[MAX_NAME_CHARACTERS];
+    snprintf(typed, sizeof typed, "%.*s", (int)(rest - path - strlen(POOL)), path + strlen(POOL));
+    const char *spelled = path;
+    const cJSON *pool;
+    cJSON_ArrayForEach (pool, pools) {
+        const char *name = json_member_text(pool, "name");
+        if (strcmp(name, typed) == 0)
+            return path;
+        if (is_spelling_of(name, typed) && snprintf(storage, size, "%s%s%s", POOL, name, rest) < (int)size)
+            spelled = storage;
+    }
+    return spelled;
+}
+
 static cJSON *find_node(Session *session, const char *path) {
     cJSON *pools = session_pools(session), *master = cJSON_CreateObject();
     cJSON_AddNumberToObject(master, "gain", json_round(session_master(session, MASTER_GAIN), 7));
     cJSON_AddNumberToObject(master, "limiter", session_master(session, MASTER_LIMITER));
-    cJSON *node = oscquery_node(path, &(OscQueryValues){pools, master});
+    char storage[MAX_ADDRESS_BYTES];
+    cJSON *node = oscquery_node(respell_pool(path, pools, storage, sizeof storage), &(OscQueryValues){pools, master});
     cJSON_Delete(pools);
     cJSON_Delete(master);
     return node;
