@@ -35,6 +35,7 @@ unit_sources = \
 	tests/unit/protocol/score_test.c \
 	tests/unit/server/access_test.c \
 	tests/unit/server/autoplay_test.c \
+	tests/unit/server/memory_room_test.c \
 	tests/unit/server/stuck_notes_test.c \
 	tests/unit/server/time_map_test.c \
 	tests/unit/string/player.c tests/unit/string/player.h \

@@ -2,6 +2,7 @@
 
 #include "dsp/base/units.h"
 #include "protocol/text/base64.h"
+#include "protocol/text/names.h"
 
 #include <limits.h>
 #include <stdio.h>
@@ -23,6 +24,15 @@ static const char *type_name(const cJSON *json) {
                                   : "null";
 }
 
+static bool fail_missing(const cJSON *object, const char *key, Error *error) {
+    Nearest nearest = {.wanted = key};
+    for (const cJSON *item = object->child; item; item = item->next)
+        nearest_offer(&nearest, item->string);
+    return *nearest.name
+               ? fail(error, "the field \"%s\" is missing; is \"%s\" meant to be it?", key, nearest.name)
+               : fail(error, "the field \"%s\" is missing", key);
+}
+
 bool field_any(const cJSON *object, const char *key, Need need, const cJSON **result, Error *error) {
     if (!cJSON_IsObject(object))
         return fail(error, "expected an object, not %s", type_name(object));
@@ -31,7 +41,7 @@ bool field_any(const cJSON *object, const char *key, Need need, const cJSON **re
     if (lookalike)
         return fail(error, "%s: write this field as \"%s\"", lookalike->string, key);
     if (!item || cJSON_IsNull(item))
-        return need == OPTIONAL || fail(error, "the field \"%s\" is missing", key);
+        return need == OPTIONAL || fail_missing(object, key, error);
     *result = item;
     return true;
 }

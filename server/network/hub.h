@@ -3,9 +3,9 @@
 #pragma once
 
 #include "server/network/lanes.h"
+#include "server/network/sockets.h"
 #include "server/network/topics.h"
 #include "server/session/session.h"
-#include "server/network/sockets.h"
 
 enum { MAX_CLIENTS = 3 * MAX_CONNECTIONS }; // UDP, TCP and WebSocket each have their share
 
@@ -13,8 +13,8 @@ enum { MAX_CLIENTS = 3 * MAX_CONNECTIONS }; // UDP, TCP and WebSocket each have 
 struct Hub {
     Session *session;
     const Sockets *sockets; // for replies
-    Address osc_address; // to which it is bound
-    bool remote_writes;  // OSC from other hosts may write files
+    Address osc_address;    // to which it is bound
+    bool remote_writes;     // OSC from other hosts may write files
 
     Client *clients[MAX_CLIENTS]; // with gaps
     int client_end;

@@ -54,6 +54,7 @@ cJSON *session_status(Session *session) {
     cJSON_AddStringToObject(json, "version", PACKAGE_VERSION);
     cJSON_AddBoolToObject(json, "paused", auto_part_is_paused(session));
     cJSON_AddBoolToObject(json, "state_unsaved", keeper_is_failing(session));
+    cJSON_AddBoolToObject(json, "no_speaker", !driver->linked);
     // These two can be doubles over OSC, past which Pure Data cannot read.
     add_count(json, "frame", status.frame);
     cJSON_AddNumberToObject(json, "time", clock_wall());

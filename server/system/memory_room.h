@@ -4,7 +4,8 @@
 
 #include <stddef.h>
 
-// Bytes that the machine has available, within the limits of the process's control groups. SIZE_MAX if unknown.
+// Bytes that the machine has available, within the limits of the process's control groups. SIZE_MAX if
+// unknown.
 size_t memory_room(void);
 
 // The same, with proc/ and sys/ in another folder.

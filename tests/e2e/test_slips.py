@@ -3,6 +3,7 @@ import copy
 import json
 import time
 import unicodedata
+from urllib.parse import quote
 
 import pytest
 
@@ -154,6 +155,21 @@ def test_unknown_fields_outlast_a_save_at_every_level(studio, daemon):
     saved = dict(objects(client.call("/scenes/get", "show")))
     assert [saved[path].get("mine") for path, _ in marked] == [path for path, _ in marked]
     assert saved["pools[0].params"] == {"gain": -3}
+
+
+def test_a_slip_that_cannot_load_is_refused_with_the_likely_name(daemon):
+    with pytest.raises(Refused, match='"modes" is missing; is "mods" meant'):
+        daemon.rpc().call("/profiles/put", "b", {"format": 1, "kind": "bell", "pitch_hz": 440, "mods": [MODE]})
+    with pytest.raises(Refused, match='"gian"; did you mean "gain"'):
+        daemon.rpc().call("/scenes/put", "s", {"format": 1, "pools": [{**POOL, "params": {"gian": -3}}]})
+
+
+def test_oscquery_finds_a_pool_whatever_its_name_holds(daemon):
+    client = daemon.rpc()
+    for name in "a+b", "c++", "r&b", "x;y", "a=b", "a%20b", "Glöckchen":
+        client.call("/pools/add", name, "tone", 1)
+        for typed in quote(name, safe=""), quote(unicodedata.normalize("NFD", name), safe="+&;="):
+            assert json.loads(daemon.get(f"/pool/{typed}/gain")[2])["FULL_PATH"] == f"/pool/{name}/gain"
 
 
 def test_a_refusal_gives_the_nearest_name(daemon):

@@ -124,7 +124,7 @@ void link_print_status(const cJSON *status) {
     const cJSON *item;
     cJSON_ArrayForEach (item, status) {
         Value value = value_from_json(item);
-        printf("%-10s ", item->string);
+        printf("%-13s ", item->string);
         link_print_value(&value);
         putchar('\n');
     }

@@ -115,8 +115,8 @@ static void receive(void *context, uint32_t events) {
     count_losses(receiver);
     for (int i = 0; i < PACKETS_A_TURN; i++) {
         Address from, local;
-        ssize_t size =
-            datagram_receive(receiver->watch.descriptor, server->packet, sizeof server->packet, &from, &local);
+        ssize_t size = datagram_receive(receiver->watch.descriptor, server->packet, sizeof server->packet,
+                                        &from, &local);
         if (size < 0)
             return;
         if (!sockets_admit(server->allowed, &from))

@@ -1,11 +1,11 @@
 #include "server/network/web/site.h"
 
 #include "dsp/base/units.h"
+#include "protocol/json/member.h"
 #include "protocol/oscquery/oscquery.h"
+#include "protocol/text/names.h"
 #include "server/network/web/metrics.h"
 #include "server/store/files.h"
-#include "protocol/json/member.h"
-#include "protocol/text/names.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -63,8 +63,8 @@ static void send_health(const Site *site, HttpResponse *response) {
     http_json(response, site->audio_runs ? 200 : 503, health);
 }
 
-// libwebsockets reads a path as it does a query: "+" arrives as a space, and "&" and ";" as a comma. No pool's
-// name has either.
+// libwebsockets reads a path as it does a query: "+" arrives as a space, and "&" and ";" as a comma. No
+// pool's name has either.
 static bool is_spelling_of(const char *name, const char *typed) {
     char mangled[MAX_POOL_NAME + 1];
     snprintf(mangled, sizeof mangled, "%s", name);
@@ -98,7 +98,8 @@ static cJSON *find_node(Session *session, const char *path) {
     cJSON_AddNumberToObject(master, "gain", json_round(session_master(session, MASTER_GAIN), 7));
     cJSON_AddNumberToObject(master, "limiter", session_master(session, MASTER_LIMITER));
     char storage[MAX_ADDRESS_BYTES];
-    cJSON *node = oscquery_node(respell_pool(path, pools, storage, sizeof storage), &(OscQueryValues){pools, master});
+    cJSON *node =
+        oscquery_node(respell_pool(path, pools, storage, sizeof storage), &(OscQueryValues){pools, master});
     cJSON_Delete(pools);
     cJSON_Delete(master);
     return node;

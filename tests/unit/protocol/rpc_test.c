@@ -46,16 +46,28 @@ static void respond(void *context, const RpcRequest *request) {
 }
 
 // As sent, and as returned where that was not valid JSON.
-static const char *const IDS[][2] = {{"9007199254740993"}, {"-9223372036854775807"}, {"123456789012345678901234567890"},
-                                     {"1.0"}, {"1E+3"}, {"-0"}, {"0.10"}, {"\"7\""}, {"007", "7"}, {"1.", "1"}};
+static const char *const IDS[][2] = {{"9007199254740993"},
+                                     {"-9223372036854775807"},
+                                     {"123456789012345678901234567890"},
+                                     {"1.0"},
+                                     {"1E+3"},
+                                     {"-0"},
+                                     {"0.10"},
+                                     {"\"7\""},
+                                     {"007", "7"},
+                                     {"1.", "1"}};
 
 TEST_LOOP(an_id_returns_as_it_was_sent_whatever_comes_before_it, COUNT_OF(IDS)) {
     const char *id = IDS[_i][0], *returned = IDS[_i][1] ? IDS[_i][1] : id;
     for (int count = 1; count <= 2; count++) {
         Buffer message = {0}, heard = {0}, wanted = {0};
         for (int i = 0; i < count; i++) {
-            buffer_print(&message, "%s" CALL ",\"params\":[-1e-2,true,\"4\\\"5\\\\\",{\"id\":6}],\"id\" : %s}",
-                         count == 1 ? "" : i ? "," : "[8,", id);
+            buffer_print(&message,
+                         "%s" CALL ",\"params\":[-1e-2,true,\"4\\\"5\\\\\",{\"id\":6}],\"id\" : %s}",
+                         count == 1 ? ""
+                         : i        ? ","
+                                    : "[8,",
+                         id);
             buffer_print(&wanted, "{\"jsonrpc\":\"2.0\",\"id\":%s,\"result\":null}", returned);
         }
         buffer_append(&message, "]", count - 1);
