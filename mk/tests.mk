@@ -57,7 +57,7 @@ tests_unit_tests_CPPFLAGS = $(AM_CPPFLAGS) $(CHECK_CFLAGS) -DSOURCE_DIR='"$(abs_
 tests_unit_tests_LDADD = $(LDADD) $(CHECK_LIBS)
 endif
 
-EXTRA_DIST += tests/bench tests/e2e tests/run
+EXTRA_DIST += tests/bench tests/e2e tests/harness tests/run
 
 # ThreadSanitizer watches the code that threads share, and the rest comes from the ordinary libraries.
 # It is for a build without other sanitizers.
