@@ -1,4 +1,9 @@
 library_sources += \
+	protocol/audio/chunks.c protocol/audio/chunks.h \
+	protocol/audio/layout.c protocol/audio/layout.h \
+	protocol/audio/mp3.c protocol/audio/mp3.h \
+	protocol/audio/ogg.c protocol/audio/ogg.h \
+	protocol/audio/part.h \
 	protocol/autoplay/calendar.c protocol/autoplay/calendar.h \
 	protocol/autoplay/chimes.c protocol/autoplay/chimes.h \
 	protocol/autoplay/plan.c protocol/autoplay/plan.h \

@@ -1,5 +1,6 @@
 library_sources += \
-	server/audio_files/ogg_serial.c server/audio_files/ogg_serial.h \
+	server/audio_files/decoder.c server/audio_files/decoder.h \
+	server/audio_files/ffmpeg.c server/audio_files/ffmpeg.h \
 	server/audio_files/reader.c server/audio_files/reader.h \
 	server/audio_files/recording.c server/audio_files/recording.h \
 	server/audio_files/writer.c server/audio_files/writer.h \

@@ -87,7 +87,7 @@ EXTRA_DIST += tests/threads
 
 # Clang compiles what input can reach, with sanitizers, and the rest comes from the ordinary libraries.
 FUZZ_CC = clang
-fuzz_sources = $(addprefix tests/fuzz/,documents.c lazy_block.c main.c messages.c music.c stage.c)
+fuzz_sources = $(addprefix tests/fuzz/,audio.c documents.c lazy_block.c main.c messages.c music.c stage.c)
 unfuzzed = dsp/analysis/% server/audio_files/% server/daemon/% server/drivers/jack/% server/fitting/% server/network/%
 fuzz_objects = $(patsubst %.c,fuzz-objects/%.o,\
 	$(filter-out $(unfuzzed),$(filter %.c,$(fuzz_sources) $(library_sources) $(kernel_sources))))

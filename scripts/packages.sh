@@ -17,7 +17,7 @@ arm64_packages=(ccache gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
 
 test_packages=("${bench_packages[@]}" "${dist_packages[@]}"
     nodejs npm clang "libclang-rt-dev|" clang-format clang-tidy shellcheck zsh
-    python3-scipy liblo-tools iproute2 "chromium|chromium-browser" fonts-dejavu-core
+    python3-scipy ffmpeg liblo-tools iproute2 "chromium|chromium-browser" fonts-dejavu-core
     supercollider-language puredata-core)
 # The release stages run side by side, where only one could install.
 release_packages=("${deb_packages[@]}")

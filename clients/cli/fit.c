@@ -92,7 +92,7 @@ static bool check_output(const FitRun *run, const char *path, Error *error) {
             return fail(error, "%s: the output would replace the recording", path);
     AudioReader *sound = exists ? audio_reader_open(&(AudioSource){.name = path}, 0, error) : NULL;
     audio_reader_close(sound);
-    if (sound)
+    if (sound || (exists && error->kind == ERROR_MISSING)) // what is missing then is ffmpeg
         return fail(error, "%s: the output would replace a sound file", path);
     PendingFile file;
     if (!pending_file_open(&file, path, error))

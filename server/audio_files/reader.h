@@ -1,12 +1,8 @@
-// Reads sound files of any format that libsndfile knows, a piece at a time. Any thread but the audio thread;
-// one reader is for one thread at a time. Every error names the file.
+// Reads sound files of any format that libsndfile knows, and those of phones through ffmpeg, a piece at a
+// time. Any thread but the audio thread; one reader is for one thread at a time. Every error names the file.
 #pragma once
 
-#include "dsp/base/error.h"
-
-#include <stddef.h>
-
-enum { MAX_FILE_CHANNELS = 64, MIN_FILE_RATE = 4000, MAX_FILE_RATE = 768000 };
+#include "server/audio_files/decoder.h"
 
 // A file on disk, or one in memory.
 typedef struct {
@@ -18,6 +14,7 @@ typedef struct {
 typedef struct AudioReader AudioReader;
 
 // The reader resamples to `rate`, with the same amplitude and no delay; 0 keeps the file's own rate.
+// A file that joins several streams has the highest rate and the most channels among them.
 // NULL on failure.
 AudioReader *audio_reader_open(const AudioSource *source, double rate, Error *error);
 
@@ -36,5 +33,6 @@ double audio_reader_stated_seconds(const AudioReader *reader);
 // from then on. -1 on failure, as when the file turns out to be truncated.
 int audio_reader_read(AudioReader *reader, float *interleaved, int frames, Error *error);
 
-// How many samples so far were NaN, infinite or absurdly large. They are read as 0.
-long audio_reader_mended(const AudioReader *reader);
+// Adds what the user should know of the file so far: what was mended, and what is not read. Samples that are
+// NaN, infinite or absurdly large are read as 0.
+void audio_reader_remark(const AudioReader *reader, Remarks *remarks);

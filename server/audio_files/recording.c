@@ -93,8 +93,7 @@ static bool mix_file(Mix *mix, const AudioSource *source, Region region, Remarks
     if (!reader)
         return false;
     bool read = mix_region(mix, reader, source->name, region, error);
-    if (audio_reader_mended(reader) > 0)
-        remark(remarks, "%ld samples are not finite numbers, and count as 0", audio_reader_mended(reader));
+    audio_reader_remark(reader, remarks);
     audio_reader_close(reader);
     return read;
 }

@@ -1,7 +1,7 @@
 #include "server/audio_files/writer.h"
 
 #include "dsp/base/units.h"
-#include "server/audio_files/ogg_serial.h"
+#include "protocol/audio/ogg.h"
 #include "server/store/files.h"
 
 #include <errno.h>
@@ -97,9 +97,13 @@ static bool begin(AudioWriter *writer, const char *path, AudioShape shape, Error
     if (format->max_channels && shape.channels > format->max_channels)
         return fail_as(error, ERROR_LIMIT, "%s: this format holds at most %d channels; use .wav", path,
                        format->max_channels);
+    int type = format->format & SF_FORMAT_TYPEMASK;
+    // At these rates libvorbis takes six channels for 5.1, and keeps only the bass of the last.
+    if (type == SF_FORMAT_OGG && shape.channels == 6 && shape.rate >= 40000 && shape.rate <= 70000)
+        return fail_as(error, ERROR_LIMIT,
+                       "%s: Ogg Vorbis would keep only the bass of channel 6 of 6; use .flac or .wav", path);
     if (!pending_file_open(&writer->pending, path, error))
         return false;
-    int type = format->format & SF_FORMAT_TYPEMASK;
     bool may_outgrow =
         type == SF_FORMAT_WAV && shape.most_frames > WAV_MAX_BYTES / sizeof(float) / shape.channels;
     SF_INFO info = {.samplerate = shape.rate,
@@ -149,13 +153,30 @@ uint64_t audio_writer_clipped(const AudioWriter *writer) {
     return writer->clipped;
 }
 
+// libsndfile gives each Ogg stream a random serial number, so equal sounds would be unequal files.
+static bool set_ogg_serial(int descriptor, uint32_t serial) {
+    uint8_t page[OGG_MAX_PAGE];
+    ssize_t got;
+    errno = EIO;
+    for (off_t offset = 0; (got = pread(descriptor, page, sizeof page, offset)) > 0;) {
+        size_t size = ogg_page_size((FileBytes){page, 0, got});
+        if (size == 0)
+            return false;
+        ogg_page_set_serial(page, size, serial);
+        if (pwrite(descriptor, page, OGG_HEAD_SIZE, offset) != OGG_HEAD_SIZE)
+            return false;
+        offset += (off_t)size;
+    }
+    return got == 0;
+}
+
 bool audio_writer_finish(AudioWriter *writer, Error *error) {
     if (!writer->started && !writer->is_ogg) // an empty FLAC file would otherwise have no header
         sf_command(writer->file, SFC_UPDATE_HEADER_NOW, NULL, 0);
     bool closed = sf_close(writer->file) == 0;
     writer->file = NULL;
     if (writer->is_ogg && *writer->pending.temporary && !writer->failure &&
-        !ogg_set_serial(writer->pending.descriptor, (uint32_t)writer->length))
+        !set_ogg_serial(writer->pending.descriptor, (uint32_t)writer->length))
         writer->failure = errno;
     bool finished = check(writer, closed, error) && pending_file_commit(&writer->pending, error);
     audio_writer_abandon(writer);

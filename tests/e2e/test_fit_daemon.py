@@ -2,6 +2,8 @@
 import base64
 import io
 import json
+import shutil
+import subprocess
 
 import numpy as np
 import pytest
@@ -46,6 +48,17 @@ def sound(rpc, id, which):
     pieces = [rpc.call("/fit/sound", id, which, i) for i in range(rpc.call("/fit/sound", id, which)["pieces"])]
     assert pieces[0]["rate"] == RATE
     return np.frombuffer(b"".join(base64.b64decode(piece["samples"]) for piece in pieces), "<f4")
+
+
+def test_an_upload_is_read_as_a_file_is(studio, daemon):
+    rpc, data = daemon.rpc(), wav(bell())
+    size_at = data.index(b"data") + 4
+    outline = rpc.call("/fit/waveform", upload(rpc, data[:size_at] + bytes(4) + data[size_at + 4:]), 1)
+    assert outline["seconds"] == 2 and "never closed" in outline["remarks"][0]
+    if shutil.which("ffmpeg"):
+        subprocess.run(["ffmpeg", "-v", "error", "-i", "-", studio.folder / "memo.m4a"], input=data, check=True)
+        outline = rpc.call("/fit/waveform", upload(rpc, (studio.folder / "memo.m4a").read_bytes()), 1)
+        assert outline["seconds"] == pytest.approx(2, abs=0.05) and outline["max"] == pytest.approx([0.5], rel=0.2)
 
 
 def test_an_upload_is_outlined_fitted_drawn_and_heard(studio, daemon):

@@ -19,9 +19,9 @@ static const struct {
     FuzzTarget *run;
     bool is_text;
 } TARGETS[] = {
-    {"osc", fuzz_osc, false},    {"rpc", fuzz_rpc, true},     {"profile", fuzz_profile, true},
-    {"scene", fuzz_scene, true}, {"score", fuzz_score, true}, {"midi", fuzz_midi, false},
-    {"scala", fuzz_scala, true},
+    {"osc", fuzz_osc, false},    {"rpc", fuzz_rpc, true},      {"profile", fuzz_profile, true},
+    {"scene", fuzz_scene, true}, {"score", fuzz_score, true},  {"midi", fuzz_midi, false},
+    {"scala", fuzz_scala, true}, {"audio", fuzz_audio, false},
 };
 
 static int target;

@@ -10,8 +10,9 @@ seconds=${1:-3}
 targets=("${@:2}")
 export ASAN_OPTIONS=quarantine_size_mb=8:allocator_release_to_os_interval_ms=-1 UBSAN_OPTIONS=print_stacktrace=1
 export OPENBLAS_NUM_THREADS=1
-((${#targets[@]})) || targets=(osc rpc profile scene score midi scala)
-declare -A syntax=([osc]=osc [rpc]=json [profile]=json [scene]=json [score]=score [midi]=midi [scala]=scala)
+((${#targets[@]})) || targets=(osc rpc profile scene score midi scala audio)
+declare -A syntax=([osc]=osc [rpc]=json [profile]=json [scene]=json [score]=score [midi]=midi [scala]=scala
+    [audio]=audio)
 declare -A vocabulary=([osc]="commands" [rpc]="commands rpc" [profile]="profiles" [score]="commands"
     [scene]="scenes midi/setup.c autoplay")
 

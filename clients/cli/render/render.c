@@ -115,12 +115,13 @@ static bool play_until_silence(Render *render, Error *error) {
 }
 
 static void report_flaws(const Render *render) {
-    long mended = render->feed.reader ? audio_reader_mended(render->feed.reader) : 0;
+    Remarks remarks = {0};
     uint64_t clipped = audio_writer_clipped(render->writer);
     uint64_t bad_midi = engine_status(session_engine(render->session)).bad_midi;
-    if (mended)
-        log_line("%s: %ld samples were not finite, and were taken as 0", render->settings->sources.input,
-                 mended);
+    if (render->feed.reader)
+        audio_reader_remark(render->feed.reader, &remarks);
+    for (int i = 0; i < remarks.count; i++)
+        log_line("warning: %s: %s", render->settings->sources.input, remarks.lines[i]);
     if (clipped)
         log_line("%s: %ju samples were clipped; lower the gain, or write .wav", render->settings->out,
                  (uintmax_t)clipped);
