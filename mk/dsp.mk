@@ -90,9 +90,12 @@ library_sources += \
 	dsp/voices/formant/jitter.h \
 	dsp/voices/formant/kind.c dsp/voices/formant/kind.h \
 	dsp/voices/formant/params.c dsp/voices/formant/params.h \
+	dsp/voices/formant/pending.h \
 	dsp/voices/formant/pulses.c dsp/voices/formant/pulses.h \
+	dsp/voices/formant/responses.c dsp/voices/formant/responses.h \
 	dsp/voices/formant/spectrum.c dsp/voices/formant/spectrum.h \
-	dsp/voices/formant/state.h \
+	dsp/voices/formant/upsampler.h \
+	dsp/voices/formant/voice.c dsp/voices/formant/voice.h \
 	dsp/voices/key_range.h \
 	dsp/voices/modes/mode_bank.c dsp/voices/modes/mode_bank.h \
 	dsp/voices/modes/mode_lanes.h \

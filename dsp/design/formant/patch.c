@@ -2,20 +2,11 @@
 
 #include "dsp/base/memory.h"
 #include "dsp/base/units.h"
-#include "dsp/voices/formant/grains.h"
-#include "dsp/voices/voice_kind.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #define SHORTEST_SEGMENT 0.001 // seconds
-
-// Radians by which the highest strong frequency may turn from one stored row to the next. Interpolating
-// between rows then errs by an eighth of its square: -70 dB.
-#define ROW_TURN 0.05
-
-// Storing takes a few nanoseconds for each sample of each grain, and a design has to be quick.
-#define STORING_BUDGET 12e6
 
 static bool find_prototype(FormantPatch *patch, const PrototypeShape *shape, const Prototype **result) {
     *result = NULL;
@@ -115,76 +106,16 @@ static void design_trains(FormantPatch *patch, const FormantModel *model) {
     }
 }
 
-// `budget` is what is left of STORING_BUDGET.
-static bool store_response(StoredResponse *response, const GrainSet *set, double *budget) {
-    double top = 0, work = 0;
-    for (int l = 0; l < set->layer_count; l++) {
-        const GrainLayer *layer = &set->layers[l];
-        for (int k = 0; k < set->formant_count; k++) {
-            if (layer->gain[k] == 0)
-                continue;
-            const Prototype *prototype = layer->prototypes ? layer->prototypes[k] : NULL;
-            top = fmax(top, set->centre[k] + layer->bandwidth[k] * (prototype ? prototype->reach / 2 : 1));
-            work += (prototype ? 8 : 2) * layer->half_length[k];
-        }
-    }
-    int phases = max_int(1, (int)ceil(TWO_PI * top / ROW_TURN));
-    if (work * phases > *budget)
-        return true;
-    *budget -= work * phases;
-
-    int centre = (int)round_up((size_t)set->half_length + 2, BLOCK_FRAMES) + BLOCK_FRAMES;
-    *response = (StoredResponse){memory_resident(sizeof(float) * 2 * centre * (phases + 1)),
-                                 phases,
-                                 2 * centre,
-                                 centre,
-                                 set->half_length,
-                                 0};
-    if (!response->rows)
-        return false;
-    for (int p = 0; p <= phases; p++) {
-        Pulse pulse = {.frame = centre, .fraction = (float)p / phases, .gain = 1, .formants = ALL_FORMANTS};
-        KERNEL_PICK(grains_add)(response->rows + p * response->stride, set, &pulse);
-    }
-    for (int k = 0; k < set->formant_count; k++)
-        response->offset += set->offset[k];
-    return true;
-}
-
-static void remark_on_limits(const GrainSet *set, const Vowel *vowel, double rate, Remarks *remarks) {
-    for (int k = 0; k < vowel->formant_count; k++) {
-        double wanted = vowel->formants[k].bandwidth, got = set->layers[0].bandwidth[k] * rate;
-        if (set->layers[0].gain[k] == 0)
-            remark(remarks, "formant %d is too high for a rate of %g Hz, and is silent", k + 1, rate);
-        else if (got < 0.99 * wanted)
-            remark(remarks, "formant %d is narrowed to %.0f Hz, so that it stays under half the rate", k + 1,
-                   got);
-        else if (got > 1.01 * wanted)
-            remark(remarks, "formant %d is widened to %.0f Hz, the least for its shape", k + 1, got);
-    }
-}
-
-static bool design(FormantPatch *patch, const FormantModel *model, Remarks *remarks) {
+static bool design(FormantPatch *patch, const FormantModel *model) {
     const Vowel *vowels = model->vowel_count ? model->vowels : &model->own;
     for (int v = 0; v < patch->vowel_count; v++)
         if (!design_vowel(patch, &patch->vowels[v], &vowels[v]))
             return false;
     design_trains(patch, model);
-
-    bool summable = patch->train_count == 1 && !patch->enveloped;
-    double budget = STORING_BUDGET;
-    for (int v = 0; v < patch->vowel_count; v++) {
-        GrainSet set;
-        GrainRequest request = grains_initial_request(patch, v, 0);
-        KERNEL_PICK(grains_plan)(&set, patch, &request);
-        remark_on_limits(&set, &vowels[v], patch->rate, remarks);
-        if (summable && !store_response(&patch->vowels[v].response, &set, &budget))
-            return false;
-    }
     return true;
 }
 
-FormantPatch *formant_patch_create(const FormantModel *model, double rate, Remarks *remarks, Error *error) {
+FormantPatch *formant_patch_create(const FormantModel *model, double rate, Error *error) {
     int vowel_count = max_int(model->vowel_count, 1);
     FormantPatch *patch = memory_resident(sizeof *patch + sizeof(VowelPatch) * vowel_count);
     if (patch) {
@@ -192,7 +123,7 @@ FormantPatch *formant_patch_create(const FormantModel *model, double rate, Remar
         patch->delivery = model->delivery;
         patch->max_half_length = GAUSSIAN_EXTENT * rate / MIN_BANDWIDTH;
         patch->vowel_count = vowel_count;
-        if (design(patch, model, remarks))
+        if (design(patch, model))
             return patch;
     }
     formant_patch_destroy(patch);

@@ -73,8 +73,8 @@ typedef struct {
     VowelPatch vowels[];
 } FormantPatch;
 
-// Any thread but the audio thread. NULL on failure.
-FormantPatch *formant_patch_create(const FormantModel *model, double rate, Remarks *remarks, Error *error);
+// Any thread but the audio thread. NULL on failure. It has no stored responses yet.
+FormantPatch *formant_patch_create(const FormantModel *model, double rate, Error *error);
 
 // Accepts NULL.
 void formant_patch_destroy(FormantPatch *patch);

@@ -1,46 +1,72 @@
-// Computes the grains of one pitch pulse. Times are in frames, and frequencies in cycles a frame. Any thread.
+// Computes the grains of one pitch pulse. Times are in frames, and frequencies in cycles a frame, except
+// where they are said to be in samples of a grain's own rate. Any thread.
 #pragma once
 
 #include "dsp/base/memory.h"
-#include "dsp/base/random.h"
 #include "dsp/design/formant/patch.h"
 #include "dsp/simd/simd.h"
 #include "dsp/voices/formant/params.h"
+#include "dsp/voices/formant/upsampler.h"
 
 enum {
     MAX_GRAIN_LAYERS = 2 + MAX_SKIRTS, // in a morph, a formant has the prototypes of two vowels
-    GRAIN_MARGIN = 32,                 // frames beyond each end of a grain to which grains_add may add 0
+    GRAIN_MARGIN = 32,                 // samples beyond each end of a grain to which grains_add may add 0
+    SHORT_WING_VECTORS = 128,
 };
+
+// A Gaussian grain that the upsampler can restore is computed at the low rate, for a quarter of the work.
+typedef enum { FULL_RATE, LOW_RATE, GRAIN_RATE_COUNT } GrainRate;
+
+static inline int grain_rate_step(GrainRate rate) {
+    return rate == LOW_RATE ? LOW_RATE_STEP : 1;
+}
 
 // One prototype or skirt of each formant.
 typedef struct {
     _Alignas(CACHE_LINE) PerFormant gain; // of a harmonic on the centre; 0 where there is no grain
     PerFormant bandwidth, half_length;
-    PerFormant shrink; // a Gaussian's ratio from one vector to the next changes by this share in each
-    const Prototype *const *prototypes; // NULL, like any one of them, for the plain Gaussian
+
+    // A Gaussian is `height` · 2^(`fall` · samples²). Its ratio from one vector to the next changes by
+    // `shrink` of itself in each, to `keep` times itself.
+    PerFormant height, fall, shrink, keep;
+
+    FormantMask formants[GRAIN_RATE_COUNT]; // those that have a grain at each rate
+    FormantMask special;                    // those that are shaped, or whose half is over SHORT_WING_VECTORS
+    const Prototype *const *prototypes;     // NULL, like any one of them, for the plain Gaussian
 } GrainLayer;
+
+// The carriers of the grains at one rate. From one vector to the next each turns by an angle within a quarter
+// turn, and `flip` of 1 or -1.
+typedef struct {
+    _Alignas(CACHE_LINE) PerFormant flip;
+    PerFormant turn_sine, turn_pull; // the last is 2·cos(angle) - 2
+    FormantMask formants;            // if there are none, nothing else holds
+    float half_length;               // of the longest grain
+} GrainCarriers;
 
 // The formants as they stand. It suits only the instruction set that planned it.
 typedef struct {
     int formant_count, layer_count;
-    float half_length;        // of the longest grain
-    float wanted_half_length; // the same, if there had been room
+    float half_length;     // of the longest grain
+    float lowest_tracking; // up to this pitch, no formant tracks it
     _Alignas(CACHE_LINE) PerFormant centre;
-    PerFormant offset; // the mean of the formant's pulse train
+    PerFormant offset; // the mean of the formant's pulse train, which noise does not add to
 
-    // From one vector to the next a carrier turns by an angle within a quarter turn, and `flip` of 1 or -1.
-    PerFormant flip, turn_sine, turn_pull; // the last is 2·cos(angle) - 2
+    // With breath, the shares of each formant's amplitude. Their powers add up to 1.
+    PerFormant voiced, noise;
 
+    GrainCarriers carriers[GRAIN_RATE_COUNT];
     GrainLayer layers[MAX_GRAIN_LAYERS];
 } GrainSet;
 
 typedef struct {
-    float shift, width; // as the parameters of those names
-    const float *each;  // the parameters from FORMANT_EACH_HZ on
+    float shift, width, breath; // as the parameters of those names; the last includes the profile's
+    const float *each;          // the parameters from FORMANT_EACH_HZ on
     int vowel;
     float blend; // from 0 to under 1: how far the morph is toward the next vowel
     float pitch; // for formants that track it
     float room;  // a grain that would reach further than this from its centre is widened
+    bool low_rate_allowed;
 } GrainRequest;
 
 // A formant's amplitude over one grain: a line whose slope changes at each knee. Time 0 is the centre.
@@ -53,25 +79,30 @@ typedef struct {
 typedef struct {
     int frame; // with `fraction`, from 0 to 1, the centre of every grain
     float fraction;
+    float room; // grains are cut off this far from the centre
     float gain; // the period, for harmonics at their formants' gains
     FormantMask formants;
 
     // Each formant's grain is scaled by a complex weight. NULL for 1.
     const float *weights_real, *weights_imaginary;
 
-    FormantMask enveloped; // those for which `envelopes` holds one
+    // Those for which `envelopes` holds one. A knee spreads a grain's band, so it needs the full rate.
+    FormantMask enveloped;
     const GrainEnvelope *envelopes;
 } Pulse;
 
-// For a vowel at the initial parameters.
+// For a vowel at the initial parameters and the full rate.
 static inline GrainRequest grains_initial_request(const FormantPatch *patch, int vowel, double hz) {
-    return (GrainRequest){
-        0, 1, formant_each_initial, vowel, 0, (float)(hz / patch->rate), patch->max_half_length};
+    return (GrainRequest){.width = 1,
+                          .each = formant_each_initial,
+                          .vowel = vowel,
+                          .pitch = (float)(hz / patch->rate),
+                          .room = patch->max_half_length};
 }
 
 typedef void GrainsPlanKernel(GrainSet *set, const FormantPatch *patch, const GrainRequest *request);
 KERNEL_DECLARE(GrainsPlanKernel, grains_plan);
 
-// `out` is aligned to CACHE_LINE.
-typedef void GrainsAddKernel(float *out, const GrainSet *set, const Pulse *pulse);
+// Adds those of the grains that are at `rate` to `out`, which has that rate and is aligned to CACHE_LINE.
+typedef void GrainsAddKernel(float *out, GrainRate rate, const GrainSet *set, const Pulse *pulse);
 KERNEL_DECLARE(GrainsAddKernel, grains_add);

@@ -27,3 +27,11 @@ extern const ParamSet formant_params;
 
 // The initial values from FORMANT_EACH_HZ on.
 extern const float formant_each_initial[FORMANT_EACH_COUNT];
+
+// Compares two lists of the parameters from FORMANT_EACH_HZ on.
+static inline bool formant_each_equal(const float *a, const float *b) {
+    int differences = 0;
+    for (int i = 0; i < FORMANT_EACH_COUNT; i++)
+        differences += a[i] != b[i];
+    return differences == 0;
+}

@@ -1,14 +1,23 @@
 // Works out each grain's centre, bandwidth and gain from the patch and the parameters, a formant to a lane.
+#include "dsp/base/units.h"
 #include "dsp/simd/vector_math.h"
 #include "dsp/voices/formant/grains.h"
 
-// The formants from `first` on, in as many lanes as there are.
+// A weak formant may take the upsampler's error of a stronger one, up to this many times its own.
+#define MOST_MASKING 10.0F
+
+#define OCTAVES_IN_A_DB (M_LN10 / M_LN2 / 20)
+
 typedef struct {
     GrainSet *set;
-    int first;
-    float per_room, per_longest; // 1 over the request's room and the patch's longest half length
-    Vector centre, bandwidth, gain;
-    Vector offset, half_length, wanted_half_length; // gathered over the layers
+    const GrainRequest *request;
+    const VowelPatch *from, *to;
+    float per_room, per_longest;        // 1 over the request's room and the patch's longest half length
+    PerFormant bandwidth, gain;         // before the layers share them out
+    float loudest;                      // of those gains; 0 if envelopes may silence it
+    int first;                          // the formant in lane 0
+    Vector offset;                      // gathered over the layers
+    PerFormant steps[MAX_GRAIN_LAYERS]; // of each grain's rate; 0 where there is none
 } Plan;
 
 KERNEL_INLINE Vector blend(const float *from, const float *to, int first, Vector share) {
@@ -21,6 +30,25 @@ KERNEL_INLINE Vector share_where_present(const float *from, const float *to, int
     Vector none = {0};
     return vector_select(vector_load(from + first) == 0, none + 1,
                          vector_select(vector_load(to + first) == 0, none, share));
+}
+
+// The lanes for which `mask` holds, as bits.
+KERNEL_INLINE FormantMask lane_bits(IntVector mask) {
+#define LANE_BIT(lane) 1 << (lane)
+    mask &= (IntVector){EACH_LANE(LANE_BIT)};
+    FormantMask bits = 0;
+    UNROLLED
+    for (int lane = 0; lane < LANES; lane++)
+        bits |= mask[lane];
+    return bits;
+}
+
+KERNEL_INLINE float largest_lane(Vector values) {
+    float largest = values[0];
+    UNROLLED
+    for (int lane = 1; lane < LANES; lane++)
+        largest = values[lane] > largest ? values[lane] : largest;
+    return largest;
 }
 
 // exp(-x) - 1, with its full precision for small x.
@@ -37,75 +65,140 @@ static float prototype_response(const Prototype *prototype, float bandwidths) {
     return near[0] + (place - (float)(int)place) * (near[1] - near[0]);
 }
 
+// Whether the upsampler restores a Gaussian grain with an error under its floor, against the formant's level
+// or a louder one's. In dB the grain's spectrum is a parabola and the error is under a line, so their sum has
+// one peak.
+KERNEL_INLINE IntVector fits_low_rate(const Plan *plan, Vector centre, Vector bandwidth, Vector gain) {
+    const double slope = UPSAMPLER_ERROR_SLOPE * OCTAVES_IN_A_DB * LOW_RATE_STEP;
+    Vector peak = (float)((UPSAMPLER_ERROR_DB - UPSAMPLER_FLOOR_DB) * OCTAVES_IN_A_DB) +
+                  (float)slope * centre + (float)(slope * slope / 8) * bandwidth * bandwidth;
+    Vector own = vector_load(plan->gain + plan->first);
+    Vector masking = vector_min(vector_max(own, vector_splat(plan->loudest)), MOST_MASKING * own);
+    // A very faint skirt would pass the first test wherever it lay.
+    return (gain * vector_exp2(peak) < masking) & (peak < 10);
+}
+
 // `vowel` gives the prototypes; NULL for a skirt.
-KERNEL_INLINE void plan_layer(Plan *plan, GrainLayer *layer, const VowelPatch *vowel, Vector width,
-                              Vector share) {
+KERNEL_INLINE void plan_layer(Plan *plan, int index, const VowelPatch *vowel, Vector width, Vector share) {
+    GrainLayer *layer = &plan->set->layers[index];
     int first = plan->first;
-    Vector none = {0};
+    Vector none = {0}, centre = vector_load(plan->set->centre + first);
     Vector extent = vowel ? vector_load(vowel->extent + first) : none + GAUSSIAN_EXTENT;
     Vector reach = vowel ? vector_load(vowel->reach + first) : none + GAUSSIAN_REACH;
 
     // A grain is narrowed until its band ends under half the rate, and fades out as that becomes impossible.
-    Vector narrowest = extent * plan->per_longest, widest = (0.5F - plan->centre) / reach;
-    Vector gain = plan->gain * share * vector_min(vector_max(widest / narrowest - 1, none), none + 1);
-    Vector wanted = vector_max(vector_min(plan->bandwidth * width, widest), narrowest);
-    Vector bandwidth = vector_max(wanted, extent * plan->per_room);
-    plan->wanted_half_length =
-        vector_max(plan->wanted_half_length, vector_select(gain > 0, extent / wanted, none));
+    Vector narrowest = extent * plan->per_longest, widest = (0.5F - centre) / reach;
+    Vector gain = vector_load(plan->gain + first) * share *
+                  vector_min(vector_max(widest / narrowest - 1, none), none + 1);
+    Vector wanted = vector_max(vector_min(vector_load(plan->bandwidth + first) * width, widest), narrowest);
+    Vector bandwidth = vector_max(wanted, extent * plan->per_room), per_bandwidth = 1 / bandwidth;
     gain = vector_select(bandwidth < widest * 1.01F, gain, none);
 
-    Vector per_bandwidth = 1 / bandwidth, half_length = extent * per_bandwidth;
-    plan->half_length = vector_max(plan->half_length, vector_select(gain > 0, half_length, none));
+    Vector low_step = vector_splat(plan->request->low_rate_allowed ? LOW_RATE_STEP : 1);
+    Vector step = vector_select(fits_low_rate(plan, centre, bandwidth, gain), low_step, none + 1);
+    Vector from_zero = centre * per_bandwidth, at_zero = vector_exp2(-2 * from_zero * from_zero);
     layer->prototypes = vowel && vowel->shaped ? vowel->prototypes : NULL;
+    FormantMask special = lane_bits(extent * per_bandwidth > step * (SHORT_WING_VECTORS * LANES));
+    for (int lane = 0; layer->prototypes && lane < LANES; lane++)
+        if (layer->prototypes[first + lane]) {
+            at_zero[lane] = prototype_response(layer->prototypes[first + lane], from_zero[lane]);
+            step[lane] = 1;
+            special |= 1U << lane;
+        }
+    layer->special = first ? layer->special | special << first : special;
+    plan->offset += gain * at_zero;
+
+    Vector square = bandwidth * step * bandwidth * step;
+    vector_store(plan->steps[index] + first, vector_select(gain > 0, step, none));
     vector_store(layer->gain + first, gain);
     vector_store(layer->bandwidth + first, bandwidth);
-    vector_store(layer->half_length + first, half_length);
-    vector_store(layer->shrink + first,
-                 fall_less_one((float)(2 * GAUSSIAN_FALL * LANES * LANES) * bandwidth * bandwidth));
-
-    Vector from_zero = plan->centre * per_bandwidth, at_zero = vector_exp2(-2 * from_zero * from_zero);
-    for (int lane = 0; layer->prototypes && lane < LANES; lane++)
-        if (layer->prototypes[first + lane])
-            at_zero[lane] = prototype_response(layer->prototypes[first + lane], from_zero[lane]);
-    plan->offset += gain * at_zero;
+    vector_store(layer->half_length + first, extent * per_bandwidth);
+    vector_store(layer->height + first, (float)GAUSSIAN_PEAK * gain * bandwidth);
+    vector_store(layer->fall + first, (float)(-GAUSSIAN_FALL * M_LOG2E) * square);
+    Vector shrink = fall_less_one((float)(2 * GAUSSIAN_FALL * LANES * LANES) * square);
+    vector_store(layer->shrink + first, shrink);
+    vector_store(layer->keep + first, shrink + 1);
 }
 
-KERNEL_INLINE void plan_carrier(const Plan *plan) {
-    Vector turns = plan->centre * LANES, half_turns = vector_round(2 * turns);
-    turns -= half_turns / 2;
-    Vector odd = half_turns - 2 * vector_round(half_turns / 2), half_sine = vector_sin_turns(turns / 2);
+// Lists the grains at `rate`, and sets their carriers.
+KERNEL_INLINE void plan_rate(const Plan *plan, GrainRate rate) {
     GrainSet *set = plan->set;
-    vector_store(set->centre + plan->first, plan->centre);
-    vector_store(set->flip + plan->first, 1 - 2 * vector_abs(odd));
-    vector_store(set->turn_sine + plan->first, vector_sin_turns(turns));
-    vector_store(set->turn_pull + plan->first, -4 * half_sine * half_sine);
+    GrainCarriers *carriers = &set->carriers[rate];
+    float step = (float)grain_rate_step(rate);
+    Vector longest = {0};
+    carriers->formants = 0;
+    for (int l = 0; l < set->layer_count; l++) {
+        GrainLayer *layer = &set->layers[l];
+        layer->formants[rate] = 0;
+        for (int first = 0; first < set->formant_count; first += LANES) {
+            IntVector here = vector_load(plan->steps[l] + first) == step;
+            layer->formants[rate] |= lane_bits(here) << first;
+            longest =
+                vector_max(longest, vector_select(here, vector_load(layer->half_length + first), longest));
+        }
+        carriers->formants |= layer->formants[rate];
+    }
+    if (!carriers->formants)
+        return;
+    carriers->half_length = largest_lane(longest);
+    if (carriers->half_length > set->half_length)
+        set->half_length = carriers->half_length;
+
+    for (int first = 0; first < set->formant_count; first += LANES) {
+        Vector turns = vector_load(set->centre + first) * (step * LANES),
+               half_turns = vector_round(2 * turns);
+        turns -= half_turns / 2;
+        Vector odd = half_turns - 2 * vector_round(half_turns / 2), half_sine = vector_sin_turns(turns / 2);
+        vector_store(carriers->flip + first, 1 - 2 * vector_abs(odd));
+        vector_store(carriers->turn_sine + first, vector_sin_turns(turns));
+        vector_store(carriers->turn_pull + first, -4 * half_sine * half_sine);
+    }
 }
 
 KERNEL_INLINE Vector each_param(const GrainRequest *request, FormantParam param, int first) {
     return vector_load(request->each + (param - FORMANT_EACH_HZ) + first);
 }
 
-KERNEL_INLINE void plan_formants(Plan *plan, const VowelPatch *from, const VowelPatch *to, float rate,
-                                 const GrainRequest *request) {
-    int first = plan->first;
+// Sets the centre, bandwidth and gain of each formant as a whole.
+KERNEL_INLINE void plan_formants(Plan *plan, const FormantPatch *patch) {
+    const GrainRequest *request = plan->request;
+    const VowelPatch *from = plan->from, *to = plan->to;
+    Vector none = {0}, loudest = none, lowest_tracking = none + 1;
+    for (int first = 0; first < plan->set->formant_count; first += LANES) {
+        Vector share = share_where_present(from->present, to->present, first, vector_splat(request->blend));
 
-    Vector blended = vector_splat(request->blend);
-    Vector share = share_where_present(from->present, to->present, first, blended);
+        Vector set_hz = each_param(request, FORMANT_EACH_HZ, first);
+        Vector octaves = (request->shift + each_param(request, FORMANT_EACH_SHIFT, first)) * (1 / 12.0F);
+        Vector centre = vector_exp2(
+            octaves + vector_select(set_hz > 0, none, blend(from->log_centre, to->log_centre, first, share)));
+        centre = vector_select(set_hz > 0, centre * set_hz * (1 / (float)patch->rate), centre);
+        Vector tracking = blend(from->tracks_pitch, to->tracks_pitch, first, share);
+        lowest_tracking = vector_min(lowest_tracking, vector_select(tracking > 0, centre, lowest_tracking));
+        centre += tracking * vector_max(request->pitch - centre, none);
+        vector_store(plan->set->centre + first, vector_min(centre, vector_splat(0.5F)));
 
-    Vector set_hz = each_param(request, FORMANT_EACH_HZ, first);
-    Vector octaves = (request->shift + each_param(request, FORMANT_EACH_SHIFT, first)) * (1 / 12.0F);
-    Vector centre =
-        vector_exp2(octaves + vector_select(set_hz > 0, (Vector){0},
-                                            blend(from->log_centre, to->log_centre, first, share)));
-    centre = vector_select(set_hz > 0, centre * set_hz * (1 / rate), centre);
-    centre += blend(from->tracks_pitch, to->tracks_pitch, first, share) *
-              vector_max(request->pitch - centre, (Vector){0});
-    plan->centre = vector_min(centre, vector_splat(0.5F));
+        vector_store(plan->bandwidth + first,
+                     vector_exp2(blend(from->log_bandwidth, to->log_bandwidth, first, share)) *
+                         request->width * each_param(request, FORMANT_EACH_WIDTH, first));
+        Vector gain = vector_exp2(blend(from->log_gain, to->log_gain, first, share) +
+                                  each_param(request, FORMANT_EACH_GAIN, first) * (float)OCTAVES_IN_A_DB);
+        vector_store(plan->gain + first, gain);
+        loudest =
+            vector_max(loudest, gain * vector_load(from->present + first) * vector_load(to->present + first));
+    }
+    plan->loudest = patch->enveloped ? 0 : largest_lane(loudest);
+    plan->set->lowest_tracking = -largest_lane(-lowest_tracking);
+}
 
-    plan->bandwidth = vector_exp2(blend(from->log_bandwidth, to->log_bandwidth, first, share)) *
-                      request->width * each_param(request, FORMANT_EACH_WIDTH, first);
-    plan->gain = vector_exp2(blend(from->log_gain, to->log_gain, first, share) +
-                             each_param(request, FORMANT_EACH_GAIN, first) * (float)(M_LN10 / M_LN2 / 20));
+// Higher formants have more of the noise.
+static void plan_breath(GrainSet *set, float breath, float rate) {
+    for (int k = 0; k < set->formant_count; k++) {
+        float tilted = breath * (set->centre[k] * rate + 1) * (1 / BREATH_PIVOT_HZ);
+        float noise = tilted / (tilted + (1 - breath));
+        set->noise[k] = noise;
+        set->voiced[k] = noise < 1 ? sqrtf(1 - noise * noise) : 0;
+        set->offset[k] *= set->voiced[k];
+    }
 }
 
 static bool prototypes_differ(const VowelPatch *from, const VowelPatch *to, int count) {
@@ -122,15 +215,21 @@ void KERNEL(grains_plan)(GrainSet *set, const FormantPatch *patch, const GrainRe
     bool crossfaded = prototypes_differ(from, to, set->formant_count);
     set->layer_count = 1 + crossfaded + skirt_count;
 
-    Plan plan = {set, .per_room = 1 / request->room, .per_longest = 1 / patch->max_half_length};
+    // Not cleared, which would take as long as a layer.
+    Plan plan;
+    plan.set = set;
+    plan.request = request;
+    plan.from = from;
+    plan.to = to;
+    plan.per_room = 1 / request->room;
+    plan.per_longest = 1 / patch->max_half_length;
+    plan_formants(&plan, patch);
+
     Vector blended = vector_splat(request->blend), one = vector_splat(1);
     for (int first = 0; first < set->formant_count; first += LANES) {
         plan.first = first;
         plan.offset = (Vector){0};
-        plan_formants(&plan, from, to, (float)patch->rate, request);
-        plan_carrier(&plan);
-
-        GrainLayer *layer = set->layers;
+        int layer = 0;
         if (crossfaded) {
             plan_layer(&plan, layer++, from, one, (1 - blended) * vector_load(from->main_share + first));
             plan_layer(&plan, layer++, to, one, blended * vector_load(to->main_share + first));
@@ -144,12 +243,9 @@ void KERNEL(grains_plan)(GrainSet *set, const FormantPatch *patch, const GrainRe
         }
         vector_store(set->offset + first, plan.offset);
     }
-
-    float longest = 1, wanted = 1;
-    for (int lane = 0; lane < min_int(LANES, set->formant_count); lane++) {
-        longest = plan.half_length[lane] > longest ? plan.half_length[lane] : longest;
-        wanted = plan.wanted_half_length[lane] > wanted ? plan.wanted_half_length[lane] : wanted;
-    }
-    set->half_length = longest;
-    set->wanted_half_length = wanted;
+    set->half_length = 1;
+    plan_rate(&plan, FULL_RATE);
+    plan_rate(&plan, LOW_RATE);
+    if (request->breath > 0)
+        plan_breath(set, request->breath, (float)patch->rate);
 }

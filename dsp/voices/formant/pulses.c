@@ -1,9 +1,5 @@
 #include "dsp/voices/formant/pulses.h"
 
-#include "dsp/voices/formant/jitter.h"
-
-#include <string.h>
-
 // Harmonics keep their levels only if pulses grow as they get rarer. Under the lowest MIDI note they stop.
 #define RAREST_GROWING_HZ 8.0
 
@@ -12,58 +8,49 @@
 
 #define LENGTH_TOLERANCE 0.01F // frames
 
+// Grains that have at least this share of the room that they need are cut, where they are 62 dB down. So
+// slowly narrowing formants can share a plan.
+#define ENOUGH_ROOM 0.998F
+
 static float positive(float value) {
     return value > 0 ? value : 0;
 }
 
-static float breath_of(const FormantVoice *voice) {
-    return (float)clamp(voice->patch->delivery.breath + voice->params[FORMANT_BREATH], 0, 1);
+static GrainRequest request_of(const FormantVoice *voice) {
+    return (GrainRequest){.shift = voice->params[FORMANT_SHIFT],
+                          .width = voice->params[FORMANT_WIDTH],
+                          .breath = voice->breath,
+                          .each = voice->each_is_set ? voice->each : formant_each_initial,
+                          .vowel = voice->vowel,
+                          .blend = voice->blend,
+                          .pitch = (float)(voice->hz / voice->patch->rate),
+                          .room = voice->patch->max_half_length,
+                          .low_rate_allowed = true};
 }
 
-static bool formants_stand_still(const FormantVoice *voice) {
-    const VowelPatch *vowel = &voice->patch->vowels[voice->vowel];
-    return voice->blend == 0 && voice->params[FORMANT_SHIFT] == 0 && voice->params[FORMANT_WIDTH] == 1 &&
-           !voice->each_is_set && breath_of(voice) == 0 && vowel->response.rows &&
-           voice->hz <= vowel->lowest_tracking * voice->patch->rate;
+static bool plan_serves(const SharedPlan *plan, const GrainRequest *request) {
+    const GrainRequest *known = &plan->request;
+    float untracked = plan->set.lowest_tracking;
+    return request->shift == known->shift && request->width == known->width &&
+           request->breath == known->breath && request->vowel == known->vowel &&
+           request->blend == known->blend &&
+           ((request->pitch <= untracked && known->pitch <= untracked) || request->pitch == known->pitch) &&
+           (request->each == known->each || formant_each_equal(request->each, known->each));
 }
 
-static void refresh(FormantVoice *voice) {
-    const FormantPatch *patch = voice->patch;
-    float place = (float)clamp(voice->params[FORMANT_MORPH], 0, 1) * (float)(patch->vowel_count - 1);
-    voice->vowel = (int)(place + 1e-5F);
-    voice->blend = place - (float)voice->vowel > 1e-5F ? place - (float)voice->vowel : 0;
-
-    const VowelPatch *from = &patch->vowels[voice->vowel], *to = from + (voice->blend > 0);
-    voice->gain = voice->note.velocity * voice->note.strike;
-    if (from->pitch_levels.count > 0 || to->pitch_levels.count > 0) {
-        double db = curve_at(&from->pitch_levels, voice->hz);
-        if (to != from)
-            db += voice->blend * (curve_at(&to->pitch_levels, voice->hz) - db);
-        voice->gain *= (float)db_to_gain(db);
+// The voice's grains, with all the room that they need.
+static const GrainSet *share_plan(SharedPlan *plan, const FormantVoice *voice) {
+    GrainRequest request = request_of(voice);
+    if (plan->patch != voice->patch || !plan_serves(plan, &request)) {
+        plan->patch = voice->patch;
+        plan->request = request;
+        KERNEL_PICK(grains_plan)(&plan->set, plan->patch, &request);
     }
-    voice->response = formants_stand_still(voice) ? &from->response : NULL;
-    voice->stale = voice->planned = false;
-}
-
-// A plan is kept until something changes, unless its grains had to be widened or now have to be.
-static const GrainSet *plan(FormantVoice *voice, float room) {
-    GrainSet *set = &voice->grains;
-    if (!voice->planned || room < set->half_length - LENGTH_TOLERANCE) {
-        GrainRequest request = {voice->params[FORMANT_SHIFT],
-                                voice->params[FORMANT_WIDTH],
-                                voice->each_is_set ? voice->each : formant_each_initial,
-                                voice->vowel,
-                                voice->blend,
-                                (float)(voice->hz / voice->patch->rate),
-                                room};
-        KERNEL_PICK(grains_plan)(set, voice->patch, &request);
-        voice->planned = room > set->wanted_half_length - LENGTH_TOLERANCE;
-    }
-    return set;
+    return &plan->set;
 }
 
 // The frames from a train's next pulse to the one after, with vibrato and jitter.
-static double next_period(const FormantVoice *voice, Train *train, double hz) {
+static double next_period(const FormantVoice *voice, PulseTrain *train, double hz) {
     const FormantPatch *patch = voice->patch;
     const Delivery *delivery = &patch->delivery;
     float vibrato = positive((float)delivery->vibrato_cents + voice->params[FORMANT_VIBRATO]);
@@ -76,28 +63,12 @@ static double next_period(const FormantVoice *voice, Train *train, double hz) {
         vibrato *= (float)(seconds / delivery->vibrato_onset);
     float cents = vibrato * sinf((float)TWO_PI * train->vibrato_turns);
     if (jitter > 0)
-        cents += jitter * jitter_at(voice->jitter_seed, seconds);
+        cents += jitter * jitter_at(&train->jitter, voice->jitter_seed, seconds);
     double period = exp2f(cents * (-1 / 1200.0F)) / hz;
     float turns = train->vibrato_turns + (float)(period * delivery->vibrato_hz) * voice->vibrato_factor *
                                              voice->params[FORMANT_VIBRATO_RATE];
     train->vibrato_turns = turns - (float)(int)turns;
     return period * patch->rate;
-}
-
-// Makes `pending` hold the first `frames` from the start of the current block, and returns that start.
-static float *reserve_pending(FormantVoice *voice, int frames) {
-    if (voice->head >= PENDING_START + PENDING_SLACK) {
-        memmove(voice->pending + PENDING_START, voice->pending + voice->head,
-                sizeof(float) * (voice->tail - voice->head));
-        voice->tail -= voice->head - PENDING_START;
-        voice->head = PENDING_START;
-    }
-    int tail = voice->head + (int)round_up(frames, BLOCK_FRAMES);
-    if (tail > voice->tail) {
-        memset(voice->pending + voice->tail, 0, sizeof(float) * (tail - voice->tail));
-        voice->tail = tail;
-    }
-    return voice->pending + voice->head;
 }
 
 // `centre` is counted from the start of the current block. False if too many pulses overlap.
@@ -152,57 +123,80 @@ static float cut_envelope(GrainEnvelope *cut, const FormantEnvelope *envelope, d
     return level;
 }
 
-// Grains with random weights add up to noise in the shape of their formant. Returns the share of the grain
-// that stays voiced; the two powers add up to 1.
-static float breathe(Random *random, float breath, float hz, float *real, float *imaginary) {
-    float tilted = breath * (hz + 1) / BREATH_PIVOT_HZ, noise = tilted / (tilted + (1 - breath));
-    float voiced = sqrtf(positive(1 - noise * noise));
-    uint64_t bits = random_bits(random);
-    float scale = noise * 1.2247449F * 0x1p-31F; // each of the two uniform parts has half the power
-    *real = voiced + scale * (float)(int32_t)bits;
-    *imaginary = scale * (float)(int32_t)(bits >> 32);
-    return voiced;
+// Sets the pulse's envelopes and each formant's level at its centre. True if any envelope has a knee.
+static bool cut_envelopes(Pulse *pulse, GrainEnvelope *cuts, float *levels, const FormantPatch *patch,
+                          double centre) {
+    bool bent = false;
+    pulse->enveloped = patch->enveloped & pulse->formants;
+    pulse->envelopes = cuts;
+    for (FormantMask left = pulse->enveloped; left; left &= left - 1) {
+        int k = __builtin_ctz(left);
+        levels[k] = cut_envelope(&cuts[k], &patch->envelopes[k], centre, pulse->room);
+        bent |= cuts[k].knee_count > 0;
+        if (cuts[k].level == 0 && cuts[k].slope == 0 && cuts[k].knee_count == 0)
+            pulse->formants &= ~(1U << k);
+    }
+    return bent;
 }
 
-// Returns the mean of a train of such pulses, at a gain of 1.
-static float launch_computed(FormantVoice *voice, int t, const GrainSet *set, float gain) {
-    const FormantPatch *patch = voice->patch;
-    Train *train = &voice->trains[t];
-    double centre = train->centre - (double)voice->age;
-    float breath = breath_of(voice), offset = 0;
-    PerFormant real, imaginary;
-    GrainEnvelope envelopes[MAX_FORMANTS];
-    Pulse pulse = {(int)centre,
-                   (float)(centre - (int)centre),
-                   gain,
-                   patch->trains[t].formants,
-                   breath > 0 ? real : NULL,
-                   imaginary,
-                   patch->enveloped,
-                   envelopes};
-    for (int k = 0; k < set->formant_count; k++) {
-        if (!(pulse.formants >> k & 1))
-            continue;
-        float share = 1;
-        if (pulse.enveloped >> k & 1) {
-            const GrainEnvelope *cut = &envelopes[k];
-            share = cut_envelope(&envelopes[k], &patch->envelopes[k], train->centre, set->half_length);
-            if (cut->level == 0 && cut->slope == 0 && cut->knee_count == 0)
-                pulse.formants &= ~(1U << k);
-        }
-        if (breath > 0)
-            share *=
-                breathe(&train->breath, breath, set->centre[k] * (float)patch->rate, &real[k], &imaginary[k]);
-        offset += share * set->offset[k];
+// Grains with random weights add up to noise in the shape of their formant.
+static void draw_breath(Random *random, const GrainSet *set, FormantMask formants, float *real,
+                        float *imaginary) {
+    for (; formants; formants &= formants - 1) {
+        int k = __builtin_ctz(formants);
+        uint64_t bits = random_bits(random);
+        float scale = set->noise[k] * (1.2247449F * 0x1p-31F); // each uniform part has half the power
+        real[k] = set->voiced[k] + scale * (float)(int32_t)bits;
+        imaginary[k] = scale * (float)(int32_t)(bits >> 32);
     }
-    float *out = reserve_pending(voice, pulse.frame + (int)set->half_length + GRAIN_MARGIN + 1);
-    KERNEL_PICK(grains_add)(out, set, &pulse);
+}
+
+// `set` has the grains that the voice would like, and `room` is what they get. Returns the mean of a train of
+// such pulses, at a gain of 1.
+static float launch_computed(FormantVoice *voice, int t, const GrainSet *set, float room, float gain) {
+    const FormantPatch *patch = voice->patch;
+    PulseTrain *train = &voice->trains[t];
+    double centre = train->centre - (double)voice->age;
+    FormantMask formants = patch->trains[t].formants & ((1U << set->formant_count) - 1);
+    Pulse pulse = {.frame = (int)centre,
+                   .fraction = (float)(centre - (int)centre),
+                   .room = room < set->half_length ? room : set->half_length,
+                   .gain = gain,
+                   .formants = formants};
+    PerFormant levels, real, imaginary;
+    GrainEnvelope envelopes[MAX_FORMANTS];
+    bool bent = patch->enveloped && cut_envelopes(&pulse, envelopes, levels, patch, train->centre);
+
+    GrainSet own;
+    if (bent || room < ENOUGH_ROOM * set->half_length) {
+        GrainRequest request = request_of(voice);
+        request.room = room;
+        request.low_rate_allowed = !bent;
+        KERNEL_PICK(grains_plan)(&own, patch, &request);
+        set = &own;
+    }
+    if (voice->breath > 0) {
+        draw_breath(&train->breath, set, formants, real, imaginary);
+        pulse.weights_real = real;
+        pulse.weights_imaginary = imaginary;
+    }
+    for (GrainRate rate = 0; rate < GRAIN_RATE_COUNT; rate++)
+        if (set->carriers[rate].formants & pulse.formants) {
+            int end = pulse.frame + (int)set->carriers[rate].half_length;
+            KERNEL_PICK(grains_add)(formant_voice_reserve(voice, rate, end), rate, set, &pulse);
+        }
+
+    float offset = 0;
+    for (; formants; formants &= formants - 1) {
+        int k = __builtin_ctz(formants);
+        offset += set->offset[k] * (pulse.enveloped >> k & 1 ? levels[k] : 1);
+    }
     return offset;
 }
 
-static void launch(FormantVoice *voice, int t) {
+static void launch(FormantVoice *voice, int t, SharedPlan *plan) {
     const FormantPatch *patch = voice->patch;
-    Train *train = &voice->trains[t];
+    PulseTrain *train = &voice->trains[t];
     double hz = clamp(voice->hz * patch->trains[t].ratio, MIN_NOTE_HZ, INFINITY);
     float room = (float)(train->centre - train->launch), half_length = room, offset = 0;
     double period = hz < patch->rate / 2 ? next_period(voice, train, hz) : BLOCK_FRAMES;
@@ -216,9 +210,10 @@ static void launch(FormantVoice *voice, int t) {
             half_length = response->half_length;
             offset = response->offset;
         } else {
-            const GrainSet *set = plan(voice, (float)clamp(room, 1, MAX_HALF_LENGTH_IN_PERIODS * period));
-            half_length = set->wanted_half_length;
-            offset = launch_computed(voice, t, set, gain);
+            const GrainSet *set = share_plan(plan, voice);
+            half_length = set->half_length;
+            room = (float)clamp(room, 1, MAX_HALF_LENGTH_IN_PERIODS * period);
+            offset = launch_computed(voice, t, set, room, gain);
         }
         offset *= gain / (float)share;
     }
@@ -234,7 +229,8 @@ static void launch(FormantVoice *voice, int t) {
 static void gather_trains(FormantVoice *voice) {
     voice->due = INFINITY;
     voice->offset_target = 0;
-    for (const Train *train = voice->trains; train < voice->trains + voice->patch->train_count; train++) {
+    for (const PulseTrain *train = voice->trains; train < voice->trains + voice->patch->train_count;
+         train++) {
         voice->due = train->launch < voice->due ? train->launch : voice->due;
         voice->offset_target += train->offset;
     }
@@ -243,32 +239,34 @@ static void gather_trains(FormantVoice *voice) {
         1 / (float)clamp(voice->trains->centre - voice->trains->launch, 4 * BLOCK_FRAMES, INFINITY);
 }
 
-void pulses_launch(FormantVoice *voice, int end) {
+void pulses_launch(FormantVoice *voice, int end, SharedPlan *plan) {
     if (voice->stale)
-        refresh(voice);
+        formant_voice_refresh(voice);
     double until = (double)(voice->age + end);
     for (int t = 0; t < voice->patch->train_count; t++)
         while (voice->trains[t].launch < until)
-            launch(voice, t);
+            launch(voice, t, plan);
     gather_trains(voice);
 }
 
 void pulses_begin(FormantVoice *voice, Random *random) {
     const FormantPatch *patch = voice->patch;
-    refresh(voice);
-    float centre = plan(voice, patch->max_half_length)->wanted_half_length;
+    formant_voice_refresh(voice);
+    SharedPlan plan;
+    plan.patch = NULL;
+    float centre = voice->response ? voice->response->half_length : share_plan(&plan, voice)->half_length;
     float vibrato_turns = (float)random_between(random, 0, 1);
     for (int t = 0; t < patch->train_count; t++)
-        voice->trains[t] = (Train){.centre = centre,
-                                   .period = (float)(patch->rate / (voice->hz * patch->trains[t].ratio)),
-                                   .vibrato_turns = vibrato_turns,
-                                   .breath = {random_bits(random)}};
+        voice->trains[t] = (PulseTrain){.centre = centre,
+                                        .period = (float)(patch->rate / (voice->hz * patch->trains[t].ratio)),
+                                        .vibrato_turns = vibrato_turns,
+                                        .breath = {random_bits(random)}};
     gather_trains(voice);
 }
 
 void pulses_retune(FormantVoice *voice, double hz, int offset) {
     double now = (double)(voice->age + offset), stretch = voice->hz / hz;
-    for (Train *train = voice->trains; train < voice->trains + voice->patch->train_count; train++) {
+    for (PulseTrain *train = voice->trains; train < voice->trains + voice->patch->train_count; train++) {
         double wait = train->launch - now, room = train->centre - train->launch;
         train->launch = now + clamp(wait * stretch, 0, voice->patch->rate / MIN_NOTE_HZ + wait);
         train->centre = train->launch + room;
@@ -279,20 +277,6 @@ void pulses_retune(FormantVoice *voice, double hz, int offset) {
 }
 
 void pulses_carry_on(FormantVoice *voice, const FormantVoice *old) {
-    voice->head = PENDING_START;
-    voice->tail = PENDING_START + old->tail - old->head;
-    memcpy(voice->pending + voice->head, old->pending + old->head, sizeof(float) * (old->tail - old->head));
-
-    // Stored pulses point into the old patch, so they move to `pending`.
-    voice->stored_count = 0;
-    for (const StoredPulse *pulse = old->stored; pulse < old->stored + old->stored_count; pulse++) {
-        int place = (int)stored_pulse_place(pulse, old->age), frames = pulse->last - place;
-        float *out = reserve_pending(voice, frames);
-        const float *row = pulse->row + place;
-        for (int i = 0; i < frames; i++)
-            out[i] += pulse->near * row[i] + pulse->far * row[i + pulse->stride];
-    }
-
     for (int t = 0; t < voice->patch->train_count; t++) {
         int match = old->patch->train_count - 1;
         while (match > 0 && old->patch->trains[match].ratio != voice->patch->trains[t].ratio)
@@ -303,6 +287,5 @@ void pulses_carry_on(FormantVoice *voice, const FormantVoice *old) {
             voice->trains[t].breath.state += t;
         }
     }
-    voice->stale = true;
     gather_trains(voice);
 }

@@ -1,17 +1,24 @@
 // Decides when a formant voice's pulses fall, and starts their grains. Audio thread.
 #pragma once
 
-#include "dsp/voices/formant/state.h"
+#include "dsp/voices/formant/voice.h"
+
+// The grains that were planned last. The voices of a pool mostly ask for the same, so those that are rendered
+// together share one plan. It points into them, and holds until one of them is updated.
+typedef struct {
+    const FormantPatch *patch; // NULL until there is a plan
+    GrainRequest request;
+    GrainSet set;
+} SharedPlan;
 
 // Puts the first pulse of every train on one centre, with the longest grain starting at age 0.
 void pulses_begin(FormantVoice *voice, Random *random);
 
 // Launches every pulse that is due before frame `end` of the current block.
-void pulses_launch(FormantVoice *voice, int end);
+void pulses_launch(FormantVoice *voice, int end, SharedPlan *plan);
 
 // Changes the pitch from frame `offset` of the current block.
 void pulses_retune(FormantVoice *voice, double hz, int offset);
 
-// For a copy of a voice that now has another patch: takes over the trains of `old`, and the pulses that it
-// has launched.
+// For a copy of a voice that has another patch: takes over the trains of `old`.
 void pulses_carry_on(FormantVoice *voice, const FormantVoice *old);

@@ -11,15 +11,99 @@ KERNEL_INLINE Vector fade_at(Fade fade, Vector frames) {
     return x * x * (3 - 2 * x);
 }
 
-KERNEL_INLINE void render_run(const FormantVoice *voice, int first, float *row) {
+KERNEL_INLINE const float *pending_head(const FormantVoice *voice, GrainRate rate) {
+    return voice->samples + formant_voice_buffer(voice, rate) + voice->pending[rate].head;
+}
+
+// Within each group of four lanes, these take the lower or the upper two of `a`, and then those of `b`.
+#define LOW_TWOS_LANE(lane) ((lane) / 4 * 4 + (lane) % 2 + (lane) % 4 / 2 * LANES)
+#define HIGH_TWOS_LANE(lane) (LOW_TWOS_LANE(lane) + 2)
+
+// Makes LOW_RATE_STEP vectors of frames from one vector of samples at the low rate, and those around it.
+KERNEL_INLINE void upsample_vector(Vector frames[LOW_RATE_STEP], const float *low) {
+    Vector even = {0}, odd = {0}, middle = {0}, on = vector_load(low);
+    UNROLLED
+    for (int i = 0; i < UPSAMPLER_REACH; i++) {
+        Vector before = vector_load(low - i), after = vector_load(low + i + 1), sum = before + after;
+        even += UPSAMPLER_TAPS[i].even * sum;
+        odd += UPSAMPLER_TAPS[i].odd * (before - after);
+        middle += UPSAMPLER_TAPS[i].middle * sum;
+    }
+    Vector early = even + odd, late = even - odd;
+    Vector firsts[] = {VECTOR_SHUFFLE(on, early, ZIP_LOW_LANE), VECTOR_SHUFFLE(on, early, ZIP_HIGH_LANE)};
+    Vector seconds[] = {VECTOR_SHUFFLE(middle, late, ZIP_LOW_LANE),
+                        VECTOR_SHUFFLE(middle, late, ZIP_HIGH_LANE)};
+    UNROLLED
+    for (int i = 0; i < 2; i++) {
+        frames[2 * i] = VECTOR_SHUFFLE(firsts[i], seconds[i], LOW_TWOS_LANE);
+        frames[2 * i + 1] = VECTOR_SHUFFLE(firsts[i], seconds[i], HIGH_TWOS_LANE);
+    }
+    // Group g of vector v has the frames of sample 4·g + v. Each round halves the groups' distance.
+    UNROLLED
+    for (int groups = LANES / 4; groups > 1; groups /= 2) {
+        Vector a = frames[0], b = frames[1], c = frames[2], d = frames[3];
+        frames[0] = VECTOR_SHUFFLE(a, b, EVEN_FOURS_LANE);
+        frames[1] = VECTOR_SHUFFLE(c, d, EVEN_FOURS_LANE);
+        frames[2] = VECTOR_SHUFFLE(a, b, ODD_FOURS_LANE);
+        frames[3] = VECTOR_SHUFFLE(c, d, ODD_FOURS_LANE);
+    }
+}
+
+// Writes the low rate's output to `row` from frame `begin`, and at least until `end`.
+KERNEL_INLINE void upsample(const FormantVoice *voice, int begin, int end, float *row) {
+    const float *low = pending_head(voice, LOW_RATE);
+    for (int first = begin & -(LOW_RATE_STEP * LANES); first < end; first += LOW_RATE_STEP * LANES) {
+        Vector frames[LOW_RATE_STEP];
+        upsample_vector(frames, low + first / LOW_RATE_STEP);
+        UNROLLED
+        for (int v = 0; v < LOW_RATE_STEP; v++) {
+            float *out = row + first + v * LANES;
+            IntVector fresh = vector_lane_numbers() >= (float)(begin - first - v * LANES);
+            vector_store(out, first < begin ? vector_select(fresh, frames[v], vector_load(out)) : frames[v]);
+        }
+    }
+}
+
+// Launches the span's pulses. True if there is output at the low rate, which it leaves upsampled in `row`.
+//
+// The upsampler looks ahead, so a frame is finished before the pulses after it are launched. Otherwise it
+// would depend on whether the span ends between them.
+KERNEL_INLINE bool launch_and_upsample(FormantVoice *voice, const Span *span, SharedPlan *plan, float *row) {
+    bool upsampled = false;
+    for (int begin = span->begin;;) {
+        double due = voice->due - (double)voice->age;
+        int end = due < span->end ? (int)due : span->end;
+        if (begin < end && !pending_is_empty(voice->pending[LOW_RATE])) {
+            if (!upsampled && begin > 0)
+                memset(row, 0, sizeof(BlockRow));
+            upsampled = true;
+            upsample(voice, begin, end, row);
+        }
+        if (end == span->end)
+            break;
+        pulses_launch(voice, end + 1, plan);
+        begin = max_int(begin, end);
+    }
+    if (upsampled && span->end < BLOCK_FRAMES)
+        memset(row + span->end, 0, sizeof(float) * (BLOCK_FRAMES - span->end));
+    return upsampled;
+}
+
+// If `upsampled`, the row holds the low rate's output already.
+KERNEL_INLINE void render_run(const FormantVoice *voice, int first, float *row, bool upsampled) {
     Vector sums[RUN], frames = vector_lane_numbers() + (float)first;
     UNROLLED
     for (int v = 0; v < RUN; v++)
         sums[v] = -voice->offset - voice->offset_step * (frames + (float)(v * LANES));
-    if (voice->head < voice->tail) {
+    if (upsampled) {
         UNROLLED
         for (int v = 0; v < RUN; v++)
-            sums[v] += vector_load(voice->pending + voice->head + first + v * LANES);
+            sums[v] += vector_load(row + first + v * LANES);
+    }
+    if (!pending_is_empty(voice->pending[FULL_RATE])) {
+        UNROLLED
+        for (int v = 0; v < RUN; v++)
+            sums[v] += vector_load(pending_head(voice, FULL_RATE) + first + v * LANES);
     }
     for (const StoredPulse *pulse = voice->stored; pulse < voice->stored + voice->stored_count; pulse++) {
         const float *near = pulse->row + stored_pulse_place(pulse, voice->age) + first,
@@ -43,8 +127,8 @@ KERNEL_INLINE void render_run(const FormantVoice *voice, int first, float *row) 
 
 KERNEL_INLINE void next_block(FormantVoice *voice) {
     voice->age += BLOCK_FRAMES;
-    if (voice->head < voice->tail)
-        voice->head += BLOCK_FRAMES;
+    pending_next_block(&voice->pending[FULL_RATE], pending_block(FULL_RATE));
+    pending_next_block(&voice->pending[LOW_RATE], pending_block(LOW_RATE));
     voice->offset += BLOCK_FRAMES * voice->offset_step;
     voice->offset_step = (voice->offset_target - voice->offset) * voice->offset_speed;
     if (voice->fading) {
@@ -61,25 +145,31 @@ KERNEL_INLINE void prefetch(const void *from, size_t size) {
 
 // Thousands of voices do not fit in the near caches, so what the next ones will read is sent for early.
 KERNEL_INLINE void prefetch_launch(const FormantVoice *voice, int end) {
-    bool due = voice->due < (double)(voice->age + end), computed = voice->head < voice->tail;
+    bool due = voice->due < (double)(voice->age + end);
     if (due)
         prefetch(&voice->patch, offsetof(FormantVoice, trains[1]) - offsetof(FormantVoice, patch));
-    if (computed)
-        prefetch(voice->pending + voice->head,
-                 sizeof(float) * (due ? voice->tail - voice->head : BLOCK_FRAMES));
+    UNROLLED
+    for (GrainRate rate = 0; rate < GRAIN_RATE_COUNT; rate++) {
+        Pending pending = voice->pending[rate];
+        int length = due ? pending.tail - pending.head : pending_block(rate);
+        if (!pending_is_empty(pending))
+            prefetch(pending_head(voice, rate) - PENDING_BORDER,
+                     sizeof(float) * (length + 2 * PENDING_BORDER));
+    }
 }
 
 void KERNEL(formant_render)(void *const *voices, int count, const Span *span, BlockRow *rows) {
+    SharedPlan plan;
+    plan.patch = NULL;
     for (int i = 0; i < count; i++) {
         if (i + VOICES_AHEAD < count)
             prefetch(voices[i + VOICES_AHEAD], 5 * (size_t)CACHE_LINE);
         if (i + 1 < count)
             prefetch_launch(voices[i + 1], span->end);
         FormantVoice *voice = voices[i];
-        if (voice->due < (double)(voice->age + span->end))
-            pulses_launch(voice, span->end);
+        bool upsampled = launch_and_upsample(voice, span, &plan, rows[i]);
         for (int first = 0; first < BLOCK_FRAMES; first += RUN_FRAMES)
-            render_run(voice, first, rows[i]);
+            render_run(voice, first, rows[i], upsampled);
         if (span->end == BLOCK_FRAMES)
             next_block(voice);
     }

@@ -1,6 +1,7 @@
 #include "dsp/voices/formant/spectrum.h"
 
 #include "dsp/base/memory.h"
+#include "dsp/base/units.h"
 #include "dsp/voices/formant/grains.h"
 
 #include <stdlib.h>
@@ -21,7 +22,8 @@ bool formant_spectrum_measure(FormantSpectrum *spectrum, const FormantPatch *pat
     Fft *fft = spectrum->fft;
     if (grain && fft) {
         float gain = (float)db_to_gain(curve_at(&patch->vowels[0].pitch_levels, hz));
-        KERNEL_PICK(grains_add)(grain, &set, &(Pulse){.frame = centre, .gain = gain, .formants = formants});
+        Pulse pulse = {.frame = centre, .room = set.half_length, .gain = gain, .formants = formants};
+        KERNEL_PICK(grains_add)(grain, FULL_RATE, &set, &pulse);
         for (int n = 0; n < 2 * centre; n++)
             fft->time[(n - centre + fft->size) % fft->size] = grain[n];
         fft_forward(fft);

@@ -80,7 +80,7 @@ static bool append_harmonics(cJSON *list, const FormantPatch *patch, double hz, 
 
 static cJSON *achieved(const void *untyped, double rate, double hz, Error *error) {
     const FormantModel *model = untyped;
-    FormantPatch *patch = formant_patch_create(model, rate, NULL, error);
+    FormantPatch *patch = formant_patch_create(model, rate, error);
     FormantSpectrum spectrum;
     cJSON *answer = NULL;
     if (patch && formant_spectrum_measure(&spectrum, patch, hz, ALL_FORMANTS, error)) {

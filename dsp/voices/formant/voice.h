@@ -1,19 +1,16 @@
-// The state of one formant voice. Times are in frames; an age counts them from the start of the note.
+// The state of one formant voice. Times are in frames; an age counts them from the start of the note. Audio
+// thread.
 //
 // A pulse is launched half a grain before its centre, in one of two ways. While the formants stand where the
 // patch has them, it is only noted down, and each block reads it from the patch's stored response. Otherwise
-// its grains are computed and added to `pending`, which holds the output to come.
+// its grains are computed and added to the pending output, most of them at the low rate.
 #pragma once
 
-#include "dsp/base/memory.h"
-#include "dsp/voices/formant/grains.h"
-#include "dsp/voices/voice_kind.h"
+#include "dsp/base/random.h"
+#include "dsp/voices/formant/jitter.h"
+#include "dsp/voices/formant/pending.h"
 
-enum {
-    MAX_STORED_PULSES = 48,
-    PENDING_START = BLOCK_FRAMES,     // leaves GRAIN_MARGIN before it
-    PENDING_SLACK = 4 * BLOCK_FRAMES, // how far the head may go before all is moved back
-};
+enum { MAX_STORED_PULSES = 48 };
 
 typedef struct {
     const float *row; // of a StoredResponse; the pulse lies between it and the next
@@ -28,8 +25,9 @@ typedef struct {
     float period;          // from the pulse before
     float offset;          // the mean that its pulses add to the output
     float vibrato_turns;
+    Jitter jitter;
     Random breath;
-} Train;
+} PulseTrain;
 
 // A position from 0 to 1 that moves evenly. It is that at the start of the current block.
 typedef struct {
@@ -37,18 +35,24 @@ typedef struct {
     float step;
 } Fade;
 
+// The `pitch_levels` of two neighbouring vowels at one pitch, which a morph need not look up again.
+typedef struct {
+    double hz;
+    int vowel;
+    float db, next_db;
+} PitchLevels;
+
 typedef struct {
     // What every block reads comes first, so that it lies in few cache lines.
     int64_t age; // at the start of the current block
     double due;  // the earliest launch of any train
-    int head;    // the current block's place in `pending`
-    int tail;    // `pending` holds nothing from here on; like `head`, a whole number of blocks
+    Pending pending[GRAIN_RATE_COUNT];
+    int full_rate_start; // in `samples`, which begin with those at the low rate
     int stored_count;
-    bool fading;
     float offset, offset_step; // the mean that is taken out of the output, and its change in a frame
     float offset_target, offset_speed;
     Fade attack, release;
-    bool released;
+    bool fading, released;
     bool stale;       // `params` or `hz` have changed since `vowel` to `response` were worked out
     bool each_is_set; // any formant's own parameter is off its initial value
     float params[FORMANT_EACH_HZ];
@@ -56,23 +60,24 @@ typedef struct {
 
     const FormantPatch *patch;
     double hz; // with bend
-
-    bool planned; // `grains` holds
-    int vowel;
-    float blend, gain;
-    const StoredResponse *response; // NULL if the stored one does not apply
-    float vibrato_factor;           // this voice's own, on the rate
-    uint32_t jitter_seed;
-    Train trains[MAX_FORMANTS];
     Note note;
+
+    int vowel;
+    float blend, gain, breath;
+    const StoredResponse *response; // NULL if the stored one does not apply
+    PitchLevels levels;
+
+    float vibrato_factor; // this voice's own, on the rate
+    uint32_t jitter_seed;
+    PulseTrain trains[MAX_FORMANTS];
     float each[FORMANT_EACH_COUNT]; // holds only if `each_is_set`
 
-    GrainSet grains;
-    _Alignas(CACHE_LINE) float pending[];
+    _Alignas(CACHE_LINE) float samples[];
 } FormantVoice;
 
-static inline int pending_capacity(const FormantPatch *patch) {
-    return PENDING_START + PENDING_SLACK + 2 * (int)patch->max_half_length + 4 * BLOCK_FRAMES;
+// Where the buffer of `pending[rate]` begins in `samples`.
+static inline int formant_voice_buffer(const FormantVoice *voice, GrainRate rate) {
+    return rate == LOW_RATE ? 0 : voice->full_rate_start;
 }
 
 // Where the current block lies in a pulse's row.
@@ -80,6 +85,31 @@ static inline uint32_t stored_pulse_place(const StoredPulse *pulse, int64_t age)
     uint32_t place = (uint32_t)age - pulse->start;
     return place < pulse->last ? place : pulse->last;
 }
+
+size_t formant_voice_size(const FormantPatch *patch);
+
+// Starts all but the pulse trains, and takes what it needs from `random`.
+void formant_voice_start(FormantVoice *voice, const FormantPatch *patch, const Note *note,
+                         const float *params, int offset, Random *random);
+
+// Makes `voice` a copy of `old` on another patch, with all that `old` has launched still to be heard.
+void formant_voice_carry_on(FormantVoice *voice, const FormantPatch *patch, const FormantVoice *old);
+
+// The note's frequency under the bend in `params`.
+double formant_voice_bent_hz(const FormantVoice *voice, const float *params);
+
+// Leaves `hz` as it is.
+void formant_voice_take_params(FormantVoice *voice, const float *params, int offset);
+
+// Works out what has gone stale.
+void formant_voice_refresh(FormantVoice *voice);
+
+// Makes room for output at `rate` until `frames` after the start of the current block, and returns that
+// start.
+float *formant_voice_reserve(FormantVoice *voice, GrainRate rate, int frames);
+
+void formant_voice_release(FormantVoice *voice, int offset);
+float formant_voice_level(const FormantVoice *voice);
 
 typedef void FormantRenderKernel(void *const *voices, int count, const Span *span, BlockRow *rows);
 KERNEL_DECLARE(FormantRenderKernel, formant_render);
