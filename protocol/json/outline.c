@@ -199,7 +199,8 @@ static void carry_list(const char *outline, const cJSON *old, cJSON *list) {
         const cJSON *match = old->child;
         while (match && !(is_same_item(match, item, first.key) && earlier-- == 0))
             match = match->next;
-        outline_carry_unknown(outline, match, item);
+        if (match)
+            outline_carry_unknown(outline, match, item);
     }
 }
 

@@ -52,7 +52,9 @@ static bool fold(const char *name, Characters *result) {
     for (; at < MAX_NAME_CHARACTERS && name[at] && !(name[at] & 0x80); at++)
         result->codes[at] = name[at] + (name[at] >= 'A' && name[at] <= 'Z' ? 'a' - 'A' : 0);
     result->count = at;
-    return !name[at] || decompose(name, strlen(name), UTF8PROC_CASEFOLD | UTF8PROC_STRIPMARK, result);
+    size_t length = strnlen(name, MAX_NAME_CHARACTERS);
+    return !name[at] || (length < MAX_NAME_CHARACTERS &&
+                         decompose(name, length, UTF8PROC_CASEFOLD | UTF8PROC_STRIPMARK, result));
 }
 
 // Characters added, dropped, changed or swapped with a neighbour. It gives up past `most`.
