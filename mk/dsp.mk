@@ -18,6 +18,7 @@ library_sources += \
 	dsp/analysis/formant/pitch_track.c dsp/analysis/formant/pitch_track.h \
 	dsp/analysis/formant/resonances.c dsp/analysis/formant/resonances.h \
 	dsp/analysis/recording/closeness.c dsp/analysis/recording/closeness.h \
+	dsp/analysis/recording/instrument.c dsp/analysis/recording/instrument.h \
 	dsp/analysis/recording/sounds.c dsp/analysis/recording/sounds.h \
 	dsp/analysis/recording/spectrogram.c dsp/analysis/recording/spectrogram.h \
 	dsp/analysis/string/decay_curve.c dsp/analysis/string/decay_curve.h \

@@ -3,6 +3,13 @@
 
 #include "dsp/base/clip.h"
 
+// How a recording is cut to the take that a fit sees.
+typedef enum {
+    TAKE_STRIKE,   // one struck or plucked sound, from its onset
+    TAKE_RESPONSE, // the same, from 1 ms before its onset
+    TAKE_HELD,     // a sung or spoken sound, from its onset
+} TakeShape;
+
 // 0 or NULL leaves a choice to the fit. A kind ignores what does not apply to it.
 typedef struct {
     double pitch_hz;   // the note, where the user knows it

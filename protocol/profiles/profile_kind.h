@@ -12,13 +12,6 @@ enum { PROFILE_FORMAT = 1 };
 
 #define PITCH_FIELD ((NumberField){"pitch_hz", MIN_NOTE_HZ, MAX_NOTE_HZ})
 
-// How a recording is cut to the take that a fit sees.
-typedef enum {
-    TAKE_STRIKE,   // one struck or plucked sound, from its onset
-    TAKE_RESPONSE, // the same, from 1 ms before its onset
-    TAKE_HELD,     // a sung or spoken sound, from its onset
-} TakeShape;
-
 typedef struct {
     const char *name;
     const ParamSet *params;

@@ -1,6 +1,6 @@
 #include "server/fitting/take.h"
 
-#include "dsp/analysis/recording/sounds.h"
+#include "dsp/analysis/recording/instrument.h"
 #include "dsp/base/units.h"
 
 #include <stdlib.h>
@@ -135,6 +135,24 @@ static void lower_if_far_too_loud(Clip *clip, Remarks *remarks) {
     remark(remarks, "the recording peaks %.0f dB over full scale, and is lowered to it", gain_to_db(peak));
 }
 
+// A thump is fitted only if the region starts right on it.
+static bool find_sounds(const Clip *recording, Region region, TakeShape shape, Sounds *sounds,
+                        Remarks *remarks, Error *error) {
+    int thump, from = (int)((region.lead - START_TOLERANCE_SECONDS) * recording->rate);
+    if (!sounds_find_instrument(recording, shape, from, sounds, &thump, error))
+        return false;
+    if (thump < 0)
+        return true;
+    double seconds = region.start - region.lead + thump / recording->rate;
+    if (region.start_given && shape != TAKE_HELD && seconds < region.start + START_TOLERANCE_SECONDS) {
+        free(sounds->items);
+        return sounds_find_strikes(recording, &(Thumps){0}, sounds, error);
+    }
+    remark(remarks, "a brief, louder sound at %.2f s is taken for a thump, and left out",
+           floor(100 * seconds) / 100);
+    return true;
+}
+
 static bool cut(Clip *recording, Region region, TakeShape shape, Take *take, Remarks *remarks, Error *error) {
     drop_digital_silence(recording);
     remove_offset(recording);
@@ -145,7 +163,7 @@ static bool cut(Clip *recording, Region region, TakeShape shape, Take *take, Rem
         return fail(error, region.start > 0 || region.length > 0 ? "that part of the recording is silent"
                                                                  : "the recording is silent");
     Sounds sounds;
-    if (!(shape == TAKE_HELD ? sounds_find_held : sounds_find_strikes)(recording, &sounds, error))
+    if (!find_sounds(recording, region, shape, &sounds, remarks, error))
         return false;
     drop_earlier_sounds(&sounds, start, recording->rate);
     drop_faint_sounds(&sounds);

@@ -100,6 +100,18 @@ def test_hum_before_a_strike_is_not_taken_for_it(studio, lead):
     assert start_of(report) == pytest.approx(lead, abs=0.002) and "strikes" not in report
 
 
+def test_a_louder_thump_is_left_out_unless_start_names_it(studio):
+    sound = after(1, strike(523, 1, 3, level=0.01))
+    t = np.arange(RATE // 2) / RATE
+    sound[RATE // 5:][:len(t)] += 0.9 * 10 ** (-10 * t) * np.sin(2 * np.pi * 70 * t)
+    save(studio, "a.wav", sound, subtype="FLOAT")
+    for flags in [], ["--start", 0.1]:
+        report, profile = fit(studio, "a.wav", *flags, kind="bell")
+        assert "at 0.20 s is taken for a thump" in report
+        assert sorted(mode["hz"] for mode in profile["modes"]) == pytest.approx([523, 523 * 2.76, 523 * 5.4], abs=0.1)
+    assert start_of(fit(studio, "a.wav", "--start", 0.2)[0]) == pytest.approx(0.2, abs=0.002)
+
+
 def test_channels_that_cancel_are_noticed(studio):
     report, profile = fit(studio, save(studio, "a.wav", np.stack([-0.97 * strike(), strike()], 1)))
     assert "cancel" in report and "channel 2" in report and peak_hz(profile) == pytest.approx(300, rel=0.01)

@@ -14,6 +14,7 @@ enum {
     RISE_STEPS = 4, // how long an attack may take
     PAUSE_STEPS = 15, // a shorter dip does not end a held sound
     RELEASE_STEPS = 20,
+    AFTER_THUMP_STEPS = 12, // a strike that follows a thump by this much is not part of it
 };
 
 // A strike on a ringing bell may add little power, but much of it is high, where the old sound has died.
@@ -23,6 +24,14 @@ typedef struct {
     double total[WEIGHTINGS];
     double fresh[WEIGHTINGS]; // the power that its bin did not have lately
 } StepPower;
+
+static bool in_thump(const Thumps *thumps, int frame, double rate) {
+    for (int i = 0; i < thumps->count; i++)
+        if (frame >= thumps->frames[i] - THUMP_LEAD_SECONDS * rate &&
+            frame < thumps->frames[i] + THUMP_SECONDS * rate)
+            return true;
+    return false;
+}
 
 static float peak_between(const Clip *clip, int begin, int end) {
     float peak = 0;
@@ -119,19 +128,19 @@ static bool dwarfs_the_past(const StepPower *powers, int step) {
     return step >= 2 * RISE_STEPS; // a shorter past may be the attack's own beginning
 }
 
-bool sounds_find_strikes(const Clip *recording, Sounds *sounds, Error *error) {
+bool sounds_find_strikes(const Clip *recording, const Thumps *thumps, Sounds *sounds, Error *error) {
     // Only whole windows count at the end, since a cut there spreads power like a strike.
     int hop = (int)(STEP_SECONDS * recording->rate), steps = max_int(1, recording->frames / hop);
     StepPower *powers = measure_steps(recording, hop, steps), most = {0};
     if (!powers)
         return fail_memory(error);
-    *sounds = (Sounds){.items = calloc(steps / MEMORY_STEPS + 2, sizeof(Sound))};
+    *sounds = (Sounds){.items = calloc(steps / AFTER_THUMP_STEPS + 2, sizeof(Sound))};
     if (!sounds->items) {
         free(powers);
         return fail_memory(error);
     }
     for (int step = 0; step < steps; step++)
-        for (int w = 0; w < WEIGHTINGS; w++) {
+        for (int w = 0; w < WEIGHTINGS && !in_thump(thumps, step * hop, recording->rate); w++) {
             most.total[w] = fmax(most.total[w], powers[step].total[w]);
             most.fresh[w] = fmax(most.fresh[w], powers[step].fresh[w]);
         }
@@ -141,7 +150,9 @@ bool sounds_find_strikes(const Clip *recording, Sounds *sounds, Error *error) {
             continue;
         if (last >= 0 && last < 2 && step - last < MEMORY_STEPS && dwarfs_the_past(powers, step))
             last = -1;
-        if (last >= 0 && step - last < MEMORY_STEPS)
+        bool after_thump = last >= 0 && in_thump(thumps, (last + 1) * hop, recording->rate) &&
+                           !in_thump(thumps, (last - RISE_STEPS - 2) * hop, recording->rate);
+        if (last >= 0 && step - last < (after_thump ? AFTER_THUMP_STEPS : MEMORY_STEPS))
             continue;
         int next = max_int(0, (step - 2) * hop);
         if (last >= 0)
@@ -163,7 +174,7 @@ static int last_loud_step(const double *levels, int steps, int step, double loud
     return last;
 }
 
-bool sounds_find_held(const Clip *recording, Sounds *sounds, Error *error) {
+bool sounds_find_held(const Clip *recording, const Thumps *thumps, Sounds *sounds, Error *error) {
     int hop = (int)(STEP_SECONDS * recording->rate), steps = (recording->frames + hop - 1) / hop;
     double *levels = calloc(steps + 1, sizeof *levels), most = 0;
     if (!levels)
@@ -174,11 +185,13 @@ bool sounds_find_held(const Clip *recording, Sounds *sounds, Error *error) {
         return fail_memory(error);
     }
     for (int step = 0; step < steps; step++) {
-        levels[step] = energy_between(recording, step * hop, min_int((step + 1) * hop, recording->frames));
+        if (!in_thump(thumps, step * hop, recording->rate))
+            levels[step] =
+                energy_between(recording, step * hop, min_int((step + 1) * hop, recording->frames));
         most = fmax(most, levels[step]);
     }
     double loud = most / 100, faint = most / 1000;
-    for (int step = 0, earliest = 0; step < steps; step++) {
+    for (int step = 0, earliest = 0; step < steps && most > 0; step++) {
         if (levels[step] < loud)
             continue;
         int first = step, last = last_loud_step(levels, steps, step, loud), end = last + 1;

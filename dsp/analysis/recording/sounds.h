@@ -15,9 +15,21 @@ typedef struct {
     int count;
 } Sounds;
 
-// Struck or plucked sounds, also while an earlier one still rings. Each lasts until the next. Impacts less
-// than a quarter of a second apart are one strike.
-bool sounds_find_strikes(const Clip *recording, Sounds *sounds, Error *error);
+enum { MAX_THUMPS = 32 };
 
-// Sung or spoken sounds, between pauses.
-bool sounds_find_held(const Clip *recording, Sounds *sounds, Error *error);
+// How long a thump lasts before its loudest moment, and after.
+#define THUMP_LEAD_SECONDS 0.05
+#define THUMP_SECONDS 0.32
+
+// Loud moments that set no scale for the rest, so that far quieter sounds are found beside them.
+typedef struct {
+    int frames[MAX_THUMPS];
+    int count;
+} Thumps;
+
+// Struck or plucked sounds, also while an earlier one still rings. Each lasts until the next. Impacts less
+// than a quarter of a second apart are one strike. A thump is listed like any strike.
+bool sounds_find_strikes(const Clip *recording, const Thumps *thumps, Sounds *sounds, Error *error);
+
+// Sung or spoken sounds, between pauses. A thump counts as a pause, so there may be none.
+bool sounds_find_held(const Clip *recording, const Thumps *thumps, Sounds *sounds, Error *error);

@@ -7,14 +7,6 @@ enum { DOUBLE_LANES = LANES / 2 };
 
 typedef double Doubles __attribute__((vector_size(4 * LANES), aligned(8), may_alias));
 
-KERNEL_INLINE double doubles_sum(Doubles value) {
-    double sum = 0;
-    UNROLLED
-    for (int lane = 0; lane < DOUBLE_LANES; lane++)
-        sum += value[lane];
-    return sum;
-}
-
 double complex KERNEL(zoom_filter)(const float *samples, const float *real, const float *imaginary,
                                    int count) {
     enum { CHAINS = 4 }; // separate sums hide the latency of an addition
@@ -93,6 +85,13 @@ void KERNEL(ring_moments)(SplitComplex a, SplitComplex b, const double *weights,
         }
     }
     UNROLLED
-    for (int p = 0; p < 3; p++)
-        moments[p] = doubles_sum(real_sums[p]) + I * doubles_sum(imaginary_sums[p]);
+    for (int p = 0; p < 3; p++) {
+        double real = 0, imaginary = 0;
+        UNROLLED
+        for (int lane = 0; lane < DOUBLE_LANES; lane++) {
+            real += real_sums[p][lane];
+            imaginary += imaginary_sums[p][lane];
+        }
+        moments[p] = real + I * imaginary;
+    }
 }
