@@ -50,6 +50,7 @@ library_sources += \
 	dsp/design/body/impulse.c dsp/design/body/impulse.h \
 	dsp/design/formant/patch.c dsp/design/formant/patch.h \
 	dsp/design/formant/prototype.c dsp/design/formant/prototype.h \
+	dsp/design/modes/hop_tables.c dsp/design/modes/hop_tables.h \
 	dsp/design/modes/mode_group.c dsp/design/modes/mode_group.h \
 	dsp/design/string/dispersion.c dsp/design/string/dispersion.h \
 	dsp/design/string/loop.c dsp/design/string/loop.h \
@@ -100,6 +101,8 @@ library_sources += \
 	dsp/voices/key_range.h \
 	dsp/voices/modes/mode_bank.c dsp/voices/modes/mode_bank.h \
 	dsp/voices/modes/mode_lanes.h \
+	dsp/voices/modes/spectral_bank.c dsp/voices/modes/spectral_bank.h \
+	dsp/voices/modes/spectrum.h \
 	dsp/voices/params.c dsp/voices/params.h \
 	dsp/voices/string/beats.c dsp/voices/string/beats.h \
 	dsp/voices/string/exciter.c dsp/voices/string/exciter.h \
@@ -124,6 +127,8 @@ kernel_sources = \
 	dsp/voices/formant/render_kernel.c \
 	dsp/voices/modes/mode_bank_kernel.c \
 	dsp/voices/modes/ring_kernel.c \
+	dsp/voices/modes/spread_kernel.c \
+	dsp/voices/modes/transform_kernel.c \
 	dsp/voices/modes/tuning_kernel.c \
 	dsp/voices/string/voice_kernel.c \
 	dsp/voices/string/waveguide_kernel.c

@@ -24,6 +24,8 @@ unit_sources = \
 	tests/unit/formant/formant_shape_test.c \
 	tests/unit/formant/formant_voice_test.c \
 	tests/unit/formant/singer.c tests/unit/formant/singer.h \
+	tests/unit/modes/bending_test.c \
+	tests/unit/modes/spectral_bank_test.c \
 	tests/unit/protocol/error_test.c \
 	tests/unit/protocol/json_test.c \
 	tests/unit/protocol/midi_test.c \

@@ -134,7 +134,7 @@ static void change_controls(BellVoice *voice, BellControls to) {
     count_decay(voice);
     voice->controls = to;
     BankTuning tuning = tuning_of(voice);
-    if (modes_tune(&voice->bank, &tuning, lost))
+    if (modes_bend(&voice->bank, &tuning, lost))
         begin_fade(voice, lost);
 }
 

@@ -63,7 +63,7 @@ static void track(BellWaveguide *guide, BankMode mode, Pole pole, const BankTuni
 // What the bank makes of a mode's gain when it is struck.
 static float strike_weight(const ModeBank *bank, int slot) {
     int group = slot / GROUP_MODES, i = slot % GROUP_MODES;
-    return bank->modes[group].softness[i] * bank->poles[group].weight[i];
+    return bank->modes[group].softness[i] * bank->ringing[group].weight[i];
 }
 
 static bool is_tracked(const BellWaveguide *guide, int rank) {

@@ -30,10 +30,23 @@ double complex modes_phasor(const ModeBank *bank, int slot) {
     return z;
 }
 
+static bool set_poles(ModeBank *bank) {
+    bank->stale = bank->bending = bank->margin.known = false;
+    return KERNEL_PICK(modes_set_poles)(bank);
+}
+
 void modes_catch_up(ModeBank *bank) {
+    if (bank->stale)
+        set_poles(bank);
     if (bank->lag)
         KERNEL_PICK(modes_advance)(bank, bank->lag);
     bank->lag = 0;
+}
+
+void modes_unshare(ModeBank *bank, int frames) {
+    KERNEL_PICK(modes_advance)(bank, frames);
+    bank->shared = bank->thinning = false;
+    bank->stale = true;
 }
 
 void modes_set_phasor(ModeBank *bank, int slot, double complex phasor) {
@@ -51,7 +64,7 @@ static void put(ModeBank *bank, int slot, const BankMode *mode, double complex p
 // Tuning writes the rest of a group.
 static void bring_to_rest(ModeBank *bank, int group) {
     memset(&bank->ringing[group], 0, offsetof(RingingGroup, leap_re));
-    memset(bank->poles[group].weight, 0, sizeof bank->poles[group].weight);
+    memset(bank->ringing[group].weight, 0, sizeof bank->ringing[group].weight);
 }
 
 void modes_load(ModeBank *bank, const ModeGroup *groups, int count) {
@@ -83,9 +96,10 @@ void modes_remove(ModeBank *bank, int slot) {
 }
 
 bool modes_tune(ModeBank *bank, const BankTuning *tuning, float *lost) {
-    modes_catch_up(bank);
+    if (bank->lag)
+        modes_catch_up(bank);
     bank->tuning = *tuning;
-    if (!KERNEL_PICK(modes_set_poles)(bank) || !lost)
+    if (!set_poles(bank) || !lost)
         return false;
     int heard = bank->heard;
     bank->heard = bank->awake;
@@ -96,12 +110,55 @@ bool modes_tune(ModeBank *bank, const BankTuning *tuning, float *lost) {
     return true;
 }
 
+static NyquistMargin find_margin(const ModeBank *bank) {
+    NyquistMargin margin = {.known = true, .warble = bank->tuning.warble, .lowest_unheard = INFINITY};
+    for (int slot = 0; slot < bank->awake; slot++) {
+        const ModeGroup *group = &bank->modes[slot / GROUP_MODES];
+        int i = slot % GROUP_MODES;
+        double hz = group->hz[i] + (margin.warble - 1) * group->spread[i];
+        bool heard = bank->ringing[slot / GROUP_MODES].weight[i] > 0;
+        if (heard && hz > margin.highest_heard)
+            margin.highest_heard = hz;
+        if (!heard && hz < margin.lowest_unheard)
+            margin.lowest_unheard = hz;
+        if (fabsf(group->spread[i]) > margin.widest_spread)
+            margin.widest_spread = fabsf(group->spread[i]);
+    }
+    return margin;
+}
+
+static bool keeps_weights(ModeBank *bank, const BankTuning *tuning) {
+    if (tuning->brightness != bank->tuning.brightness)
+        return false;
+    if (!bank->margin.known)
+        bank->margin = find_margin(bank);
+    const NyquistMargin *margin = &bank->margin;
+    double drift = fabs(tuning->warble - margin->warble) * margin->widest_spread;
+    return (margin->highest_heard + drift) * tuning->radians_per_hz < M_PI &&
+           (margin->lowest_unheard - drift) * tuning->radians_per_hz > M_PI;
+}
+
+bool modes_bend(ModeBank *bank, const BankTuning *tuning, float *lost) {
+    if (bank->lag || !keeps_weights(bank, tuning))
+        return modes_tune(bank, tuning, lost);
+    bank->tuning = *tuning;
+    bank->stale = bank->bending = true;
+    return false;
+}
+
 void modes_render(ModeBank *bank, const Span *span, float *row, const void *next) {
     int frames = span->end - span->begin;
     if (bank->shared) {
         memset(row + span->begin, 0, sizeof(float) * frames);
         return;
     }
+    if (frames == BLOCK_FRAMES && bank->bending) {
+        KERNEL_PICK(modes_ring_bending)(bank, row, next);
+        bank->bending = false;
+        return;
+    }
+    if (bank->stale)
+        set_poles(bank);
     if (frames == BLOCK_FRAMES) {
         KERNEL_PICK(modes_ring)(bank, row, true, next);
         return;
@@ -125,7 +182,7 @@ void modes_sleep(ModeBank *bank) {
     for (int slot = bank->awake - 1; slot >= 0; slot--) {
         // Judged as modes_measure judges: a mode that brightness has turned down may be turned up again.
         double complex z = modes_phasor(bank, slot);
-        float weight = bank->poles[slot / GROUP_MODES].weight[slot % GROUP_MODES];
+        float weight = bank->ringing[slot / GROUP_MODES].weight[slot % GROUP_MODES];
         double power = (creal(z) * creal(z) + cimag(z) * cimag(z)) * (weight > 1 ? weight * weight : 1);
         if (power < bank->floor * bank->floor) {
             BankMode sleeper = modes_get(bank, slot);
@@ -133,20 +190,20 @@ void modes_sleep(ModeBank *bank) {
         }
     }
     bank->thinning = false;
-    KERNEL_PICK(modes_set_poles)(bank);
+    set_poles(bank);
 }
 
 void modes_wake(ModeBank *bank) {
     if (bank->awake < bank->count) {
         modes_catch_up(bank);
         bank->awake = bank->count;
-        KERNEL_PICK(modes_set_poles)(bank);
+        set_poles(bank);
     }
 }
 
 float modes_level(ModeBank *bank, bool may_sleep) {
-    int lasting;
-    float level = KERNEL_PICK(modes_measure)(bank, &lasting);
+    int lasting = bank->lasting;
+    float level = bank->shared ? bank->level : KERNEL_PICK(modes_measure)(bank, &lasting);
     if (!may_sleep || (lasting + QUAD - 1) / QUAD >= (bank->awake + QUAD - 1) / QUAD)
         return level;
     if (bank->shared)

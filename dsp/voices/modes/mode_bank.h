@@ -5,6 +5,7 @@
 // float.
 #pragma once
 
+#include "dsp/design/modes/hop_tables.h"
 #include "dsp/design/modes/mode_group.h"
 #include "dsp/simd/simd.h"
 #include "dsp/voices/voice_kind.h"
@@ -15,9 +16,17 @@ enum {
     RUN_FRAMES = 8, // a float recurrence runs this far before it restarts from the phasor
     HALF_BLOCK = BLOCK_FRAMES / 2,
     HALF_BLOCK_RUNS = HALF_BLOCK / RUN_FRAMES,
-    MODE_BINS = 8,        // of a spectrum, over which a shared mode is spread
     MAX_BANK_MODES = 528, // a profile's, and the overtones of loops
 };
+
+// How a group's frames follow from its phasors.
+typedef struct {
+    _Alignas(CACHE_LINE) float last[GROUP_MODES];
+    float before_last[GROUP_MODES]; // y[n] = last · y[n-1] + before_last · y[n-2]
+    struct {
+        float re[HALF_BLOCK_RUNS][QUAD], im[HALF_BLOCK_RUNS][QUAD]; // weight · w^(run · RUN_FRAMES)
+    } runs[GROUP_QUADS];
+} Recurrences;
 
 // All that ringing reads, kept together so that it streams through the cache.
 typedef struct {
@@ -27,10 +36,7 @@ typedef struct {
     union {
         struct {
             float w_re[GROUP_MODES], w_im[GROUP_MODES];
-            float last[GROUP_MODES], before_last[GROUP_MODES]; // y[n] = last · y[n-1] + before_last · y[n-2]
-            struct {
-                float re[HALF_BLOCK_RUNS][QUAD], im[HALF_BLOCK_RUNS][QUAD]; // weight · w^(run · RUN_FRAMES)
-            } runs[GROUP_QUADS];
+            Recurrences recurrences;
         };
         // While shared. These are in an order of their own, and leave out what is silent.
         struct {
@@ -40,13 +46,13 @@ typedef struct {
             float taps[GROUP_MODES][2 * MODE_BINS]; // what a phasor of 1 adds to each bin: re, im, re...
         };
     };
+    _Alignas(CACHE_LINE) float weight[GROUP_MODES]; // in the output: brightness, or 0 past half the rate
 } RingingGroup;
 
 // What the tuning makes of a ModeGroup.
 typedef struct {
     _Alignas(CACHE_LINE) double w_re[GROUP_MODES];
     double w_im[GROUP_MODES];
-    float weight[GROUP_MODES];      // in the output: brightness, or 0 past half the rate
     float weight_lost[GROUP_MODES]; // in the last tuning
 } PoleGroup;
 
@@ -58,6 +64,14 @@ typedef struct {
     double damping;        // nepers a frame, added
     float brightness;      // dB an octave
 } BankTuning;
+
+// How near the modes were to half the rate when that was last worked out.
+typedef struct {
+    bool known;
+    float widest_spread;
+    double warble;
+    double highest_heard, lowest_unheard; // Hz, at that warble
+} NyquistMargin;
 
 // Slots from `count` to the end of their group are zero.
 typedef struct ModeBank {
@@ -71,7 +85,13 @@ typedef struct ModeBank {
     // called.
     bool shared;
     bool thinning; // enough of them have died to be worth sharing anew
+    float level;   // as modes_measure would give it, where the hop began
+    int lasting;   // likewise
     int placed;    // how many `places` are in use
+
+    bool stale;   // the poles and the tables are not those of `tuning`
+    bool bending; // modes_bend was called since the last render
+    NyquistMargin margin;
 
     float floor;      // the amplitude under which a mode has died; its owner may set it
     ModeGroup *modes; // its owner may write these, and then tunes the bank
@@ -97,7 +117,7 @@ static inline BankMode modes_get(const ModeBank *bank, int slot) {
 double complex modes_phasor(const ModeBank *bank, int slot);
 void modes_set_phasor(ModeBank *bank, int slot, double complex phasor);
 
-// ---- After any of these three, tune the bank before it rings.
+// After any of the next three, tune the bank before it rings.
 
 // Fills an empty bank with modes at rest.
 void modes_load(ModeBank *bank, const ModeGroup *groups, int count);
@@ -108,14 +128,20 @@ void modes_append(ModeBank *bank, const BankMode *mode, double complex phasor);
 // Moves the last mode into `slot`, in a bank with no sleepers.
 void modes_remove(ModeBank *bank, int slot);
 
-// ----
-
-// It costs about half as much as a block, so a bend may call it for each. A change of weights would click. It
-// is then true, and writes to `lost` what the next block loses by it. `lost` may be NULL.
+// A change of weights would click. It is then true, and writes to `lost` what the next block loses by it.
+// `lost` may be NULL.
 bool modes_tune(ModeBank *bank, const BankTuning *tuning, float *lost);
 
-// Moves the phasors on by `lag`.
+// As modes_tune, for a tuned bank whose pitch, warble or decay moves from block to block; the next block then
+// costs far less. Its owner may have rewritten `hz`, `spread` and `decay_rate`, if that took no mode across
+// half the rate.
+bool modes_bend(ModeBank *bank, const BankTuning *tuning, float *lost);
+
+// Moves the phasors on by `lag`, and brings stale tables up to date.
 void modes_catch_up(ModeBank *bank);
+
+// Takes shared modes back, `frames` after the start of their hop.
+void modes_unshare(ModeBank *bank, int frames);
 
 // Writes the span of `row` as the modes ring with no input. It fetches the bank whose memory is at `next`
 // into the cache, which may be any address.
@@ -145,6 +171,11 @@ KERNEL_DECLARE(ModesSetRuns, modes_set_runs);
 // Writes BLOCK_FRAMES from where the phasors stand, and with `advance` moves past them.
 typedef void ModesRing(ModeBank *bank, float *row, bool advance, const void *next);
 KERNEL_DECLARE(ModesRing, modes_ring);
+
+// Writes the next BLOCK_FRAMES and moves past them, by the tuning and the weights alone. `next` is taken to
+// be laid out like this bank.
+typedef void ModesRingBending(ModeBank *bank, float *row, const void *next);
+KERNEL_DECLARE(ModesRingBending, modes_ring_bending);
 
 typedef void ModesAdvance(ModeBank *bank, int64_t frames);
 KERNEL_DECLARE(ModesAdvance, modes_advance);

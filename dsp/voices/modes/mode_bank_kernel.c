@@ -56,7 +56,7 @@ KERNEL_INLINE void drive_modes(ModeBank *bank, int slot, int width, const float 
     for (int i = 0; i < width; i++) {
         ModeLanes from = mode_lanes(bank, slot + i * LANES);
         modes[i].softness = strike ? vector_load(from.modes->softness + from.at) : vector_splat(1);
-        Vector weight = modes[i].softness * vector_load(from.poles->weight + from.at);
+        Vector weight = modes[i].softness * vector_load(from.ringing->weight + from.at);
         modes[i].w_re = vector_load(from.ringing->w_re + from.at);
         modes[i].w_im = vector_load(from.ringing->w_im + from.at);
         modes[i].out_re = weight * vector_load(from.modes->gain_re + from.at);
@@ -99,15 +99,11 @@ void KERNEL(modes_respond)(ModeBank *bank, const float *input, int frames, bool 
 }
 
 float KERNEL(modes_measure)(const ModeBank *bank, int *lasting) {
-    const Vector one = vector_splat(1), zero = {0};
-    Vector sum = zero, count = zero;
+    Measure measure = {0};
     for (int slot = 0; slot < bank->awake; slot += LANES) {
         ModeLanes lanes = mode_lanes(bank, slot);
-        Vector size = mode_amplitudes(lanes);
-        Vector weight = vector_load(lanes.poles->weight + lanes.at);
-        sum += size * weight;
-        count += vector_select(size * vector_max(weight, one) >= bank->floor, one, zero);
+        measure_modes(&measure, lanes, mode_amplitudes(lanes), bank->floor);
     }
-    *lasting = (int)vector_sum(count);
-    return vector_sum(sum);
+    *lasting = (int)vector_sum(measure.lasting);
+    return vector_sum(measure.level);
 }

@@ -4,7 +4,10 @@
 #include "dsp/simd/vector.h"
 #include "dsp/voices/modes/mode_bank.h"
 
-#if defined(__x86_64__)
+#include <math.h>
+#include <string.h>
+
+#ifdef __x86_64__
 #include <immintrin.h>
 #endif
 
@@ -56,6 +59,52 @@ KERNEL_INLINE void square_each(DoubleComplex *z, int count, int times) {
         for (int i = 0; i < count; i++)
             z[i] = (DoubleComplex){z[i].re * z[i].re - z[i].im * z[i].im, (z[i].re + z[i].re) * z[i].im};
     }
+}
+
+static const double INVERSE_FACTORIALS[] = {
+    1,          1,           1.0 / 2,      1.0 / 6,       1.0 / 24,       1.0 / 120,       1.0 / 720,
+    1.0 / 5040, 1.0 / 40320, 1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600, 1.0 / 6227020800};
+
+// Vectors of one group that are tuned side by side. A processor finds little to overlap in one long series.
+enum {
+    STEP_VECTORS = LANES < GROUP_MODES ? 2 : 1,
+    STEP_MODES = STEP_VECTORS * LANES,
+    STEP_HALVES = 2 * STEP_VECTORS
+};
+
+// exp(i·angle) for up to π/4, to within 4e-13.
+KERNEL_INLINE void small_turns(const Doubles angles[STEP_HALVES], DoubleComplex turns[STEP_HALVES]) {
+    enum { TERMS = 7 };
+    Doubles squares[STEP_HALVES], zero = {0};
+    UNROLLED
+    for (int i = 0; i < STEP_HALVES; i++) {
+        squares[i] = angles[i] * angles[i];
+        turns[i] = (DoubleComplex){INVERSE_FACTORIALS[2 * TERMS - 2] - zero,
+                                   INVERSE_FACTORIALS[2 * TERMS - 1] - zero};
+    }
+    UNROLLED
+    for (int term = TERMS - 2; term >= 0; term--) {
+        UNROLLED
+        for (int i = 0; i < STEP_HALVES; i++)
+            turns[i] = (DoubleComplex){INVERSE_FACTORIALS[2 * term] - turns[i].re * squares[i],
+                                       INVERSE_FACTORIALS[2 * term + 1] - turns[i].im * squares[i]};
+    }
+    UNROLLED
+    for (int i = 0; i < STEP_HALVES; i++)
+        turns[i].im *= angles[i];
+}
+
+// A mode past half the rate waits there, unheard, in case a bend brings it back.
+KERNEL_INLINE Doubles at_most_pi(Doubles radians) {
+    const Doubles limit = M_PI - (Doubles){0};
+#if LANES == 16
+    return _mm512_min_pd(radians, limit);
+#elif LANES == 8
+    return _mm256_min_pd(radians, limit);
+#else
+    return (Doubles){radians[0] < limit[0] ? radians[0] : limit[0],
+                     radians[1] < limit[1] ? radians[1] : limit[1]};
+#endif
 }
 
 // Each of these takes one vector of modes, as two halves.
@@ -131,10 +180,48 @@ KERNEL_INLINE Vector mode_nepers(ModeLanes lanes, const BankTuning *tuning) {
     return vector_min(nepers + (float)tuning->damping, vector_splat(1));
 }
 
-// The size of the phasors, or up to 9% more.
+KERNEL_INLINE void store_run(Recurrences *recurrences, unsigned at, int run, Vector re, Vector im) {
+    UNROLLED
+    for (int lane = 0; lane < LANES; lane += QUAD) {
+        memcpy(recurrences->runs[(at + lane) / QUAD].re[run], (float *)&re + lane, sizeof(float[QUAD]));
+        memcpy(recurrences->runs[(at + lane) / QUAD].im[run], (float *)&im + lane, sizeof(float[QUAD]));
+    }
+}
+
+// The step is w^RUN_FRAMES.
+KERNEL_INLINE void store_runs(Recurrences *recurrences, unsigned at, Vector step_re, Vector step_im,
+                              Vector weight) {
+    Vector re = weight * step_re, im = weight * step_im;
+    store_run(recurrences, at, 0, weight, (Vector){0});
+    UNROLLED
+    for (int run = 1; run < HALF_BLOCK_RUNS; run++) {
+        store_run(recurrences, at, run, re, im);
+        Vector next_re = re * step_re - im * step_im;
+        im = re * step_im + im * step_re;
+        re = next_re;
+    }
+}
+
+// The size of phasors, or up to 9% more.
+KERNEL_INLINE Vector rough_size(Vector re, Vector im) {
+    re = vector_abs(re);
+    im = vector_abs(im);
+    return vector_max(re, im) + 0.41421357F * vector_min(re, im);
+}
+
 KERNEL_INLINE Vector mode_amplitudes(ModeLanes lanes) {
     DoubleComplex z[2];
     load_phasors(lanes, z);
-    Vector re = vector_abs(real_parts(z)), im = vector_abs(imaginary_parts(z));
-    return vector_max(re, im) + 0.41421357F * vector_min(re, im);
+    return rough_size(real_parts(z), imaginary_parts(z));
+}
+
+// What modes_measure sums.
+typedef struct {
+    Vector level, lasting;
+} Measure;
+
+KERNEL_INLINE void measure_modes(Measure *measure, ModeLanes lanes, Vector amplitudes, float floor) {
+    Vector weight = vector_load(lanes.ringing->weight + lanes.at), one = vector_splat(1);
+    measure->level += amplitudes * weight;
+    measure->lasting += vector_select(amplitudes * vector_max(weight, one) >= floor, one, (Vector){0});
 }

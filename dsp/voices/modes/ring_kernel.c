@@ -4,10 +4,13 @@
 // steps them through their runs, for two multiplications a frame, and the sums stay in registers across all
 // modes. With modes alone in the lanes, summing across them would cost as much as the recurrence. With time
 // alone, a voice's tables would be twice the size, and thousands of voices would wait for memory.
+#include "dsp/base/units.h"
 #include "dsp/voices/modes/mode_lanes.h"
 
 // With 32 registers, both halves of a block are summed in one pass.
-enum { HALVES_A_PASS = LANES == 16 ? 2 : 1 };
+enum { HALVES_A_PASS = LANES == 16 ? 2 : 1, QUADS_A_PASS = 2 };
+
+enum { MOST_GROUPS = MAX_BANK_MODES / GROUP_MODES };
 
 // The phasors on the first two frames of half a block.
 typedef struct {
@@ -26,11 +29,10 @@ KERNEL_INLINE Vector repeat_quad(const float *quad) {
 #endif
 }
 
-KERNEL_INLINE void make_seeds(ModeLanes modes, Seeds halves[2], bool advance) {
-    const RingingGroup *group = modes.ringing;
-    DoubleComplex z[2], leap[2];
-    load_leaps(modes, leap);
-    Vector w_re = vector_load(group->w_re + modes.at), w_im = vector_load(group->w_im + modes.at);
+// `leap` is w^HALF_BLOCK.
+KERNEL_INLINE void make_seeds(ModeLanes modes, const DoubleComplex leap[2], Vector w_re, Vector w_im,
+                              Seeds halves[2], bool advance) {
+    DoubleComplex z[2];
     load_phasors(modes, z);
     UNROLLED
     for (int half = 0; half < 2; half++) {
@@ -45,22 +47,24 @@ KERNEL_INLINE void make_seeds(ModeLanes modes, Seeds halves[2], bool advance) {
         store_phasors(modes, z);
 }
 
-KERNEL_INLINE void add_quad(const RingingGroup *group, int quad, int run, const Seeds *seeds,
-                            Vector sums[HALVES_A_PASS][RUN_FRAMES]) {
-    Vector run_re = vector_load(group->runs[quad].re[run]), run_im = vector_load(group->runs[quad].im[run]);
-    Vector last = repeat_quad(group->last + QUAD * quad);
-    Vector before_last = repeat_quad(group->before_last + QUAD * quad);
+// Adds `width` quads side by side, since each frame waits for the one before.
+KERNEL_INLINE void add_quads(const Recurrences *group, int first, int width, int run, const Seeds *seeds,
+                             Vector sums[HALVES_A_PASS][RUN_FRAMES]) {
+    Vector y[QUADS_A_PASS][HALVES_A_PASS][RUN_FRAMES];
     UNROLLED
-    for (int half = 0; half < HALVES_A_PASS; half++) {
-        Vector y[RUN_FRAMES];
+    for (int n = 0; n < RUN_FRAMES; n++) {
         UNROLLED
-        for (int n = 0; n < RUN_FRAMES; n++) {
+        for (int i = 0; i < width * HALVES_A_PASS; i++) {
+            int quad = first + i / HALVES_A_PASS, half = i % HALVES_A_PASS;
+            Vector *own = y[i / HALVES_A_PASS][half];
             if (n < 2)
-                y[n] = repeat_quad(seeds[half].re[n] + QUAD * quad) * run_im +
-                       repeat_quad(seeds[half].im[n] + QUAD * quad) * run_re;
+                own[n] =
+                    repeat_quad(seeds[half].re[n] + QUAD * quad) * vector_load(group->runs[quad].im[run]) +
+                    repeat_quad(seeds[half].im[n] + QUAD * quad) * vector_load(group->runs[quad].re[run]);
             else
-                y[n] = last * y[n - 1] + before_last * y[n - 2];
-            sums[half][n] += y[n];
+                own[n] = repeat_quad(group->last + QUAD * quad) * own[n - 1] +
+                         repeat_quad(group->before_last + QUAD * quad) * own[n - 2];
+            sums[half][n] += own[n];
         }
     }
 }
@@ -84,39 +88,187 @@ KERNEL_INLINE Vector sum_quads(const Vector frames[QUAD]) {
 #define ZIP_LOW_QUADS(lane) ((lane) / 8 * 4 + (lane) % 4 + (lane) / 4 % 2 * LANES)
 #define ZIP_HIGH_QUADS(lane) ZIP_LOW_QUADS((lane) + LANES)
 
-KERNEL_INLINE void store_runs(float *row, const Vector sums[RUN_FRAMES]) {
+KERNEL_INLINE void store_frames(float *row, const Vector sums[RUN_FRAMES]) {
     Vector early = sum_quads(sums), late = sum_quads(sums + QUAD);
     vector_store(row, VECTOR_SHUFFLE(early, late, ZIP_LOW_QUADS));
     vector_store(row + LANES, VECTOR_SHUFFLE(early, late, ZIP_HIGH_QUADS));
 }
 
-KERNEL_INLINE void prefetch_quad(const void *groups, unsigned quad) {
-    enum { QUAD_BYTES = offsetof(RingingGroup, runs[GROUP_QUADS]) / GROUP_QUADS };
-    const char *group = (const char *)groups + quad / GROUP_QUADS * sizeof(RingingGroup);
-    UNROLLED
-    for (int at = 0; at < QUAD_BYTES; at += CACHE_LINE)
-        __builtin_prefetch(group + quad % GROUP_QUADS * QUAD_BYTES + at);
+KERNEL_INLINE void add_group(const Recurrences *group, int quads, int run, const Seeds *seeds,
+                             Vector sums[HALVES_A_PASS][RUN_FRAMES]) {
+    int quad = 0;
+    for (; quad + QUADS_A_PASS <= quads; quad += QUADS_A_PASS)
+        add_quads(group, quad, QUADS_A_PASS, run, seeds, sums);
+    if (quad < quads)
+        add_quads(group, quad, 1, run, seeds, sums);
 }
 
-void KERNEL(modes_ring)(ModeBank *bank, float *row, bool advance, const void *next) {
-    Seeds seeds[MAX_BANK_MODES / GROUP_MODES][2];
-    const ModeBank modes = *bank;
-    for (int slot = 0; slot < modes.awake; slot += LANES)
-        make_seeds(mode_lanes(&modes, slot), seeds[(unsigned)slot / GROUP_MODES], advance);
+// A stretch of each group of another bank, to be fetched into the cache.
+typedef struct {
+    const char *first;
+    size_t stride;
+    int bytes;
+} Prefetch;
 
-    unsigned quads = (modes.heard + QUAD - 1) / QUAD;
+// Each pass over the groups fetches its share.
+KERNEL_INLINE void prefetch_share(Prefetch stretch, int group, int pass) {
+    enum { PASSES = BLOCK_FRAMES * QUAD / (RUN_FRAMES * LANES * HALVES_A_PASS) };
+    int share = stretch.bytes / PASSES;
+    UNROLLED
+    for (int at = 0; at < share; at += CACHE_LINE)
+        __builtin_prefetch(stretch.first + group * stretch.stride + pass * share + at);
+}
+
+// The groups' recurrences lie `stride` bytes apart.
+KERNEL_INLINE void sum_modes(const Recurrences *first, size_t stride, Seeds seeds[][2], int heard,
+                             Prefetch next, float *row) {
+    int quads = (heard + QUAD - 1) / QUAD, pass = 0;
     for (int half = 0; half < 2; half += HALVES_A_PASS) {
-        for (int run = 0; run < HALF_BLOCK_RUNS; run += LANES / QUAD) {
+        for (int run = 0; run < HALF_BLOCK_RUNS; run += LANES / QUAD, pass++) {
             Vector sums[HALVES_A_PASS][RUN_FRAMES] = {0};
-            for (unsigned quad = 0; quad < quads; quad++) {
-                if (half == 0 && run == 0)
-                    prefetch_quad(next, quad);
-                unsigned group = quad / GROUP_QUADS;
-                add_quad(&modes.ringing[group], quad % GROUP_QUADS, run, &seeds[group][half], sums);
+            for (int group = 0; group * GROUP_QUADS < quads; group++) {
+                prefetch_share(next, group, pass);
+                add_group((const Recurrences *)((const char *)first + group * stride),
+                          min_int(quads - group * GROUP_QUADS, GROUP_QUADS), run, &seeds[group][half], sums);
             }
             UNROLLED
             for (int i = 0; i < HALVES_A_PASS; i++)
-                store_runs(row + (half + i) * HALF_BLOCK + run * RUN_FRAMES, sums[i]);
+                store_frames(row + (half + i) * HALF_BLOCK + run * RUN_FRAMES, sums[i]);
         }
     }
+}
+
+void KERNEL(modes_ring)(ModeBank *bank, float *row, bool advance, const void *next) {
+    Seeds seeds[MOST_GROUPS][2];
+    const ModeBank modes = *bank;
+    for (int slot = 0; slot < modes.awake; slot += LANES) {
+        ModeLanes lanes = mode_lanes(&modes, slot);
+        DoubleComplex leap[2];
+        load_leaps(lanes, leap);
+        make_seeds(lanes, leap, vector_load(lanes.ringing->w_re + lanes.at),
+                   vector_load(lanes.ringing->w_im + lanes.at), seeds[(unsigned)slot / GROUP_MODES], advance);
+    }
+    Prefetch tables = {next, sizeof(RingingGroup), offsetof(RingingGroup, recurrences) + sizeof(Recurrences)};
+    sum_modes(&modes.ringing->recurrences, sizeof(RingingGroup), seeds, modes.heard, tables, row);
+}
+
+// ---- Under a bend. The tables serve one block, so they stay on the stack, and only the leap is in double.
+
+// A power of w, as (re + i·im) · (1 + loss). In this form a float keeps the precision of a slow decay.
+typedef struct {
+    Vector re, im, loss;
+} Power;
+
+// Up to π radians and a neper, for the modes of one step.
+KERNEL_INLINE void find_powers(const Vector *radians, const Vector *nepers, Power *w) {
+    enum { TERMS = 7, LOSS_TERMS = TERMS + 2 };
+    Vector squares[STEP_VECTORS];
+    UNROLLED
+    for (int i = 0; i < STEP_VECTORS; i++) {
+        squares[i] = 0.25F * radians[i] * radians[i];
+        w[i] = (Power){vector_splat((float)INVERSE_FACTORIALS[2 * TERMS - 2]),
+                       vector_splat((float)INVERSE_FACTORIALS[2 * TERMS - 1]),
+                       vector_splat((float)INVERSE_FACTORIALS[LOSS_TERMS])};
+    }
+    UNROLLED
+    for (int term = LOSS_TERMS - 2; term >= 0; term--) {
+        UNROLLED
+        for (int i = 0; i < STEP_VECTORS; i++) {
+            w[i].loss = (float)INVERSE_FACTORIALS[term + 1] - w[i].loss * nepers[i];
+            if (term < TERMS - 1) {
+                w[i].re = (float)INVERSE_FACTORIALS[2 * term] - w[i].re * squares[i];
+                w[i].im = (float)INVERSE_FACTORIALS[2 * term + 1] - w[i].im * squares[i];
+            }
+        }
+    }
+    // Those were the series for half the angle.
+    UNROLLED
+    for (int i = 0; i < STEP_VECTORS; i++) {
+        Vector twice_sine = w[i].im * radians[i];
+        w[i] = (Power){1 - 0.5F * twice_sine * twice_sine, twice_sine * w[i].re, -w[i].loss * nepers[i]};
+    }
+}
+
+KERNEL_INLINE void square_powers(Power *powers, int times) {
+    UNROLLED
+    for (int time = 0; time < times; time++) {
+        UNROLLED
+        for (int i = 0; i < STEP_VECTORS; i++) {
+            Power p = powers[i];
+            powers[i] = (Power){p.re * p.re - p.im * p.im, (p.re + p.re) * p.im, p.loss * (p.loss + 2)};
+        }
+    }
+}
+
+// The leaps with no decay. It also gives the angles of one frame.
+KERNEL_INLINE void find_leap_turns(const ModeLanes *lanes, const BankTuning *tuning, DoubleComplex *leaps,
+                                   Vector *radians) {
+    const double shifter = 0x1.8p52;
+    Doubles exact[STEP_HALVES], angles[STEP_HALVES];
+    UNROLLED
+    for (int i = 0; i < STEP_HALVES; i++) {
+        exact[i] = at_most_pi(mode_radians(lanes[i / 2], tuning, i % 2));
+        Doubles turns = exact[i] * (HALF_BLOCK / TWO_PI);
+        angles[i] = (turns - ((turns + shifter) - shifter)) * (TWO_PI / 4);
+        if (i % 2)
+            radians[i / 2] = narrow(exact[i - 1], exact[i]);
+    }
+    small_turns(angles, leaps);
+    square_each(leaps, STEP_HALVES, 2);
+}
+
+KERNEL_INLINE void bend_step(const ModeBank *bank, int slot, Recurrences *recurrences, Seeds seeds[2]) {
+    ModeLanes lanes[STEP_VECTORS];
+    Vector radians[STEP_VECTORS], nepers[STEP_VECTORS], w_re[STEP_VECTORS], w_im[STEP_VECTORS];
+    DoubleComplex leaps[STEP_HALVES];
+    Power powers[STEP_VECTORS];
+    UNROLLED
+    for (int i = 0; i < STEP_VECTORS; i++) {
+        lanes[i] = mode_lanes(bank, slot + i * LANES);
+        nepers[i] = mode_nepers(lanes[i], &bank->tuning);
+    }
+    find_leap_turns(lanes, &bank->tuning, leaps, radians);
+    find_powers(radians, nepers, powers);
+    UNROLLED
+    for (int i = 0; i < STEP_VECTORS; i++) {
+        Power w = powers[i];
+        w_re[i] = w.re + w.re * w.loss;
+        w_im[i] = w.im + w.im * w.loss;
+        vector_store(recurrences->last + lanes[i].at, w_re[i] + w_re[i]);
+        vector_store(recurrences->before_last + lanes[i].at, -1 - w.loss * (w.loss + 2));
+    }
+    square_powers(powers, __builtin_ctz(RUN_FRAMES));
+    UNROLLED
+    for (int i = 0; i < STEP_VECTORS; i++) {
+        Power step = powers[i];
+        store_runs(recurrences, lanes[i].at, step.re + step.re * step.loss, step.im + step.im * step.loss,
+                   vector_load(lanes[i].ringing->weight + lanes[i].at));
+    }
+    square_powers(powers, __builtin_ctz(HALF_BLOCK_RUNS));
+    UNROLLED
+    for (int i = 0; i < STEP_HALVES; i++) {
+        Doubles loss = widen(powers[i / 2].loss, i % 2);
+        leaps[i] = (DoubleComplex){leaps[i].re + leaps[i].re * loss, leaps[i].im + leaps[i].im * loss};
+    }
+    UNROLLED
+    for (int i = 0; i < STEP_VECTORS; i++)
+        make_seeds(lanes[i], leaps + 2 * i, w_re[i], w_im[i], seeds, true);
+}
+
+void KERNEL(modes_ring_bending)(ModeBank *bank, float *row, const void *next) {
+    Seeds seeds[MOST_GROUPS][2];
+    Recurrences recurrences[MOST_GROUPS];
+    const ModeBank modes = *bank;
+    Prefetch given = {(const char *)next + ((char *)modes.modes - (char *)modes.ringing), sizeof(ModeGroup),
+                      offsetof(ModeGroup, octaves)};
+    for (int group = 0; group < groups_for(modes.awake); group++) {
+        const RingingGroup *other = (const RingingGroup *)next + group;
+        UNROLLED
+        for (size_t at = 0; at < offsetof(RingingGroup, leap_re); at += CACHE_LINE)
+            __builtin_prefetch((const char *)other + at);
+        __builtin_prefetch(other->weight);
+        for (int at = 0; at < min_int(GROUP_MODES, modes.awake - group * GROUP_MODES); at += STEP_MODES)
+            bend_step(&modes, group * GROUP_MODES + at, &recurrences[group], seeds[group]);
+    }
+    sum_modes(recurrences, sizeof(Recurrences), seeds, modes.heard, given, row);
 }

@@ -1,3 +1,4 @@
+#include "dsp/voices/bell/clapper.h"
 #include "tests/unit/bell/ringer.h"
 
 static float out[MOST_FRAMES], other[MOST_FRAMES];
@@ -148,4 +149,28 @@ TEST(a_transposed_residual_does_not_alias) {
         play_residual(0.7 * RATE / ratio, RATE, ratio, 1500);
         ck_assert_double_lt(gain_to_db(greatest_difference(out, 1500, 0)), -20 - 60);
     }
+}
+
+TEST_EACH_SIMD(the_clapper_kernel_is_its_sinc_applied_frame_by_frame) {
+    static const double SPEEDS[] = {0.3137, 1.1093, 2.7183, 32};
+    float samples[500];
+    for (int n = 0; n < COUNT_OF(samples); n++)
+        samples[n] = sin(0.003 * n * n);
+    Residual residual;
+    ASSERT_OK(residual_create(&residual, &(Clip){samples, COUNT_OF(samples), RATE}, 1, &error));
+    for (const double *speed = SPEEDS; speed < SPEEDS + COUNT_OF(SPEEDS); speed++) {
+        const SincTable *sinc = residual_sinc(*speed);
+        float heard[61] = {0};
+        KERNEL_PICK(clapper_add)(&residual, *speed, -3, COUNT_OF(heard), 0.5F, heard);
+        for (int n = -3; n < COUNT_OF(heard) - 3; n++) {
+            int step = (int)lround(n * *speed * sinc->phases),
+                first = step / sinc->phases + 1 - sinc->taps / 2;
+            double sum = 0;
+            for (int tap = 0; n >= 0 && n < residual_length(&residual, *speed) && tap < sinc->taps; tap++)
+                sum += residual.padded[RESIDUAL_PADDING + first + tap] *
+                       sinc->weights[step % sinc->phases * sinc->taps + tap];
+            ck_assert_double_eq_tol(heard[n + 3], 0.5 * sum, 1e-6);
+        }
+    }
+    residual_free(&residual);
 }
