@@ -10,6 +10,7 @@ typedef struct {
     double *time;         // `size` samples
     double complex *bins; // size / 2 + 1
     void *forward_plan, *inverse_plan;
+    bool shares_plans;
 } Fft;
 
 // The buffers start at zero. NULL if there is not enough memory.
