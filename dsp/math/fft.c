@@ -8,8 +8,8 @@
 // Of FFTW's functions, only those that execute a plan are thread-safe.
 static pthread_mutex_t planner = PTHREAD_MUTEX_INITIALIZER;
 
-// Planning a small transform takes far longer than running it, and a string's design makes dozens. So the plans
-// of the first few small sizes are kept for good, and shared.
+// Planning a small transform takes far longer than running it, and a string's design makes dozens. So the
+// plans of the first few small sizes are kept for good, and shared.
 enum { MAX_KEPT_SIZE = 16384, MAX_KEPT = 32 };
 
 static Fft kept[MAX_KEPT]; // their buffers are not used
@@ -29,7 +29,8 @@ static void find_plans(Fft *fft) {
     fft->inverse_plan = fftw_plan_dft_c2r_1d(fft->size, fft->bins, fft->time, FFTW_ESTIMATE);
     fft->shares_plans = !entry->size && fft->size <= MAX_KEPT_SIZE && fft->forward_plan && fft->inverse_plan;
     if (fft->shares_plans)
-        *entry = (Fft){.size = fft->size, .forward_plan = fft->forward_plan, .inverse_plan = fft->inverse_plan};
+        *entry =
+            (Fft){.size = fft->size, .forward_plan = fft->forward_plan, .inverse_plan = fft->inverse_plan};
 }
 
 Fft *fft_create(int size) {

@@ -25,6 +25,22 @@ typedef struct {
     double loss_turns[MAX_POINTS];
 } Problem;
 
+double dispersion_lag(const Dispersion *dispersion, double unit, double tangent) {
+    double s = tangent / unit, lag = 0;
+    for (int i = 0; i < dispersion->count; i++)
+        lag += M_PI - 2 * atan((dispersion->square[i] - s * s) / (dispersion->width[i] * s));
+    return lag;
+}
+
+double dispersion_delay(const Dispersion *dispersion, double unit, double tangent) {
+    double s = tangent / unit, slope = 0;
+    for (int i = 0; i < dispersion->count; i++) {
+        double width = dispersion->width[i], square = dispersion->square[i];
+        slope += width * (square + s * s) / squared_size(CMPLX(square - s * s, width * s));
+    }
+    return slope * (1 + tangent * tangent) / unit;
+}
+
 static double omega_of(const DispersionSpec *spec, double k) {
     return TWO_PI * spec->hz / spec->rate * string_partial_ratio(spec->inharmonicity, k);
 }
@@ -99,13 +115,9 @@ static void spread_poles(const DispersionSpec *spec, int partials, int sections,
 // In samples. It lies near a pole's frequency, or at one end of the band.
 static double longest_delay(const DispersionSpec *spec, const Dispersion *dispersion) {
     double unit = tan(omega_of(spec, 1) / 2), longest = 0;
-    Allpass sections[MAX_ALLPASSES];
-    for (int i = 0; i < dispersion->count; i++)
-        sections[i] = allpass_from_analog(dispersion->width[i] * unit, dispersion->square[i] * unit * unit);
     for (int place = -2; place < dispersion->count; place++) {
-        double tangent = place < 0 ? 1e6 * (place + 2) : sqrt(dispersion->square[place]) * unit, delay = 0;
-        for (int i = 0; i < dispersion->count; i++)
-            delay += allpass_delay(&sections[i], tangent);
+        double tangent = place < 0 ? 1e6 * (place + 2) : sqrt(dispersion->square[place]) * unit;
+        double delay = dispersion_delay(dispersion, unit, tangent);
         longest = delay > longest || isnan(delay) ? delay : longest;
     }
     return longest;
@@ -145,11 +157,10 @@ static bool fit_sections(const DispersionSpec *spec, const LossFilter *loss, int
         isfinite(descend(&descent, unknowns)) && unknowns[0] > fmax(0.1, MIN_LINE * spec->hz / spec->rate);
     *dispersion = (Dispersion){.count = sections, .partials = partials};
     for (int i = 0; i < sections; i++) {
-        double width = dispersion->width[i] = exp(unknowns[1 + 2 * i]);
-        double square = dispersion->square[i] = exp(unknowns[2 + 2 * i]);
-        dispersion->lag += 2 * atan2(width, square - 1);
-        dispersion->lag_slope += 2 * width * (square + 1) / ((square - 1) * (square - 1) + width * width);
+        dispersion->width[i] = exp(unknowns[1 + 2 * i]);
+        dispersion->square[i] = exp(unknowns[2 + 2 * i]);
     }
+    dispersion->lag = dispersion_lag(dispersion, 1, 1);
     return usable && longest_delay(spec, dispersion) < (MAX_TRIP - unknowns[0]) * spec->rate / spec->hz;
 }
 

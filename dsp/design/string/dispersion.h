@@ -1,4 +1,4 @@
-// Allpass sections that stretch a loop's partials as a stiff string's are. Any thread but the audio thread.
+// Allpass sections that stretch a loop's partials as a stiff string's are.
 #pragma once
 
 #include "dsp/design/string/loss_filter.h"
@@ -6,15 +6,24 @@
 enum { MAX_ALLPASSES = MAX_DISPERSION_ORDER / 2 };
 
 // The sections are analog, with the fundamental at 1, so that they can be scaled to a note nearby or bent
-// with it: s² + width·s + square.
+// with it. Their poles are those of s² + width·s + square, where s = i·tan(ω/2) over the fundamental's
+// tangent.
 typedef struct {
     int count;
     int partials; // how many they were fitted to
     double width[MAX_ALLPASSES], square[MAX_ALLPASSES];
 
-    // Their lag at the fundamental in radians, and its derivative there. Scaling changes neither.
-    double lag, lag_slope;
+    double lag; // at the fundamental, which scaling does not change
 } Dispersion;
+
+// ---- Any thread
+
+// In radians and in samples, at a frequency ω whose `tangent` is tan(ω/2). `unit` is the fundamental's
+// tangent.
+double dispersion_lag(const Dispersion *dispersion, double unit, double tangent);
+double dispersion_delay(const Dispersion *dispersion, double unit, double tangent);
+
+// ---- Any thread but the audio thread
 
 typedef struct {
     double hz, rate, inharmonicity;

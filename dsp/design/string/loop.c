@@ -16,7 +16,8 @@ double string_least_loss(const StringKey *key, double hz, double longest_t60) {
 static RoundTrip loss_trip(const StringLoop *loop, double tangent) {
     double sine = 2 * tangent / (1 + tangent * tangent);
     double complex from_one = CMPLX(-tangent * sine, sine), sum = 0, derivative = 0;
-    for (const LossSection *section = loop->loss; section < loop->loss + loop->loss_count; section++) {
+    for (int i = 0; i < loop->key->loss.count; i++) {
+        const LossSection *section = &loop->key->loss.sections[i];
         double step = section->step, square = step * step, slope_gain = step * section->slope_gain;
         double complex from_keep = from_one + (1.0 - section->keep);
         double complex below = from_one * from_keep + square;
@@ -31,20 +32,18 @@ static RoundTrip loss_trip(const StringLoop *loop, double tangent) {
     return (RoundTrip){sqrt(power), -carg(loss), delay};
 }
 
-static double line_delay(const StringLoop *loop, double tangent) {
+static double lossless_delay(const StringLoop *loop, double tangent) {
     double scaled = loop->fraction * tangent;
-    return loop->delay + loop->fraction * (1 + tangent * tangent) / (1 + scaled * scaled);
+    return loop->delay + loop->fraction * (1 + tangent * tangent) / (1 + scaled * scaled) +
+           dispersion_delay(&loop->key->dispersion, loop->tangent, tangent);
 }
 
 RoundTrip string_loop_trip(const StringLoop *loop, double omega) {
     double tangent = tan(omega / 2);
     RoundTrip trip = loss_trip(loop, tangent);
-    for (int i = 0; i < loop->allpass_count; i++) {
-        trip.lag += allpass_lag(&loop->allpasses[i], tangent);
-        trip.delay += allpass_delay(&loop->allpasses[i], tangent);
-    }
+    trip.lag += dispersion_lag(&loop->key->dispersion, loop->tangent, tangent);
     trip.lag += loop->delay * omega + 2 * atan(loop->fraction * tangent);
-    trip.delay += line_delay(loop, tangent);
+    trip.delay += lossless_delay(loop, tangent);
     return trip;
 }
 
@@ -53,28 +52,31 @@ static void scale_loss(const LossFilter *filter, double depth, double gain, Stri
     loop->depth = gain * depth;
 }
 
-// A bending note calls this in every block. It uses clamp throughout, since fmin and fmax are library calls.
+// The line and the tuning allpass take what the filters leave of the period. Here and below, clamp stands in
+// for fmin and fmax, which are library calls.
+static void set_length(StringLoop *loop, double omega, double tangent) {
+    double left =
+        clamp((TWO_PI - loop->loss_lag - loop->key->dispersion.lag) / omega, 1 + MIN_FRACTION, INFINITY);
+    loop->tangent = tangent;
+    loop->delay = (int)(left - MIN_FRACTION);
+    loop->fraction = clamp(tan(clamp((left - loop->delay) * omega, 0, 0.99 * M_PI) / 2) / tangent, 0, 8);
+}
+
+void string_loop_bend(StringLoop *loop, double omega) {
+    set_length(loop, omega, tan(omega / 2));
+}
+
 double string_loop_tune(const StringKey *key, const LoopSpec *spec, StringLoop *loop) {
     double omega = TWO_PI * spec->hz / spec->rate, tangent = tan(omega / 2);
     double depth = clamp(key->hz / (spec->hz * spec->decay), 0, key->loss.deepest);
-    loop->loss = key->loss.sections;
-    loop->loss_count = key->loss.count;
+    loop->key = key;
     scale_loss(&key->loss, depth, 1, loop);
-    loop->allpass_count = key->dispersion.count;
-    for (int i = 0; i < loop->allpass_count; i++)
-        loop->allpasses[i] = allpass_from_analog(key->dispersion.width[i] * tangent,
-                                                 key->dispersion.square[i] * tangent * tangent);
-    RoundTrip filters = loss_trip(loop, tangent);
-    filters.lag += key->dispersion.lag;
-    filters.delay += key->dispersion.lag_slope * (1 + tangent * tangent) / (2 * tangent);
+    RoundTrip loss = loss_trip(loop, tangent);
+    loop->loss_lag = loss.lag;
+    set_length(loop, omega, tangent);
 
-    double left = clamp((TWO_PI - filters.lag) / omega, 1 + MIN_FRACTION, INFINITY);
-    loop->delay = (int)(left - MIN_FRACTION);
-    loop->fraction = clamp(tan(clamp((left - loop->delay) * omega, 0, 0.99 * M_PI) / 2) / tangent, 0, 8);
-
-    double round_trip = clamp(filters.delay + line_delay(loop, tangent), 1, INFINITY);
-    double wanted =
-        exp(-LN_1000 * round_trip / (spec->t60 * spec->rate)) / clamp(filters.gain, 1e-9, INFINITY);
+    double round_trip = clamp(loss.delay + lossless_delay(loop, tangent), 1, INFINITY);
+    double wanted = exp(-LN_1000 * round_trip / (spec->t60 * spec->rate)) / clamp(loss.gain, 1e-9, INFINITY);
     double most =
         exp(-string_least_loss(key, spec->hz, spec->longest)) / loss_filter_bound(&key->loss, depth);
     scale_loss(&key->loss, depth, clamp(wanted, 0, most), loop);

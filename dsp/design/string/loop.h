@@ -23,14 +23,14 @@ typedef struct {
     float beat_ratios[MAX_BEATS];
 } StringKey;
 
-// In the order that sound passes through it.
+// Sound passes through a delay line, a tuning allpass, and then the key's loss filter and dispersion.
 typedef struct {
+    const StringKey *key;
     int delay;      // whole samples; at least 1
     float fraction; // the tuning allpass's delay at 0 Hz; its coefficient is (1 - fraction) / (1 + fraction)
     float direct, depth; // the loss filter gives direct + depth · the sum of its sections
-    int loss_count, allpass_count;
-    const LossSection *loss; // the key's
-    Allpass allpasses[MAX_ALLPASSES];
+    float loss_lag;      // radians, at the fundamental
+    float tangent;       // tan(ω/2) of the fundamental, to which the dispersion is scaled
 } StringLoop;
 
 typedef struct {
@@ -43,6 +43,10 @@ typedef struct {
 // The loop's gain is under 1 at every frequency, whatever the spec. Returns the fundamental's round trip, in
 // samples.
 double string_loop_tune(const StringKey *key, const LoopSpec *spec, StringLoop *loop);
+
+// Moves a tuned loop to `omega` radians a sample, for a fraction of that work, and leaves its loss filter as
+// it is. So it stays stable, but is exact only near the pitch that it was tuned for.
+void string_loop_bend(StringLoop *loop, double omega);
 
 // The least loss, in nepers, that a round trip of a note at `hz` may have.
 double string_least_loss(const StringKey *key, double hz, double longest_t60);

@@ -13,15 +13,24 @@ enum { POLE_ROUNDS = 7, FIXED_PHASE_ROUNDS = 3, MAX_UNKNOWNS = 2 * MAX_LOSS_ORDE
 #define MIN_MARGIN 1.1       // over the least loss: leaves the filter room for its errors
 #define MAX_POLE_RADIUS 0.98 // on the warped axis: a sharper pole could hide between grid points
 
-static double hz_at(const LossSpec *spec, double corner, double index) {
-    double angle = M_PI / 2 * clamp(index / (LOSS_GRID - 1), 0, 1);
-    return atan(corner * tan(angle)) * spec->rate / M_PI;
+// The frequencies of the grid's points, and of those half way between.
+typedef struct {
+    double hz[2 * LOSS_GRID - 1];
+} Axis;
+
+static void make_axis(double corner, double rate, Axis *axis) {
+    for (int i = 0; i < COUNT_OF(axis->hz); i++)
+        axis->hz[i] = atan(corner * tan(M_PI / 2 * (i / 2.0 / (LOSS_GRID - 1)))) * rate / M_PI;
+}
+
+static double hz_at(const Axis *axis, double index) {
+    return axis->hz[(int)(2 * clamp(index, 0, LOSS_GRID - 1))];
 }
 
 // Averaged under a triangle, so that data denser than the grid is smoothed and not sampled.
-static double smoothed_t60(const LossSpec *spec, double corner, int index) {
-    double below = hz_at(spec, corner, index - 1), hz = hz_at(spec, corner, index);
-    double reach = fmin(hz - below, hz_at(spec, corner, index + 1) - hz), sum = 0;
+static double smoothed_t60(const LossSpec *spec, const Axis *axis, int index) {
+    double below = hz_at(axis, index - 1), hz = hz_at(axis, index);
+    double reach = fmin(hz - below, hz_at(axis, index + 1) - hz), sum = 0;
     for (int i = -3; i <= 3; i++)
         sum += (4 - fabs((double)i)) / 16 * curve_at(spec->decays, hz + reach * i / 4);
     return sum;
@@ -39,11 +48,11 @@ static double decay_weight(double t60, double longest, double loss, double gain)
 }
 
 // How much is heard of a grid point, whatever its decay.
-static double relevance(const LossSpec *spec, double corner, int index) {
-    double hz = hz_at(spec, corner, index);
-    double width = hz_at(spec, corner, index + 0.5) - hz_at(spec, corner, index - 0.5);
+static double relevance(const LossSpec *spec, const Axis *axis, int index) {
+    double hz = hz_at(axis, index);
+    double width = hz_at(axis, index + 0.5) - hz_at(axis, index - 0.5);
     double last = fmax(spec->decays->points[spec->decays->count - 1].x, 3 * spec->hz);
-    double share = sqrt(width / hz_at(spec, corner, 1));
+    double share = sqrt(width / hz_at(axis, 1));
     if (hz + width < 0.9 * spec->hz)
         return 1e-3 * share;
     return hz > fmax(20000, 1.2 * spec->hz) ? 1e-3 : hz > last + width ? 0.02 * share : share;
@@ -52,11 +61,13 @@ static double relevance(const LossSpec *spec, double corner, int index) {
 bool loss_target_make(const LossSpec *spec, LossTarget *target) {
     double top = clamp(spec->decays->points[spec->decays->count - 1].x, 2000, 12000);
     double corner = tan(M_PI * fmin(0.25, sqrt(8 * fmax(spec->hz, 30) * top) / spec->rate));
+    Axis axis;
+    make_axis(corner, spec->rate, &axis);
     double own_t60 = curve_at(spec->decays, spec->hz), own_loss = round_trip_loss(spec, spec->hz, own_t60);
     double t60s[LOSS_GRID], losses[LOSS_GRID], longest = own_t60, shared = own_loss;
     for (int i = 0; i < LOSS_GRID; i++) {
-        double hz = hz_at(spec, corner, i);
-        t60s[i] = smoothed_t60(spec, corner, i);
+        double hz = hz_at(&axis, i);
+        t60s[i] = smoothed_t60(spec, &axis, i);
         losses[i] = fmax(round_trip_loss(spec, hz, t60s[i]), MIN_MARGIN * spec->least_loss);
         shared = fmin(shared, losses[i]);
         if (hz >= spec->hz)
@@ -71,11 +82,11 @@ bool loss_target_make(const LossSpec *spec, LossTarget *target) {
     double own_gain = exp(-fmin(own_loss - shared, MAX_SHAPED_LOSS)), total = 0;
     *target = (LossTarget){.corner = corner, .shared_loss = shared};
     for (int i = 0; i < LOSS_GRID; i++) {
-        double hz = hz_at(spec, corner, i), weight = 1;
+        double hz = hz_at(&axis, i), weight = 1;
         if (!spec->unweighted)
             weight = decay_weight(fmin(t60s[i], longest), longest, losses[i], cabs(fft->bins[i]));
         target->grid[i] =
-            (LossPoint){tan(M_PI * hz / spec->rate), fft->bins[i], weight * relevance(spec, corner, i)};
+            (LossPoint){tan(M_PI * hz / spec->rate), fft->bins[i], weight * relevance(spec, &axis, i)};
         total += target->grid[i].weight;
         if (hz <= spec->hz)
             target->fundamental.response = own_gain * fft->bins[i] / cabs(fft->bins[i]);

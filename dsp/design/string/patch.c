@@ -44,9 +44,8 @@ static void measure_trips(const StringPatch *patch, StringKey *key, CurvePoint *
     double period = patch->rate / key->hz, longest = 0;
     for (int i = 0; i < TRIP_POINTS; i++) {
         double hz = key->hz * pow(0.499 * period, i / (TRIP_POINTS - 1.0));
-        double trip = loop.delay + loop.fraction;
-        for (int j = 0; j < loop.allpass_count; j++)
-            trip += allpass_delay(&loop.allpasses[j], tan(M_PI * hz / patch->rate));
+        double trip = loop.delay + loop.fraction +
+                      dispersion_delay(&key->dispersion, loop.tangent, tan(M_PI * hz / patch->rate));
         trips[i] = (CurvePoint){hz, trip};
         longest = fmax(longest, trip);
     }

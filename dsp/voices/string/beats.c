@@ -10,95 +10,82 @@
 #define MAX_BEAT_PITCH 0.4
 #define DEAD_BEAT (SILENCE / 100)
 
-// A bend moves the partials very nearly in proportion, so they are looked for again only after so many
-// blocks, or once the note has moved by this share.
-enum { PLACING_BLOCKS = 16 };
-#define PLACING_SHARE 0.03
-
 // A beat of a fraction of a hertz needs the partial's true frequency in this very loop.
-//
-// A wave meets a change of the line's length on leaving the line, and not all along it. So while the string
-// bends, a partial has the frequency that is due L² / 2T frames later, for a line of L and a round trip of T.
-static void place(Beats *beats, const StringPatch *patch, const StringLoop *loop, double hz, float *trips) {
+static void find_partials(Beats *beats, const StringPatch *patch, const StringLoop *loop, double hz,
+                          float *trips) {
     KERNEL_PICK(string_find_partials)
     (loop, TWO_PI * hz / patch->rate, patch->beat_count, beats->ratios, trips);
-    float line = (float)loop->delay + loop->fraction;
-    for (int i = 0; i < patch->beat_count; i++)
-        beats->leads[i] = line * line / (2 * trips[i]);
-    beats->placed_hz = hz;
 }
 
-// Over the note's.
-static double beat_ratio(const Beats *beats, const StringPatch *patch, int i) {
-    return beats->ratios[i] + patch->beat_offsets[i];
+// A wave meets a change of the line's length on leaving the line, and not all along it. So while the string
+// bends, a partial has the frequency that is due L² / 2T frames later, for a line of L and a round trip of T.
+// That lead is held in the mode's `spread`, so that the bank's tuning alone can bend every beat.
+static BankMode beat_mode(const Beats *beats, const StringPatch *patch, const StringLoop *loop,
+                          const StringTuning *tuning, int rank, float trip) {
+    float ratio = beats->ratios[rank], line = (float)loop->delay + loop->fraction;
+    double own_ratio = clamp(ratio + patch->beat_offsets[rank], 0, INFINITY);
+    double t60 = clamp(patch->beats[rank].decay * curve_at(&patch->decays, ratio * tuning->hz), 0, MAX_T60);
+    double too_high = clamp(own_ratio * tuning->hz - MAX_BEAT_PITCH * patch->rate, 0, INFINITY);
+    return (BankMode){.hz = own_ratio,
+                      .spread = ratio * line * line / (2 * trip),
+                      .decay_rate = LN_1000 / t60 + too_high * tuning->decay,
+                      .softness = 1,
+                      .rank = rank};
 }
 
-static float decay_rate(const Beats *beats, const StringPatch *patch, int i, const StringTuning *tuning) {
-    double t60 = patch->beats[i].decay * curve_at(&patch->decays, beats->ratios[i] * tuning->hz);
-    double too_high = beat_ratio(beats, patch, i) * tuning->hz - MAX_BEAT_PITCH * patch->rate;
-    return LN_1000 / clamp(t60, 0, MAX_T60) + clamp(too_high, 0, INFINITY) * tuning->decay;
+static BankTuning bank_tuning(const StringPatch *patch, double earlier_hz, const StringTuning *tuning) {
+    double mean_hz = (earlier_hz + tuning->hz) / 2, frame_seconds = 1 / patch->rate;
+    return (BankTuning){.radians_per_hz = TWO_PI * mean_hz * frame_seconds,
+                        .warble = 1 + (tuning->hz - earlier_hz) / (BLOCK_FRAMES * mean_hz),
+                        .decay_scale = frame_seconds / tuning->decay,
+                        .damping = LN_1000 * tuning->damper * frame_seconds / patch->release};
 }
 
-static void tune(Beats *beats, const StringPatch *patch, double earlier_hz, const StringTuning *tuning) {
-    double mean_hz = (earlier_hz + tuning->hz) / 2, hz_a_frame = (tuning->hz - earlier_hz) / BLOCK_FRAMES;
-    for (unsigned slot = 0; slot < (unsigned)beats->bank.count; slot++) {
-        ModeGroup *group = &beats->bank.modes[slot / GROUP_MODES];
-        int i = group->rank[slot % GROUP_MODES];
-        double hz = beat_ratio(beats, patch, i) * mean_hz + beats->ratios[i] * beats->leads[i] * hz_a_frame;
-        group->hz[slot % GROUP_MODES] = clamp(hz, 0, INFINITY);
-    }
-    modes_tune(&beats->bank,
-               &(BankTuning){.radians_per_hz = TWO_PI / patch->rate,
-                             .decay_scale = 1 / (tuning->decay * patch->rate),
-                             .damping = LN_1000 * tuning->damper / (patch->release * patch->rate)},
-               NULL);
-}
-
-void beats_start(Beats *beats, void *memory, const StringPatch *patch, const StringKey *key,
-                 const StringLoop *loop, const StringTuning *tuning, uint32_t turn) {
+void beats_start(Beats *beats, void *memory, const StringPatch *patch, const StringLoop *loop,
+                 const StringTuning *tuning) {
     modes_init(&beats->bank, memory, patch->beat_count);
     if (!patch->beat_count)
         return;
     beats->bank.floor = DEAD_BEAT;
-    beats->blocks_left = 1 + (int)(turn % PLACING_BLOCKS);
     beats->direct = 0;
     float pitch = tuning->hz / patch->rate, trips[MAX_BEATS];
     for (int i = 0; i < MAX_BEATS; i++)
-        beats->ratios[i] = key->beat_ratios[i] * pitch < 0.5F ? key->beat_ratios[i] : 0;
-    place(beats, patch, loop, tuning->hz, trips);
+        beats->ratios[i] = loop->key->beat_ratios[i] * pitch < 0.5F ? loop->key->beat_ratios[i] : 0;
+    find_partials(beats, patch, loop, tuning->hz, trips);
     for (int i = 0; i < patch->beat_count; i++) {
         if (beats->ratios[i] == 0)
             continue;
+        BankMode mode = beat_mode(beats, patch, loop, tuning, i, trips[i]);
         // An impulse starts a partial as a cosine, at 2 over its round trip.
-        double fade = clamp(20 * (MAX_BEAT_PITCH - beat_ratio(beats, patch, i) * pitch), 0, 1);
+        double fade = clamp(20 * (MAX_BEAT_PITCH - mode.hz * pitch), 0, 1);
         double complex cosine = patch->beat_gains[i] * (2 * fade / trips[i]);
-        BankMode mode = {.decay_rate = decay_rate(beats, patch, i, tuning),
-                         .gain = CMPLX(-cimag(cosine), creal(cosine)),
-                         .softness = 1,
-                         .rank = i};
+        mode.gain = CMPLX(-cimag(cosine), creal(cosine));
         modes_append(&beats->bank, &mode, 0);
         beats->direct += (float)creal(cosine);
     }
-    tune(beats, patch, tuning->hz, tuning);
+    BankTuning at_rest = bank_tuning(patch, tuning->hz, tuning);
+    modes_tune(&beats->bank, &at_rest, NULL);
 }
 
-void beats_move(Beats *beats, const StringPatch *patch, const StringLoop *loop, double earlier_hz,
-                const StringTuning *tuning) {
+void beats_follow(Beats *beats, const StringPatch *patch, const StringLoop *loop,
+                  const StringTuning *tuning) {
+    float trips[MAX_BEATS];
+    find_partials(beats, patch, loop, tuning->hz, trips);
+    for (unsigned slot = 0; slot < (unsigned)beats->bank.count; slot++) {
+        ModeGroup *group = &beats->bank.modes[slot / GROUP_MODES];
+        unsigned i = slot % GROUP_MODES;
+        BankMode mode = beat_mode(beats, patch, loop, tuning, group->rank[i], trips[group->rank[i]]);
+        group->hz[i] = mode.hz;
+        group->spread[i] = mode.spread;
+        group->decay_rate[i] = mode.decay_rate;
+    }
+}
+
+void beats_move(Beats *beats, const StringPatch *patch, double earlier_hz, const StringTuning *tuning) {
     if (!beats->bank.count)
         return;
-    double moved = fabs(tuning->hz / beats->placed_hz - 1);
-    if (moved > 0 && (earlier_hz == tuning->hz || moved > PLACING_SHARE || --beats->blocks_left == 0)) {
-        float trips[MAX_BEATS];
-        place(beats, patch, loop, tuning->hz, trips);
-        for (unsigned slot = 0; slot < (unsigned)beats->bank.count; slot++) {
-            ModeGroup *group = &beats->bank.modes[slot / GROUP_MODES];
-            group->decay_rate[slot % GROUP_MODES] =
-                decay_rate(beats, patch, group->rank[slot % GROUP_MODES], tuning);
-        }
-        if (beats->blocks_left == 0)
-            beats->blocks_left = PLACING_BLOCKS;
-    }
-    tune(beats, patch, earlier_hz, tuning);
+    BankTuning moved = bank_tuning(patch, earlier_hz, tuning);
+    modes_bend(&beats->bank, &moved, NULL);
 }
 
 void beats_inherit(Beats *beats, const StringPatch *patch, const Beats *old, const StringPatch *old_patch) {

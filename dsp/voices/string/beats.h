@@ -11,24 +11,23 @@ typedef struct {
     float damper; // how hard it presses, from 0 to 1
 } StringTuning;
 
-// The arrays are indexed like the patch's beats, and so is a mode's `rank`.
+// A mode's `rank` is its place among the patch's beats, and its `hz` is its frequency over the note's.
 typedef struct {
     ModeBank bank;
-    float direct;     // what the modes give on the very frame of an impulse, where a beat has not yet begun
-    double placed_hz; // the note for which `ratios` and the decay rates were found
-    int blocks_left;  // of bending, until they are found again
-    float ratios[MAX_BEATS]; // its partial's frequency over the fundamental's; 0 if there is no such partial
-    float leads[MAX_BEATS];  // frames by which that partial runs ahead of a bend
+    float direct; // what the modes give on the very frame of an impulse, where a beat has not yet begun
+    float
+        ratios[MAX_BEATS]; // by rank: its partial's frequency over the note's; 0 if there is no such partial
 } Beats;
 
-// At rest. `memory` holds modes_size(patch->beat_count) bytes. Voices with different `turn`s do their dearest
-// work in different blocks.
-void beats_start(Beats *beats, void *memory, const StringPatch *patch, const StringKey *key,
-                 const StringLoop *loop, const StringTuning *tuning, uint32_t turn);
+// At rest. `memory` holds modes_size(patch->beat_count) bytes.
+void beats_start(Beats *beats, void *memory, const StringPatch *patch, const StringLoop *loop,
+                 const StringTuning *tuning);
 
-// On a grid line: for a block through which the string moves from `earlier_hz` to `loop`, or stays there.
-void beats_move(Beats *beats, const StringPatch *patch, const StringLoop *loop, double earlier_hz,
-                const StringTuning *tuning);
+// On a grid line: finds their partials in a loop that was bent, and the decays there. beats_move comes next.
+void beats_follow(Beats *beats, const StringPatch *patch, const StringLoop *loop, const StringTuning *tuning);
+
+// On a grid line: for a block through which the string moves on from `earlier_hz`, or stays there.
+void beats_move(Beats *beats, const StringPatch *patch, double earlier_hz, const StringTuning *tuning);
 
 // Gives beats that have just started the ring of those in `old` that lie by the same partials.
 void beats_inherit(Beats *beats, const StringPatch *patch, const Beats *old, const StringPatch *old_patch);

@@ -8,6 +8,9 @@
 
 enum { PASS_SECTIONS = 4 };
 
+// An allpass, scaled to its note.
+enum { ALLPASS_SQUARE, ALLPASS_KEEP, ALLPASS_DAMPING, ALLPASS_FLOATS };
+
 // A run of sections over `count` frames, the first of which is frame `at` of the block.
 typedef struct {
     const Vector *coefficients;
@@ -85,8 +88,8 @@ KERNEL_INLINE void run_loss(Pass pass, int sections, int first, bool head, bool 
                    of_slope = section[LOSS_SLOPE_GAIN] * slope[i];
             sums[0] = i ? sums[0] + of_value : of_value;
             sums[1] = i ? sums[1] + of_slope : of_slope;
-            value[i] += section[SECTION_SQUARE] * slope[i];
-            slope[i] = section[SECTION_KEEP] * slope[i] + pull;
+            value[i] += section[LOSS_SQUARE] * slope[i];
+            slope[i] = section[LOSS_KEEP] * slope[i] + pull;
         }
         out[frame] = output + coefficient(&pass, LOOP_DEPTH, moving, to_come) * (sums[0] + sums[1]);
     }
@@ -116,11 +119,13 @@ KERNEL_INLINE void step_allpasses(const Pass *pass, int sections, bool moving, b
         if (edge && (frame < 0 || frame >= pass->count))
             continue;
         float to_come = still_to_come(pass, frame);
-        Vector sample = i ? cascade->waiting[i - 1] : signal[frame], last = cascade->slope[i];
-        cascade->slope[i] =
-            coefficient(pass, at + SECTION_KEEP, moving, to_come) * last + (sample - cascade->value[i]);
-        cascade->value[i] += coefficient(pass, at + SECTION_SQUARE, moving, to_come) * last;
-        sample -= coefficient(pass, at + ALLPASS_DAMPING, moving, to_come) * (last + cascade->slope[i]);
+        Vector sample = i ? cascade->waiting[i - 1] : signal[frame], pull = sample - cascade->value[i];
+        Vector damping = coefficient(pass, at + ALLPASS_DAMPING, moving, to_come),
+               *slope = &cascade->slope[i];
+        sample -= damping * *slope;
+        cascade->value[i] += coefficient(pass, at + ALLPASS_SQUARE, moving, to_come) * *slope;
+        *slope = coefficient(pass, at + ALLPASS_KEEP, moving, to_come) * *slope + pull;
+        sample -= damping * *slope;
         if (i == sections - 1)
             signal[frame] = sample;
         else

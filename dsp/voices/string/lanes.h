@@ -67,10 +67,12 @@ KERNEL_INLINE void lanes_take(Lanes *lanes, StringWaveguide *const *guides, cons
 
 KERNEL_INLINE void lanes_prefetch(const Lanes *lanes, int lane) {
     const StringWaveguide *guide = lanes->guides[lane];
-    for (int at = 0; at < STATE_HEAD + 2 * (lanes->loss_count + lanes->allpass_count); at += TILE) {
-        __builtin_prefetch(guide->states + at, 1);
-        __builtin_prefetch(guide->loop + at);
-        __builtin_prefetch(guide->loop + at + TILE);
+    __builtin_prefetch(guide->states, 1);
+    __builtin_prefetch(guide->loop);
+    if (lanes->allpass_count) { // enough for most stiff strings
+        __builtin_prefetch(guide->states + TILE, 1);
+        __builtin_prefetch(guide->loop + TILE);
+        __builtin_prefetch(guide->loop + 2 * TILE);
     }
     __builtin_prefetch(lanes->reads[lane]);
     UNROLLED

@@ -11,6 +11,11 @@
 #define MAX_PERIOD_STEP 0.04
 #define MAX_PERIOD_SAMPLES 16.0
 
+// A bend moves the partials very nearly in proportion, and hardly changes their loss. So both are found again
+// only after so many blocks, once the note has moved by this share, and when it comes to rest.
+enum { EXACT_BLOCKS = 16 };
+#define EXACT_SHARE 0.03
+
 enum { LEVEL_USES = 7 };
 
 size_t string_voice_size(const void *patch) {
@@ -19,9 +24,9 @@ size_t string_voice_size(const void *patch) {
            sizeof(float) * (string_waveguide_capacity(string->rate) + LINE_MIRROR);
 }
 
-static double tune_loop(const StringVoice *voice, StringLoop *loop) {
+static double tune_loop(StringVoice *voice, const StringKey *key) {
     LoopSpec spec = string_patch_spec(voice->patch, voice->now.hz, voice->now.decay, voice->now.damper);
-    return string_loop_tune(voice->key, &spec, loop);
+    return string_loop_tune(key, &spec, &voice->loop);
 }
 
 static void read_params(StringVoice *voice, const float *params) {
@@ -48,16 +53,16 @@ static Strike strike_of(const StringVoice *voice, const float *params) {
 // Sets up a silent string at voice->now, with its note about to be struck.
 static void prepare(StringVoice *voice, const float *params) {
     const StringPatch *patch = voice->patch;
-    StringLoop loop;
-    voice->key = string_patch_key(patch, voice->now.hz);
-    double round_trip = tune_loop(voice, &loop);
+    double round_trip = tune_loop(voice, string_patch_key(patch, voice->now.hz));
+    voice->exact_hz = voice->now.hz;
+    voice->exact_blocks = 1 + (int)(voice->note.turn % EXACT_BLOCKS); // so that the voices take turns
     float *line = (float *)((char *)(voice + 1) + modes_size(patch->beat_count));
-    string_waveguide_start(&voice->guide, line, string_waveguide_capacity(patch->rate), &loop,
+    string_waveguide_start(&voice->guide, line, string_waveguide_capacity(patch->rate), &voice->loop,
                            patch->rate / voice->now.hz);
-    beats_start(&voice->beats, voice + 1, patch, voice->key, &loop, &voice->now, voice->note.turn);
+    beats_start(&voice->beats, voice + 1, patch, &voice->loop, &voice->now);
 
     Strike strike = strike_of(voice, params);
-    exciter_start(&voice->exciter, patch, voice->key, &strike, round_trip);
+    exciter_start(&voice->exciter, patch, voice->loop.key, &strike, round_trip);
     voice->strength = strike.strength;
     voice->knock = (Knock){patch->knock.samples, patch->knock.frames, strike.strength * strike.hardness, 0};
     voice->bending = false;
@@ -113,21 +118,35 @@ static double next_hz(double hz, double wanted_hz, double rate) {
     return step == change ? wanted_hz : rate / (period + step);
 }
 
+static bool exact_is_due(StringVoice *voice) {
+    double moved = fabs(voice->now.hz - voice->exact_hz);
+    if (voice->bending && --voice->exact_blocks == 0) {
+        voice->exact_blocks = EXACT_BLOCKS;
+        return true;
+    }
+    return moved > (voice->bending ? EXACT_SHARE * voice->exact_hz : 0);
+}
+
 // On a grid line: takes a block's step toward what is wanted.
 static void retune(StringVoice *voice) {
     double rate = voice->patch->rate, most = BLOCK_FRAMES / (DAMPER_SECONDS * rate);
-    StringTuning *now = &voice->now;
-    const StringTuning *wanted = &voice->wanted;
-    double earlier_hz = now->hz;
-    *now = (StringTuning){next_hz(now->hz, wanted->hz, rate), wanted->decay,
-                          clamp(wanted->damper, now->damper - most, now->damper + most)};
-    StringLoop loop;
-    tune_loop(voice, &loop);
-    string_waveguide_move(&voice->guide, &loop, rate / now->hz);
-    voice->bending = now->hz != earlier_hz;
+    const StringTuning earlier = voice->now, *wanted = &voice->wanted, *now = &voice->now;
+    voice->now = (StringTuning){next_hz(earlier.hz, wanted->hz, rate), wanted->decay,
+                                clamp(wanted->damper, earlier.damper - most, earlier.damper + most)};
+    voice->bending = now->hz != earlier.hz;
+    bool exact = exact_is_due(voice);
+    if (exact || now->decay != earlier.decay || now->damper != earlier.damper)
+        tune_loop(voice, voice->loop.key);
+    else if (voice->bending)
+        string_loop_bend(&voice->loop, TWO_PI * now->hz / rate);
+    string_waveguide_move(&voice->guide, &voice->loop, rate / now->hz);
     if (voice->bending)
         string_waveguide_block_dc(&voice->guide, rate / now->hz);
-    beats_move(&voice->beats, voice->patch, &loop, earlier_hz, now);
+    if (exact) {
+        voice->exact_hz = now->hz;
+        beats_follow(&voice->beats, voice->patch, &voice->loop, now);
+    }
+    beats_move(&voice->beats, voice->patch, earlier.hz, now);
 }
 
 // On a grid line.

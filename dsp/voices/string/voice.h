@@ -14,20 +14,23 @@ typedef struct {
 } Knock;
 
 // The beats' modes follow it in memory, and then the delay line.
+// Its fields go from those that are seldom read to those that every block reads.
 typedef struct {
-    const StringPatch *patch;
-    const StringKey *key;
-    Note note;
-    float strength; // of the note's own excitation
-    Exciter exciter;
     _Alignas(CACHE_LINE) BlockRow drive; // what the exciter gives in this span
+    float strength;                      // of the note's own excitation
+    int level_uses;                      // left before the level is measured again
+    float level;                         // without the knock
+    Exciter exciter;
 
+    const StringPatch *patch;
+    Note note;
     StringTuning now, wanted;
+    StringLoop loop;
+    double exact_hz;    // the pitch for which the loop's loss and the beats' partials were found
+    int exact_blocks;   // of bending, until they are found again
     float bend, damper; // the parameters
     bool released, listening;
-    bool bending;   // in this block, so the beats still have to come to rest in the next
-    int level_uses; // left before the level is measured again
-    float level;    // without the knock
+    bool bending; // in this block, so it still has to come to rest in the next
 
     StringWaveguide guide;
     bool busy; // its next span needs more than rendering

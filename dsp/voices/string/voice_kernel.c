@@ -39,7 +39,8 @@ KERNEL_INLINE void pass_allpass(Trips *trips, Complex below, Vector slope) {
 // `from_one` is z - 1.
 KERNEL_INLINE Trips pass_loss(const StringLoop *loop, Complex from_one) {
     Complex sum = {0}, derivative = {0};
-    for (const LossSection *section = loop->loss; section < loop->loss + loop->loss_count; section++) {
+    for (int i = 0; i < loop->key->loss.count; i++) {
+        const LossSection *section = &loop->key->loss.sections[i];
         float square = section->step * section->step, slope_gain = section->step * section->slope_gain;
         Complex from_keep = {from_one.re + (1 - section->keep), from_one.im},
                 below = times(from_one, from_keep);
@@ -64,11 +65,11 @@ KERNEL_INLINE Trips pass_loop(const StringLoop *loop, Vector omega) {
     Vector sine = vector_sin_turns(0.5F * turns), cosine = vector_sin_turns(0.25F - 0.5F * turns);
     Vector sine_squared = sine * sine, cosine_squared = cosine * cosine, both = sine * cosine;
     Trips trips = pass_loss(loop, (Complex){-2 * sine_squared, 2 * both});
-    for (const Allpass *allpass = loop->allpasses; allpass < loop->allpasses + loop->allpass_count;
-         allpass++) {
-        float half = allpass->damping / 2;
-        Complex below = {allpass->square / 4 - (1 - half) * sine_squared, half * both};
-        pass_allpass(&trips, below, half * (allpass->square / 2 * cosine_squared - below.re));
+    const Dispersion *dispersion = &loop->key->dispersion;
+    for (int i = 0; i < dispersion->count; i++) {
+        float width = (float)dispersion->width[i] * loop->tangent;
+        Vector square = (float)dispersion->square[i] * loop->tangent * loop->tangent * cosine_squared;
+        pass_allpass(&trips, (Complex){square - sine_squared, width * both}, width * (square + sine_squared));
     }
     pass_allpass(&trips, (Complex){cosine, loop->fraction * sine}, vector_splat(loop->fraction));
     Vector line = turns * (float)loop->delay;

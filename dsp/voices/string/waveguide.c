@@ -4,10 +4,9 @@
 
 #include <string.h>
 
-_Static_assert(LOOP_FLOATS >= LOOP_HEAD + LOSS_FLOATS * MAX_LOSS_SECTIONS + ALLPASS_FLOATS * MAX_ALLPASSES,
+_Static_assert(LOOP_FLOATS >= LOOP_HEAD + LOSS_FLOATS * MAX_LOSS_SECTIONS + ANALOG_FLOATS * MAX_ALLPASSES,
                "the coefficients fit");
 _Static_assert(STATE_FLOATS >= STATE_HEAD + 2 * (MAX_LOSS_SECTIONS + MAX_ALLPASSES), "the states fit");
-_Static_assert(sizeof(Allpass) == sizeof(float) * ALLPASS_FLOATS, "allpasses are copied whole");
 
 // What the line keeps beyond one period: for interpolation, for the kernel's stores, which run up to TILE
 // samples ahead, and to start the filters of a waveguide that inherits from this one.
@@ -30,18 +29,23 @@ static void pack_tuning(StringWaveguide *guide, const StringLoop *loop) {
     guide->loop[LOOP_FRACTION] = loop->fraction;
     guide->loop[LOOP_DIRECT] = loop->direct;
     guide->loop[LOOP_DEPTH] = loop->depth;
-    memcpy(guide->loop + LOOP_HEAD + LOSS_FLOATS * loop->loss_count, loop->allpasses,
-           sizeof(Allpass) * loop->allpass_count);
+    guide->loop[LOOP_TANGENT] = loop->tangent;
 }
 
-static void pack_loss(StringWaveguide *guide, const StringLoop *loop) {
-    for (int i = 0; i < loop->loss_count; i++) {
-        const LossSection *section = &loop->loss[i];
-        float *packed = guide->loop + LOOP_HEAD + LOSS_FLOATS * i;
-        packed[SECTION_SQUARE] = section->step * section->step;
-        packed[SECTION_KEEP] = section->keep;
+static void pack_sections(StringWaveguide *guide, const StringKey *key) {
+    guide->loss_count = key->loss.count;
+    guide->allpass_count = key->dispersion.count;
+    float *packed = guide->loop + LOOP_HEAD;
+    for (int i = 0; i < key->loss.count; i++, packed += LOSS_FLOATS) {
+        const LossSection *section = &key->loss.sections[i];
+        packed[LOSS_SQUARE] = section->step * section->step;
+        packed[LOSS_KEEP] = section->keep;
         packed[LOSS_VALUE_GAIN] = section->value_gain;
         packed[LOSS_SLOPE_GAIN] = section->slope_gain * section->step;
+    }
+    for (int i = 0; i < key->dispersion.count; i++, packed += ANALOG_FLOATS) {
+        packed[ANALOG_WIDTH] = key->dispersion.width[i];
+        packed[ANALOG_SQUARE] = key->dispersion.square[i];
     }
 }
 
@@ -54,9 +58,7 @@ void string_waveguide_start(StringWaveguide *guide, float *line, int capacity, c
     memset(guide, 0, sizeof *guide);
     guide->line = line;
     guide->capacity = capacity;
-    guide->loss_count = loop->loss_count;
-    guide->allpass_count = loop->allpass_count;
-    pack_loss(guide, loop);
+    pack_sections(guide, loop->key);
     pack_tuning(guide, loop);
     guide->earlier_delay = guide->delay;
     guide->size = size_for(guide, period);
@@ -79,7 +81,7 @@ static void grow(StringWaveguide *guide, int size) {
 void string_waveguide_move(StringWaveguide *guide, const StringLoop *loop, double period) {
     guide->moving = true;
     guide->earlier_delay = guide->delay;
-    memcpy(guide->earlier_loop, guide->loop, sizeof guide->loop);
+    memcpy(guide->earlier, guide->loop, sizeof guide->earlier);
     pack_tuning(guide, loop);
     grow(guide, size_for(guide, period));
 }
@@ -91,7 +93,7 @@ void string_waveguide_rest(StringWaveguide *guide) {
 
 void string_waveguide_block_dc(StringWaveguide *guide, double period) {
     guide->blocks_dc = true;
-    guide->loop[LOOP_DC_RATE] = TWO_PI * DC_CORNER / period;
+    guide->states[STATE_DC_RATE] = TWO_PI * DC_CORNER / period;
 }
 
 static float *sample_before(const StringWaveguide *guide, int offset, int age) {
@@ -99,9 +101,9 @@ static float *sample_before(const StringWaveguide *guide, int offset, int age) {
     return &guide->line[at < 0 ? at + guide->size : at];
 }
 
-static float step_section(const float *coefficients, float *state, float input) {
-    float slope = coefficients[SECTION_KEEP] * state[1] + (input - state[0]);
-    state[0] += coefficients[SECTION_SQUARE] * state[1];
+static float step_section(float square, float keep, float *state, float input) {
+    float slope = keep * state[1] + (input - state[0]);
+    state[0] += square * state[1];
     state[1] = slope;
     return slope;
 }
@@ -118,11 +120,14 @@ static float step_filters(StringWaveguide *guide, float input) {
     for (int i = 0; i < guide->loss_count; i++, section += LOSS_FLOATS, state += 2) {
         output += guide->loop[LOOP_DEPTH] *
                   (section[LOSS_VALUE_GAIN] * state[0] + section[LOSS_SLOPE_GAIN] * state[1]);
-        step_section(section, state, tuned);
+        step_section(section[LOSS_SQUARE], section[LOSS_KEEP], state, tuned);
     }
-    for (int i = 0; i < guide->allpass_count; i++, section += ALLPASS_FLOATS, state += 2) {
-        float slope = state[1];
-        output -= section[ALLPASS_DAMPING] * (slope + step_section(section, state, output));
+    float tangent = guide->loop[LOOP_TANGENT];
+    for (int i = 0; i < guide->allpass_count; i++, section += ANALOG_FLOATS, state += 2) {
+        float linear = section[ANALOG_WIDTH] * tangent, constant = section[ANALOG_SQUARE] * tangent * tangent;
+        float scale = 2 / (1 + linear + constant), square = 2 * constant * scale, damping = linear * scale,
+              slope = state[1];
+        output -= damping * (slope + step_section(square, 1 - damping - square, state, output));
     }
     return output;
 }
@@ -131,7 +136,7 @@ static bool same_filters(const StringWaveguide *guide, const StringWaveguide *ol
     if (guide->delay != old->delay || guide->loss_count != old->loss_count)
         return false;
     for (int i = 0; i < LOOP_FLOATS; i++)
-        if (i != LOOP_DC_RATE && guide->loop[i] != old->loop[i])
+        if (guide->loop[i] != old->loop[i])
             return false;
     return true;
 }

@@ -15,27 +15,31 @@
 // coefficients and states are packed into as few rows as possible, with zeros after them.
 enum { TILE = 16 };
 
-// The loop's coefficients are these, then the loss sections, then the allpasses. So are its states.
-enum { LOOP_FRACTION, LOOP_DIRECT, LOOP_DEPTH, LOOP_DC_RATE, LOOP_HEAD };
-enum { STATE_TUNING_IN, STATE_TUNING_OUT, STATE_DC, STATE_HEAD = 4 };
+// The loop's coefficients are these, then the loss sections, then the allpasses. So are its states. Of the
+// coefficients, only these move.
+enum { LOOP_FRACTION, LOOP_DIRECT, LOOP_DEPTH, LOOP_TANGENT, LOOP_HEAD };
+enum { STATE_TUNING_IN, STATE_TUNING_OUT, STATE_DC, STATE_DC_RATE, STATE_HEAD };
 
-// Every section runs as section.h says of an Allpass, and so a loss section's slope gain includes its step.
-enum { SECTION_SQUARE, SECTION_KEEP };
-enum { LOSS_VALUE_GAIN = SECTION_KEEP + 1, LOSS_SLOPE_GAIN, LOSS_FLOATS };
-enum { ALLPASS_DAMPING = SECTION_KEEP + 1, ALLPASS_FLOATS };
+// Every section runs like that of section.h, but holds its slope divided by its step, which saves a
+// multiplication. With step² as its `square`:
+//
+//     value' = value + square · slope
+//     slope' = keep · slope + (input - value)
+enum { LOSS_SQUARE, LOSS_KEEP, LOSS_VALUE_GAIN, LOSS_SLOPE_GAIN, LOSS_FLOATS };
+
+// An allpass gives input - (1 - keep - square) · (slope + slope'). It is stored as in a Dispersion, and
+// scaled to LOOP_TANGENT as it is played.
+enum { ANALOG_WIDTH, ANALOG_SQUARE, ANALOG_FLOATS };
 
 enum {
-    LOOP_FLOATS = 6 * TILE,
+    LOOP_FLOATS = 5 * TILE,
     STATE_FLOATS = 4 * TILE,
 
     // The line's first samples are repeated after its end, so that a block's reads never wrap.
     LINE_MIRROR = BLOCK_FRAMES + TILE,
 };
 
-// What every block reads comes last, so that it shares a page with a line that follows in memory.
 typedef struct {
-    _Alignas(CACHE_LINE) float earlier_loop[LOOP_FLOATS];
-
     float *line;
     const float *drive; // a signal to feed in during this span, indexed like a row; or NULL
     int size;           // of the line in use: a multiple of BLOCK_FRAMES
@@ -44,7 +48,8 @@ typedef struct {
     int delay, earlier_delay;
     uint8_t loss_count, allpass_count;
     bool moving;    // in this block, from the earlier coefficients to the present ones
-    bool blocks_dc; // an offset is taken from its output, at the rate LOOP_DC_RATE
+    bool blocks_dc; // an offset is taken from its output, at the rate STATE_DC_RATE
+    float earlier[LOOP_HEAD];
 
     _Alignas(CACHE_LINE) float states[STATE_FLOATS];
     float loop[LOOP_FLOATS];

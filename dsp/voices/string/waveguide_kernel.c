@@ -6,13 +6,14 @@
 #include <float.h>
 #include <stddef.h>
 
-enum { PADDED_FRAMES = BLOCK_FRAMES + TILE };
+enum { PADDED_FRAMES = BLOCK_FRAMES + TILE, SCALED_FLOATS = LOOP_FLOATS + MAX_ALLPASSES };
 
 static const float NO_DRIVE[BLOCK_FRAMES];
 
 typedef struct {
     const Lanes *lanes, *upcoming;
-    Vector loop[LOOP_FLOATS], loop_changes[LOOP_FLOATS], states[STATE_FLOATS];
+    Vector loop[SCALED_FLOATS], loop_changes[SCALED_FLOATS]; // with the allpasses scaled
+    Vector states[STATE_FLOATS];
     Vector in[PADDED_FRAMES];                       // from the frame at which the group stands
     Vector drive[BLOCK_FRAMES], out[PADDED_FRAMES]; // indexed like a row
     float between[LANES][PADDED_FRAMES];            // the same
@@ -39,24 +40,46 @@ static void scatter(const Lanes *lanes, size_t offset, int count, const Vector *
         tile_out(from + at, places, NULL, at);
 }
 
-static void gather_changes(Group *group, int count) {
-    const Lanes *lanes = group->lanes;
+static void gather_changes(Group *group) {
     const float *places[LANES];
+    Vector earlier[LANES];
     for (int lane = 0; lane < LANES; lane++) {
-        const StringWaveguide *guide = lanes->guides[lane];
-        places[lane] = guide->moving ? guide->earlier_loop : guide->loop;
+        const StringWaveguide *guide = group->lanes->guides[lane];
+        places[lane] = guide->moving ? guide->earlier : guide->loop;
     }
-    for (int at = 0; at < count; at += LANES)
-        tile_in(places, at, group->loop_changes + at);
-    for (int i = 0; i < count; i++)
-        group->loop_changes[i] = group->loop[i] - group->loop_changes[i];
+    tile_in(places, 0, earlier); // what follows `earlier` in a waveguide is read too, and not used
+    for (int i = 0; i < LOOP_HEAD; i++)
+        group->loop_changes[i] = group->loop[i] - earlier[i];
+}
 
-    // A slope is held divided by its step. So that the stored wave keeps its amplitude, the slope shrinks in
-    // each frame by as much as the step grows.
-    for (int at = LOOP_HEAD + LOSS_FLOATS * lanes->loss_count; at < count; at += ALLPASS_FLOATS) {
-        Vector *section = group->loop + at, change = group->loop_changes[at + SECTION_SQUARE];
-        Vector growth = change / (BLOCK_FRAMES * (2 * section[SECTION_SQUARE] - change) + FLT_MIN);
-        section[SECTION_KEEP] -= growth * section[SECTION_KEEP];
+// By the bilinear transform. `damping` is taken from what the others were rounded to, so that the gain is 1.
+KERNEL_INLINE void scale_allpass(Vector width, Vector square, Vector tangent, Vector *allpass) {
+    Vector linear = width * tangent, constant = square * tangent * tangent,
+           scale = 2 / (1 + linear + constant);
+    allpass[ALLPASS_SQUARE] = (constant + constant) * scale;
+    allpass[ALLPASS_KEEP] = 1 - (linear * scale + allpass[ALLPASS_SQUARE]);
+    allpass[ALLPASS_DAMPING] = (1 - allpass[ALLPASS_KEEP]) - allpass[ALLPASS_SQUARE];
+}
+
+// In place, and so from the last.
+KERNEL_INLINE void scale_allpasses(Group *group, bool moving) {
+    int first = LOOP_HEAD + LOSS_FLOATS * group->lanes->loss_count;
+    Vector tangent = group->loop[LOOP_TANGENT];
+    for (int i = group->lanes->allpass_count - 1; i >= 0; i--) {
+        const Vector *analog = group->loop + first + ANALOG_FLOATS * i;
+        Vector width = analog[ANALOG_WIDTH], square = analog[ANALOG_SQUARE], earlier[ALLPASS_FLOATS];
+        Vector *allpass = group->loop + first + ALLPASS_FLOATS * i;
+        scale_allpass(width, square, tangent, allpass);
+        if (!moving)
+            continue;
+        Vector *changes = group->loop_changes + first + ALLPASS_FLOATS * i;
+        scale_allpass(width, square, tangent - group->loop_changes[LOOP_TANGENT], earlier);
+        UNROLLED
+        for (int j = 0; j < ALLPASS_FLOATS; j++)
+            changes[j] = allpass[j] - earlier[j];
+        // So that the stored wave keeps its amplitude, the slope shrinks in each frame as the step grows.
+        Vector sum = allpass[ALLPASS_SQUARE] + earlier[ALLPASS_SQUARE] + FLT_MIN;
+        allpass[ALLPASS_KEEP] -= allpass[ALLPASS_KEEP] * changes[ALLPASS_SQUARE] / (BLOCK_FRAMES * sum);
     }
 }
 
@@ -142,7 +165,7 @@ static void write_rows(Group *group, const Span *span) {
 }
 
 static void block_dc(Group *group, const Span *span) {
-    Vector offset = group->states[STATE_DC], rate = group->loop[LOOP_DC_RATE], keep = 1 - rate;
+    Vector offset = group->states[STATE_DC], rate = group->states[STATE_DC_RATE], keep = 1 - rate;
     for (int frame = span->begin, end = span->end; frame < end; frame++) {
         Vector sample = group->out[frame];
         group->out[frame] = sample - offset;
@@ -155,6 +178,7 @@ KERNEL_INLINE void play_span(Group *group, const Span *span, bool moving) {
     const Lanes *lanes = group->lanes;
     // Mostly, the tiles that go into the lines are the output too.
     bool plain = !lanes->blocks_dc && span->begin % LANES == 0 && lanes->reach >= LANES;
+    scale_allpasses(group, moving);
     if (lanes->driven)
         read_drive(group, span);
     for (int at = span->begin, count; at < span->end; at += count) {
@@ -182,12 +206,12 @@ __attribute__((noinline)) static void play_moving(Group *group, const Span *span
 
 static void play_group(Group *group, const Span *span) {
     const Lanes *lanes = group->lanes;
-    int floats = LOOP_HEAD + LOSS_FLOATS * lanes->loss_count + ALLPASS_FLOATS * lanes->allpass_count;
+    int floats = LOOP_HEAD + LOSS_FLOATS * lanes->loss_count + ANALOG_FLOATS * lanes->allpass_count;
     int states = STATE_HEAD + 2 * (lanes->loss_count + lanes->allpass_count);
     gather(lanes, offsetof(StringWaveguide, loop), floats, group->loop);
     gather(lanes, offsetof(StringWaveguide, states), states, group->states);
     if (lanes->moving) {
-        gather_changes(group, floats);
+        gather_changes(group);
         play_moving(group, span);
     } else {
         play_steady(group, span);

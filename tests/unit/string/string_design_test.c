@@ -105,6 +105,21 @@ TEST_LOOP(thirty_partials_lie_in_place_at_any_usual_stiffness, 4) {
     player_free(&player);
 }
 
+TEST(a_loop_that_is_bent_a_little_stays_in_tune) {
+    StringModel *string = piano_string(8);
+    Player player = player_for(string, 48000);
+    for (int note = 21; note <= 108; note += 2) {
+        double hz = note_to_hz(note), omega = TWO_PI * hz / 48000 * (note % 4 == 1 ? 1.03 : 0.97);
+        LoopSpec spec = string_patch_spec(player.patch, hz, 1, 0);
+        StringLoop loop;
+        string_loop_tune(string_patch_key(player.patch, hz), &spec, &loop);
+        string_loop_bend(&loop, omega);
+        ck_assert_double_lt(cents_between(string_loop_partial(&loop, 1, omega), omega), 0.05);
+    }
+    player_free(&player);
+    string_model_destroy(string);
+}
+
 static double random_scale(Random *random, double low, double high) {
     return exp(random_between(random, log(low), log(high)));
 }
@@ -132,7 +147,8 @@ static void assert_passive(const StringLoop *loop, const LoopSpec *spec, bool be
     double highest = 0, longest = 0;
     for (int i = 0; i <= 1000; i++) {
         double omega = M_PI * pow(i / 1000.0, 2.5);
-        highest = fmax(highest, plain_gain(loop->direct, loop->loss, loop->loss_count, loop->depth, omega));
+        highest = fmax(highest, plain_gain(loop->direct, loop->key->loss.sections, loop->key->loss.count,
+                                           loop->depth, omega));
     }
     ck_assert_double_lt(highest, 1);
     double omega = 0;

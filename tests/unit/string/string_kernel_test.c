@@ -28,22 +28,42 @@ static double line_between(const Plain *plain, double place, int taps) {
     return sum;
 }
 
-static void mix(const float *earlier, const float *now, int count, double part, double *result) {
-    for (int i = 0; i < count; i++)
-        result[i] = part < 1 ? earlier[i] + part * (now[i] - earlier[i]) : now[i];
+static double between(double earlier, double now, double part) {
+    return part < 1 ? earlier + part * (now - earlier) : now;
 }
 
-static void step_section(const double *c, double *state, double input, double shrink) {
+static void step_section(double square, double keep, double *state, double input) {
     double value = state[0], slope = state[1];
-    state[0] = value + c[SECTION_SQUARE] * slope;
-    state[1] = c[SECTION_KEEP] * slope * shrink + input - value;
+    state[0] = value + square * slope;
+    state[1] = keep * slope + input - value;
+}
+
+typedef struct {
+    double square, damping;
+} Allpass;
+
+static Allpass bilinear(const float *analog, double tangent) {
+    double linear = analog[ANALOG_WIDTH] * tangent, constant = analog[ANALOG_SQUARE] * tangent * tangent;
+    return (Allpass){4 * constant / (1 + linear + constant), 2 * linear / (1 + linear + constant)};
+}
+
+static double step_allpass(const StringWaveguide *guide, const float *analog, double part, double *state,
+                           double input) {
+    Allpass now = bilinear(analog, guide->loop[LOOP_TANGENT]);
+    Allpass earlier = guide->moving ? bilinear(analog, guide->earlier[LOOP_TANGENT]) : now;
+    double square = between(earlier.square, now.square, part),
+           damping = between(earlier.damping, now.damping, part);
+    double slope = state[1], shrink = pow(now.square / earlier.square, -0.5 / BLOCK_FRAMES);
+    step_section(square, (1 - square - damping) * shrink, state, input);
+    return input - damping * (slope + state[1]);
 }
 
 static double plain_frame(Plain *plain, const StringWaveguide *guide, int frame, double drive) {
-    double part = guide->moving ? (frame % BLOCK_FRAMES + 1.0) / BLOCK_FRAMES : 1, c[LOOP_FLOATS + 1] = {0},
-           before;
-    mix(guide->earlier_loop, guide->loop, LOOP_FLOATS, part, c);
-    mix(guide->earlier_loop, guide->loop, 1, guide->moving ? part - 1.0 / BLOCK_FRAMES : 1, &before);
+    double part = guide->moving ? (frame % BLOCK_FRAMES + 1.0) / BLOCK_FRAMES : 1, c[LOOP_HEAD];
+    for (int i = 0; i < LOOP_HEAD; i++)
+        c[i] = between(guide->earlier[i], guide->loop[i], part);
+    double before = between(guide->earlier[LOOP_FRACTION], guide->loop[LOOP_FRACTION],
+                            guide->moving ? part - 1.0 / BLOCK_FRAMES : 1);
     double delay = guide->earlier_delay + part * (guide->delay - guide->earlier_delay),
            *state = plain->states;
     double input =
@@ -53,21 +73,17 @@ static double plain_frame(Plain *plain, const StringWaveguide *guide, int frame,
     state[STATE_TUNING_IN] = input;
     state[STATE_TUNING_OUT] = tuned;
     state += STATE_HEAD;
-    double sample = c[LOOP_DIRECT] * tuned, *section = c + LOOP_HEAD;
+    double sample = c[LOOP_DIRECT] * tuned;
+    const float *section = guide->loop + LOOP_HEAD;
     for (int i = 0; i < guide->loss_count; i++, section += LOSS_FLOATS, state += 2) {
         sample += c[LOOP_DEPTH] * (section[LOSS_VALUE_GAIN] * state[0] + section[LOSS_SLOPE_GAIN] * state[1]);
-        step_section(section, state, tuned, 1);
+        step_section(section[LOSS_SQUARE], section[LOSS_KEEP], state, tuned);
     }
-    for (int i = 0; i < guide->allpass_count; i++, section += ALLPASS_FLOATS, state += 2) {
-        ptrdiff_t square = section - c + SECTION_SQUARE;
-        double slope = state[1],
-               growth = guide->moving ? guide->loop[square] / guide->earlier_loop[square] : 1;
-        step_section(section, state, sample, pow(growth, -0.5 / BLOCK_FRAMES));
-        sample -= section[ALLPASS_DAMPING] * (slope + state[1]);
-    }
+    for (int i = 0; i < guide->allpass_count; i++, section += ANALOG_FLOATS, state += 2)
+        sample = step_allpass(guide, section, part, state, sample);
     plain->line[frame] = sample += drive;
     sample -= plain->states[STATE_DC];
-    plain->states[STATE_DC] += guide->loop[LOOP_DC_RATE] * sample;
+    plain->states[STATE_DC] += guide->states[STATE_DC_RATE] * sample;
     return sample;
 }
 
