@@ -38,6 +38,8 @@ library_sources += \
 	dsp/base/hash.h \
 	dsp/base/memory.c dsp/base/memory.h \
 	dsp/base/random.h \
+	dsp/base/search_tree.c dsp/base/search_tree.h \
+	dsp/base/tournament.c dsp/base/tournament.h \
 	dsp/base/units.h \
 	dsp/design/bell/excitation.c dsp/design/bell/excitation.h \
 	dsp/design/bell/inharmonic.c dsp/design/bell/inharmonic.h \
@@ -68,6 +70,7 @@ library_sources += \
 	dsp/mix/mix.h \
 	dsp/mix/panner.c dsp/mix/panner.h \
 	dsp/mix/ramp.h \
+	dsp/mix/speaker_test.c dsp/mix/speaker_test.h \
 	dsp/models/bell_model.c dsp/models/bell_model.h \
 	dsp/models/body_model.c dsp/models/body_model.h \
 	dsp/models/formant_model.h \

@@ -18,25 +18,27 @@ library_sources += \
 	server/drivers/runner.c server/drivers/runner.h \
 	server/drivers/threads.c server/drivers/threads.h \
 	server/drivers/time_map.c server/drivers/time_map.h \
-	server/engine/apply.c \
 	server/engine/context.h \
-	server/engine/cycle.c \
+	server/engine/cycle.h \
 	server/engine/design.h \
 	server/engine/engine.c server/engine/engine.h \
 	server/engine/event.h \
 	server/engine/master.c server/engine/master.h \
 	server/engine/midi_router.h \
-	server/engine/overload.c \
+	server/engine/mixer.c server/engine/mixer.h \
+	server/engine/overload.c server/engine/overload.h \
 	server/engine/pools/bank.c server/engine/pools/bank.h \
 	server/engine/pools/filter.c server/engine/pools/filter.h \
-	server/engine/pools/notes.c \
-	server/engine/pools/params.c \
+	server/engine/pools/notes.c server/engine/pools/notes.h \
+	server/engine/pools/params.c server/engine/pools/params.h \
 	server/engine/pools/pool.c server/engine/pools/pool.h \
-	server/engine/pools/swap.c \
-	server/engine/pools/voice.c \
-	server/engine/render.c \
+	server/engine/pools/slices.c server/engine/pools/slices.h \
+	server/engine/pools/swap.c server/engine/pools/swap.h \
+	server/engine/pools/voice.c server/engine/pools/voice.h \
+	server/engine/queue.c server/engine/queue.h \
 	server/engine/resources.c server/engine/resources.h \
 	server/engine/ring.h \
+	server/engine/run.c \
 	server/engine/schedule.c server/engine/schedule.h \
 	server/engine/state.h \
 	server/engine/thread_pool.c server/engine/thread_pool.h \

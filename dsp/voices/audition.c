@@ -40,14 +40,14 @@ bool audition_effect(const EffectKind *kind, const void *model, Clip *clip, Erro
     void *patch = kind->design(model, clip->rate, NULL, error);
     if (!patch)
         return false;
-    void *state = memory_resident(kind->state_size(patch));
+    void *state = memory_resident(kind->state_size(patch, 1));
     bool played = state || fail_memory(error);
     _Alignas(CACHE_LINE) BlockRow row = {0};
     unsigned long mode = simd_flush_subnormals();
     for (int at = 0; played && at < clip->frames; at += BLOCK_FRAMES) {
         int frames = min_int(BLOCK_FRAMES, clip->frames - at);
         memcpy(row, clip->samples + at, sizeof(float) * frames);
-        kind->process(patch, state, row, 0, frames);
+        kind->process(patch, state, &row, 1, 0, frames);
         memcpy(clip->samples + at, row, sizeof(float) * frames);
     }
     simd_restore_mode(mode);

@@ -1,4 +1,4 @@
-// The interface through which the engine runs a filter, such as a body, over one channel.
+// The interface through which the engine runs an effect, such as a body, over all channels of a bus.
 // Spans are as in voice_kind.h.
 #pragma once
 
@@ -9,14 +9,14 @@ typedef struct {
     void *(*design)(const void *model, double rate, Remarks *remarks, Error *error);
     void (*destroy)(void *patch);
 
-    // Bytes of state for one channel. The engine aligns them to CACHE_LINE; all zero is a filter at rest.
-    size_t (*state_size)(const void *patch);
+    // The engine aligns the state to CACHE_LINE; all zero is an effect at rest.
+    size_t (*state_size)(const void *patch, int channels);
 
-    // How long the output lasts after the input ends. Once that has passed the engine stops calling
-    // `process`, and later resumes with the state as it stands, on a grid line.
-    int (*tail_frames)(const void *patch);
+    // Audio thread. Filters frames [begin, end) of a row for each channel, in place and with no delay. They
+    // are finite, and it may leave any finite values in the rest of the rows. True while a tail is still to
+    // come; once it is false at a block's end, the spans may pause, and resume on any frame.
+    bool (*process)(const void *patch, void *state, BlockRow *rows, int channels, int begin, int end);
 
-    // Audio thread. Filters row[begin..end), which is finite, in place and with no delay. The first span
-    // begins on a grid line.
-    void (*process)(const void *patch, void *state, float *row, int begin, int end);
+    // Audio thread, on a grid line. Forgets the tail.
+    void (*clear)(const void *patch, void *state, int channels);
 } EffectKind;

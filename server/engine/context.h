@@ -10,7 +10,10 @@
 #define SMOOTHING_SECONDS 0.02
 #define STEAL_SECONDS 0.005
 #define PANIC_SECONDS 0.01
+#define REMOVE_SECONDS 0.03
 #define CROSSFADE_SECONDS 0.015
+
+_Static_assert((int)VOICE_BATCH >= (int)MAX_CHANNELS, "the scratch rows hold a bus");
 
 typedef struct {
     _Alignas(CACHE_LINE) BlockRow scratch[VOICE_BATCH]; // the audio thread's own
@@ -25,6 +28,7 @@ typedef struct {
     const Tuning *tuning;        // may be NULL
     const SpeakerLayout *layout; // may be NULL
 
+    struct Slices *slices;
     _Atomic(Resource *) spent; // a stack, which the control thread takes whole
 } RenderContext;
 

@@ -1,7 +1,8 @@
 // The control thread's side of the engine.
+#include "server/engine/engine.h"
+
 #include "server/engine/state.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 _Static_assert((int)MAX_SPEAKERS == (int)MAX_CHANNELS, "each channel is a speaker");
@@ -12,24 +13,18 @@ Engine *engine_create(const EngineConfig *config, Error *error) {
                   MAX_RATE);
         return NULL;
     }
-    Engine *engine = memory_resident(sizeof *engine);
+    Engine *engine = memory_locked(sizeof *engine);
     if (!engine) {
         fail_memory(error);
         return NULL;
     }
     engine->config = *config;
     engine->config.threads = max_int(config->threads, 1);
-    engine->context.rate = config->rate;
-    engine->context.channels = config->channels;
-    engine->context.offset = engine->finished = (int)(config->first_frame % BLOCK_FRAMES);
-    engine->context.block = config->first_frame - engine->context.offset;
     engine->frame = config->first_frame;
-    master_init(&engine->master);
     schedule_init(&engine->schedule);
-    engine->threads = thread_pool_create(engine->config.threads - 1, engine_render_slice, engine, error);
-    if (engine->threads)
+    if (mixer_init(&engine->mixer, &engine->config, error))
         return engine;
-    free(engine);
+    engine_destroy(engine);
     return NULL;
 }
 
@@ -49,20 +44,14 @@ static bool discard_held(void *item, void *context) {
 void engine_destroy(Engine *engine) {
     if (!engine)
         return;
-    thread_pool_destroy(engine->threads);
-    for (uint64_t at = ring_read(&engine->queue); at < engine->sent; at++)
-        discard(&engine->events[at % QUEUE_EVENTS]);
+    for (uint64_t at = ring_read(&engine->queue.ring); at < engine->queue.sent; at++)
+        discard(&engine->queue.events[at % QUEUE_EVENTS]);
     time_queue_remove_if(&engine->schedule.by_frame, discard_held, NULL);
     time_queue_remove_if(&engine->schedule.by_time, discard_held, NULL);
-    for (Pool *pool = engine->pools, *next; pool; pool = next) {
-        next = pool->next;
-        resource_destroy(&pool->resource);
-    }
+    mixer_destroy(&engine->mixer);
     resource_destroy((Resource *)engine->router);
-    resource_destroy((Resource *)engine->tuning);
-    resource_destroy((Resource *)engine->speakers);
     engine_collect(engine);
-    free(engine);
+    memory_free_locked(engine);
 }
 
 const EngineConfig *engine_config(const Engine *engine) {
@@ -70,7 +59,7 @@ const EngineConfig *engine_config(const Engine *engine) {
 }
 
 int engine_room(const Engine *engine) {
-    return QUEUE_EVENTS - (int)(engine->sent - ring_read(&engine->queue));
+    return QUEUE_EVENTS - (int)(engine->queue.sent - ring_read(&engine->queue.ring));
 }
 
 int engine_scheduled(const Engine *engine) {
@@ -87,27 +76,21 @@ bool engine_send(Engine *engine, const Event *event) {
         engine->dropped++;
         return false;
     }
-    engine_begin_batch(engine);
-    Event *queued = &engine->events[engine->sent % QUEUE_EVENTS];
-    *queued = *event;
-    queued->batched = engine->sent > ring_written(&engine->queue);
-    queued->serial = ++engine->sent;
+    queue_push(&engine->queue, event);
     engine->sent_for_later += later;
-    engine_end_batch(engine);
     return true;
 }
 
 void engine_begin_batch(Engine *engine) {
-    engine->batch_depth++;
+    engine->queue.batch_depth++;
 }
 
 void engine_end_batch(Engine *engine) {
-    if (--engine->batch_depth == 0)
-        ring_advance_writer(&engine->queue, (int)(engine->sent - ring_written(&engine->queue)));
+    queue_end_batch(&engine->queue);
 }
 
 uint64_t engine_sent(const Engine *engine) {
-    return engine->sent;
+    return engine->queue.sent;
 }
 
 uint64_t engine_taken(const Engine *engine) {
@@ -115,15 +98,15 @@ uint64_t engine_taken(const Engine *engine) {
 }
 
 void engine_panic(Engine *engine) {
-    engine->panic_after = engine_sent(engine) + 1;
+    engine->queue.panic_after = engine_sent(engine) + 1;
 }
 
 bool engine_is_panicking(const Engine *engine) {
-    return engine->panic_after != 0;
+    return engine->queue.panic_after != 0;
 }
 
 void engine_collect(Engine *engine) {
-    for (Resource *resource = atomic_exchange(&engine->context.spent, NULL), *next; resource;
+    for (Resource *resource = atomic_exchange(&engine->mixer.context.spent, NULL), *next; resource;
          resource = next) {
         next = resource->next;
         resource_destroy(resource);
@@ -139,7 +122,7 @@ bool engine_next_midi(Engine *engine, MidiMessage *message) {
 }
 
 bool engine_take_master_change(Engine *engine, MasterParam param, float *value) {
-    *value = atomic_exchange(&engine->master.changes[param], NAN);
+    *value = atomic_exchange(&engine->mixer.master.changes[param], NAN);
     return !isnan(*value);
 }
 
@@ -149,23 +132,23 @@ EngineStatus engine_status(const Engine *engine) {
                           .sounding = engine->sounding,
                           .late = engine->schedule.late,
                           .dropped = engine->dropped,
-                          .deferred = engine->deferred,
-                          .shed = engine->shed,
+                          .deferred = engine->queue.deferred,
+                          .shed = engine->overload.shed,
                           .bad_midi = engine->bad_midi};
 }
 
 float engine_take_peak(Engine *engine, int channel) {
-    return atomic_exchange(&engine->master.peaks[channel], 0);
+    return atomic_exchange(&engine->mixer.master.peaks[channel], 0);
 }
 
 void engine_set_monitor(Engine *engine, bool on) {
-    Master *master = &engine->master;
+    Master *master = &engine->mixer.master;
     if (!atomic_exchange(&master->monitoring, on) && on)
         ring_advance_reader(&master->monitor, ring_waiting(&master->monitor));
 }
 
 int engine_read_monitor(Engine *engine, float *samples, int frames) {
-    Master *master = &engine->master;
+    Master *master = &engine->mixer.master;
     frames = min_int(frames, ring_waiting(&master->monitor));
     uint64_t read = ring_read(&master->monitor);
     for (int i = 0; i < frames; i++)
@@ -175,5 +158,5 @@ int engine_read_monitor(Engine *engine, float *samples, int frames) {
 }
 
 int engine_promote_workers(Engine *engine, PromoteThread *promote, void *context) {
-    return thread_pool_promote(engine->threads, promote, context);
+    return thread_pool_promote(engine->mixer.slices.threads, promote, context);
 }

@@ -14,6 +14,7 @@ typedef struct Resource {
     struct Resource *next; // the engine's own
 } Resource;
 
+typedef struct Engine Engine;
 typedef struct Pool Pool;
 
 typedef enum {

@@ -2,20 +2,12 @@
 // monitor. For the audio thread, but for the fields that say otherwise.
 #pragma once
 
-#include "dsp/base/random.h"
 #include "dsp/mix/limiter.h"
+#include "dsp/mix/speaker_test.h"
 #include "server/engine/context.h"
 #include "server/engine/ring.h"
 
 enum { MONITOR_FRAMES = 1 << 15 };
-
-typedef struct {
-    int channel, last; // it is over once `channel` has passed `last`
-    uint64_t start;    // of this channel's burst
-    uint64_t stop;     // the frame by which a panic has faded it
-    Random random;
-    float poles[3];
-} SpeakerTest;
 
 typedef struct {
     _Alignas(CACHE_LINE) BlockRow bus[MAX_CHANNELS];
@@ -43,14 +35,6 @@ void master_set(Master *master, MasterParam param, float value, uint64_t frames,
 
 // Takes the trims of the context's layout.
 void master_set_trims(Master *master, uint64_t frames, const RenderContext *context);
-
-// Both need the output finished up to the present frame. A channel of -1 tests each in turn.
-void master_start_test(Master *master, int channel, const RenderContext *context);
-void master_stop_test(Master *master, const RenderContext *context);
-
-static inline bool master_is_testing(const Master *master) {
-    return master->test.channel <= master->test.last;
-}
 
 // Finishes frames [begin, end) of the bus in place. With `silent`, they are known to be 0.
 void master_finish(Master *master, int begin, int end, bool silent, const RenderContext *context);

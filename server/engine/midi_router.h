@@ -2,7 +2,7 @@
 #pragma once
 
 #include "protocol/midi/messages.h"
-#include "server/engine/engine.h"
+#include "server/engine/event.h"
 
 // What EVENT_MIDI_SETUP carries. The engine passes it all MIDI, on the frame at which each message is due.
 typedef struct MidiRouter {

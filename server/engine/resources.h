@@ -4,8 +4,9 @@
 
 #include "dsp/mix/panner.h"
 #include "dsp/tuning/tuning.h"
+#include "server/engine/cycle.h"
 #include "server/engine/design.h"
-#include "server/engine/engine.h"
+#include "server/engine/event.h"
 
 // EVENT_POOL_ADD. It stays valid until it is abandoned, after its EVENT_POOL_REMOVE has been sent.
 Pool *pool_create(const char *name, const EngineConfig *config);

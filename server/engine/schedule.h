@@ -2,7 +2,8 @@
 // An event for a time is given its frame only in the cycle that plays it, since the clocks drift apart.
 #pragma once
 
-#include "server/engine/engine.h"
+#include "server/engine/cycle.h"
+#include "server/engine/event.h"
 #include "server/engine/time_queue.h"
 
 #include <stdatomic.h>

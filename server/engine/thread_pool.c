@@ -8,7 +8,6 @@
 #include <semaphore.h>
 #include <signal.h>
 #include <stdatomic.h>
-#include <stdlib.h>
 #include <string.h>
 
 // Longer than the audio thread's own work between two blocks, and short beside a period.
@@ -40,7 +39,8 @@ struct ThreadPool {
     void *promote_context;
     sem_t promoted;
     int planned_workers, worker_count; // the second counts those that have started
-    _Alignas(CACHE_LINE) double job_seconds;
+    _Alignas(CACHE_LINE) double job_seconds, block_seconds;
+    bool sharing;
     RenderThread workers[];
 };
 
@@ -110,7 +110,7 @@ static int start_worker(RenderThread *worker) {
 }
 
 ThreadPool *thread_pool_create(int workers, ThreadTask *task, void *context, Error *error) {
-    ThreadPool *threads = memory_resident(sizeof *threads + sizeof(RenderThread) * workers);
+    ThreadPool *threads = memory_locked(sizeof *threads + sizeof(RenderThread) * workers);
     if (!threads) {
         fail_memory(error);
         return NULL;
@@ -142,7 +142,7 @@ void thread_pool_destroy(ThreadPool *threads) {
         sem_destroy(&worker->alarm);
     }
     sem_destroy(&threads->promoted);
-    free(threads);
+    memory_free_locked(threads);
 }
 
 int thread_pool_promote(ThreadPool *threads, bool (*promote)(pthread_t, void *), void *context) {
@@ -185,15 +185,21 @@ static void share(ThreadPool *threads, int count, BlockRow *scratch) {
             relax();
 }
 
-void thread_pool_run(ThreadPool *threads, int count, double light_seconds, BlockRow *scratch) {
+void thread_pool_begin_block(ThreadPool *threads, double light_seconds) {
+    threads->sharing = threads->block_seconds > light_seconds;
+    threads->block_seconds = 0;
+}
+
+void thread_pool_run(ThreadPool *threads, int count, BlockRow *scratch) {
     bool can_share = threads->worker_count > 0 && count > 1;
-    if (can_share && threads->job_seconds * count > light_seconds) {
+    if (can_share && threads->sharing) {
         share(threads, count, scratch);
+        threads->block_seconds += threads->job_seconds * count;
         return;
     }
     double start = can_share ? clock_steady() : 0;
     for (int job = 0; job < count; job++)
         threads->task(threads->context, job, scratch);
     if (can_share)
-        threads->job_seconds = (clock_steady() - start) / count;
+        threads->block_seconds += clock_steady() - start;
 }

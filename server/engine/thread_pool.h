@@ -20,6 +20,9 @@ void thread_pool_destroy(ThreadPool *threads);
 // As engine_promote_workers.
 int thread_pool_promote(ThreadPool *threads, bool (*promote)(pthread_t, void *), void *context);
 
-// The audio thread. Runs jobs 0 to count - 1, and shares them only if, going by the last call, they would
-// take longer than `light_seconds`.
-void thread_pool_run(ThreadPool *threads, int count, double light_seconds, BlockRow *scratch);
+// The audio thread. The jobs of a block are shared only if those of the last one would have taken a single
+// thread longer than `light_seconds`.
+void thread_pool_begin_block(ThreadPool *threads, double light_seconds);
+
+// Runs jobs 0 to count - 1.
+void thread_pool_run(ThreadPool *threads, int count, BlockRow *scratch);

@@ -2,7 +2,6 @@
 
 #include "dsp/base/units.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 // Node 1 is the modulus x^frames - i. Each node x^n - w² splits into x^(n/2) - w and x^(n/2) + w, numbered as
@@ -31,7 +30,7 @@ static bool make_partitions(Partitions *partitions, int frames, const Clip *impu
     partitions->count = max_int(0, (end - first + frames - 1) / frames);
     if (partitions->count == 0)
         return true;
-    partitions->spectra = memory_resident(spectra_size(partitions, frames));
+    partitions->spectra = memory_locked(spectra_size(partitions, frames));
     if (!partitions->spectra)
         return false;
     make_twiddles(&partitions->twiddles, frames);
@@ -46,7 +45,7 @@ static bool make_partitions(Partitions *partitions, int frames, const Clip *impu
 }
 
 Convolver *convolver_create(const Clip *impulse, Error *error) {
-    Convolver *convolver = memory_resident(sizeof *convolver);
+    Convolver *convolver = memory_locked(sizeof *convolver);
     int taps = impulse->frames;
     if (convolver &&
         make_partitions(&convolver->near, BLOCK_FRAMES, impulse, BLOCK_FRAMES,
@@ -64,9 +63,9 @@ Convolver *convolver_create(const Clip *impulse, Error *error) {
 void convolver_destroy(Convolver *convolver) {
     if (!convolver)
         return;
-    free(convolver->near.spectra);
-    free(convolver->far.spectra);
-    free(convolver);
+    memory_free_locked(convolver->near.spectra);
+    memory_free_locked(convolver->far.spectra);
+    memory_free_locked(convolver);
 }
 
 size_t convolver_state_size(const Convolver *convolver) {

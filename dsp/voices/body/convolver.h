@@ -57,7 +57,7 @@ Convolver *convolver_create(const Clip *impulse, Error *error);
 void convolver_destroy(Convolver *convolver);
 size_t convolver_state_size(const Convolver *convolver);
 
-// Audio thread; as EffectKind.process.
+// Audio thread. Filters row[begin..end) in place. Spans follow each other without gaps, from a grid line.
 typedef void ConvolveKernel(const Convolver *convolver, ConvolverState *state, float *row, int begin,
                             int end);
 KERNEL_DECLARE(ConvolveKernel, convolve);

@@ -1,16 +1,14 @@
 #include "server/engine/pools/bank.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-// A key state outweighs any difference in loudness.
-static const float DB_PER_KEY_STATE = 1000;
+_Static_assert((int)TOURNAMENT_GROUP == (int)SLICE_VOICES, "a worker ranks the voices of its slice");
 
 static void bank_destroy(Resource *resource) {
     Bank *bank = (Bank *)resource;
     resource_destroy((Resource *)bank->filter);
     design_release(bank->design);
-    free(bank);
+    memory_free_locked(bank);
 }
 
 // A slot is a voice's values, its own values and its state.
@@ -38,12 +36,20 @@ static size_t lay_out(Bank *bank, char *memory) {
     bank->cursors = carve(memory, &used, count);
     bank->flags = carve(memory, &used, count);
     bank->faded = carve(memory, &used, count);
-    bank->ranks = carve(memory, &used, count * sizeof *bank->ranks);
+    bank->groups = carve(memory, &used, count);
+    Tournament *tournaments[] = {&bank->to_steal, &bank->to_cut};
+    for (int i = 0; i < COUNT_OF(tournaments); i++) {
+        tournaments[i]->scores = carve(memory, &used, round_up(count, SLICE_VOICES) * sizeof(uint64_t));
+        tournaments[i]->best = carve(memory, &used, (count / SLICE_VOICES + 1) * sizeof(uint64_t));
+    }
+    TreeNode *nodes = carve(memory, &used, count * INDEX_COUNT * sizeof *nodes);
     bank->voices = carve(memory, &used, count * sizeof *bank->voices);
     bank->buses = carve(memory, &used, (count / SLICE_VOICES + 1) * bank->channels * sizeof *bank->buses);
     char *slots = carve(memory, &used, count * slot_size(bank));
-    for (size_t i = 0; memory && i < count; i++)
+    for (size_t i = 0; memory && i < count; i++) {
         bank->states[i] = slots + i * slot_size(bank) + values_size(bank);
+        bank->voices[i].nodes = nodes + i * INDEX_COUNT;
+    }
     return used;
 }
 
@@ -71,7 +77,7 @@ size_t bank_size(Design *design, int voices, int channels) {
 
 Resource *bank_create(Design *design, int voices, int channels) {
     Bank shape = shape_of(design, voices, channels);
-    Bank *bank = memory_resident(lay_out(&shape, NULL));
+    Bank *bank = memory_locked(lay_out(&shape, NULL));
     if (!bank)
         return NULL;
     *bank = shape;
@@ -84,10 +90,32 @@ Resource *bank_create(Design *design, int voices, int channels) {
     return &bank->resource;
 }
 
+static void set_indexed(Bank *bank, int at, bool indexed) {
+    const Voice *voice = &bank->voices[at];
+    const double values[INDEX_COUNT] = {voice->note, voice->id ? (double)voice->id : NAN};
+    uint64_t order = (uint64_t)(voice->key_state != KEY_DOWN) << 63 | voice->turn;
+    for (int index = 0; index < INDEX_COUNT; index++)
+        if (voice->leaving || isnan(values[index]))
+            continue;
+        else if (indexed)
+            tree_insert(&bank->indexes[index], &voice->nodes[index], (TreeKey){values[index], order});
+        else
+            tree_remove(&bank->indexes[index], &voice->nodes[index]);
+}
+
+static void place_voice(Bank *bank, int at, const Voice *voice, TreeNode *nodes) {
+    bank->voices[at] = *voice;
+    bank->voices[at].nodes = nodes;
+    nodes[BY_NOTE].item = nodes[BY_ID].item = at;
+    bank->groups[at] = voice->group;
+    bank_rank(bank, at);
+    tournament_set(&bank->to_cut, at, voice->leaving ? ~voice->fade.end : 0);
+}
+
 int bank_add(Bank *bank, const Voice *voice, int offset) {
     int at = bank->count++;
     Voice *added = &bank->voices[at];
-    *added = *voice;
+    place_voice(bank, at, voice, added->nodes);
     added->values = (float *)((char *)bank->states[at] - values_size(bank));
     added->own = added->values + bank->param_count;
     added->planned = 0;
@@ -95,40 +123,53 @@ int bank_add(Bank *bank, const Voice *voice, int offset) {
     bank->cursors[at] = offset;
     bank->flags[at] = PLAN_DUE;
     bank->faded[at] = 0;
-    bank_rank(bank, at);
+    set_indexed(bank, at, true);
     return at;
 }
 
 void bank_remove(Bank *bank, int at) {
     int last = --bank->count;
     bank->leaving -= bank->voices[at].leaving;
+    set_indexed(bank, at, false);
+    tournament_set(&bank->to_steal, last, 0);
+    tournament_set(&bank->to_cut, last, 0);
     if (at == last)
         return;
-    void *spare = bank->states[at];
+    void *spare_state = bank->states[at];
+    TreeNode *spare_nodes = bank->voices[at].nodes;
     bank->states[at] = bank->states[last];
-    bank->states[last] = spare;
+    place_voice(bank, at, &bank->voices[last], bank->voices[last].nodes);
+    bank->states[last] = spare_state;
+    bank->voices[last].nodes = spare_nodes;
     memcpy(bank_gains(bank, at), bank_gains(bank, last), 2 * sizeof(float) * bank->channels);
     bank->cursors[at] = bank->cursors[last];
     bank->flags[at] = bank->flags[last];
     bank->faded[at] = bank->faded[last];
-    bank->ranks[at] = bank->ranks[last];
-    bank->voices[at] = bank->voices[last];
 }
 
+// What makes a voice worth keeping, from the highest bits down: its key state, having just begun, its
+// loudness in steps of 1/16384 dB, and being newer.
 void bank_rank(Bank *bank, int at) {
+    enum { LOUDNESS_BITS = 24, TURN_BITS = 36 };
     const Voice *voice = &bank->voices[at];
-    bank->ranks[at] =
-        voice->leaving ? INFINITY : voice->loudness + DB_PER_KEY_STATE * (float)voice->key_state;
+    uint64_t worth = 2 * voice->key_state + voice->fresh;
+    worth = worth << LOUDNESS_BITS | (uint64_t)(clamp(voice->loudness + 512.0, 0, 1023) * 16384);
+    worth = worth << TURN_BITS | voice->turn % ((uint64_t)1 << TURN_BITS);
+    tournament_set(&bank->to_steal, at, voice->leaving ? 0 : ~worth);
 }
 
-int bank_least_missed(const Bank *bank) {
-    int least = -1;
-    float lowest = INFINITY;
-    for (int at = 0; at < bank->count; at++)
-        if (bank->ranks[at] < lowest ||
-            (bank->ranks[at] == lowest && least >= 0 && bank->voices[at].turn < bank->voices[least].turn)) {
-            least = at;
-            lowest = bank->ranks[at];
-        }
-    return least;
+void bank_set_key_state(Bank *bank, int at, KeyState state) {
+    set_indexed(bank, at, false);
+    bank->voices[at].key_state = state;
+    set_indexed(bank, at, true);
+    bank_rank(bank, at);
+}
+
+void bank_set_leaving(Bank *bank, int at) {
+    Voice *voice = &bank->voices[at];
+    set_indexed(bank, at, false);
+    bank->leaving += !voice->leaving;
+    voice->leaving = true;
+    bank_rank(bank, at);
+    tournament_set(&bank->to_cut, at, ~voice->fade.end);
 }

@@ -5,16 +5,23 @@
 // that a steady voice costs the engine a few bytes of cache.
 #pragma once
 
+#include "dsp/base/search_tree.h"
+#include "dsp/base/tournament.h"
 #include "server/engine/context.h"
 
 enum { SLICE_VOICES = VOICE_BATCH };
 
 typedef enum { KEY_RELEASED, KEY_SUSTAINED, KEY_DOWN } KeyState;
 
+// A bank finds the voices that are not leaving by note and by id. Among those with one value, the keys that
+// are down come first, and then the oldest.
+typedef enum { BY_NOTE, BY_ID, INDEX_COUNT } VoiceIndex;
+
 typedef struct {
     const VoiceKind *kind;
-    float *values; // of each parameter, as they will stand at the end of the block
-    float *own;    // the voice's own values; NaN where it has none
+    float *values;   // of each parameter, as they will stand at the end of the block
+    float *own;      // the voice's own values; NaN where it has none
+    TreeNode *nodes; // one for each VoiceIndex; `item` is the voice's place
 
     double note, hz;
     double key; // the note that picks its zone
@@ -29,6 +36,7 @@ typedef struct {
     float loudness; // dB
     KeyState key_state;
     uint8_t group;
+    bool fresh;     // it has only just begun
     bool sloping;   // its gains move in this block
     bool displaced; // its speakers have changed, which it follows from a grid line
     bool leaving;   // it is fading out, and answers to nothing
@@ -59,7 +67,10 @@ typedef struct Bank {
     uint8_t *cursors; // the frame of the block up to which each has been rendered
     uint8_t *flags;   // PlanFlag
     uint8_t *faded;   // 1 once it has faded out or died away
-    float *ranks;     // the lowest is stolen first
+    uint8_t *groups;
+    TreeNode *indexes[INDEX_COUNT];
+    Tournament to_steal; // among voices that are not leaving, the one that is missed least
+    Tournament to_cut;   // among the others, the one that is nearest to silence
     Voice *voices;
     BlockRow *buses; // one for each slice, so that the sum does not depend on which thread took it
 } Bank;
@@ -75,8 +86,14 @@ int bank_add(Bank *bank, const Voice *voice, int offset);
 // The last voice takes its place.
 void bank_remove(Bank *bank, int at);
 
-// After a change to its key state, loudness or `leaving`.
+// After a change to its loudness or `fresh`. Workers may call it.
 void bank_rank(Bank *bank, int at);
 
-// The voice that is missed least, among those that are not leaving; -1 if there is none.
-int bank_least_missed(const Bank *bank);
+void bank_set_key_state(Bank *bank, int at, KeyState state);
+
+// After its fade has been aimed at 0.
+void bank_set_leaving(Bank *bank, int at);
+
+static inline bool bank_is_full(const Bank *bank) {
+    return bank->count - bank->leaving >= bank->limit;
+}

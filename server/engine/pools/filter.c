@@ -2,7 +2,6 @@
 
 #include "dsp/mix/mix.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 // A drag in the editor replaces a filter 20 times a second; these bound how many then run at once.
@@ -10,28 +9,19 @@ enum { MAX_CHAIN = 8 };
 static const double RING_OUT_SECONDS = 0.25;
 static const double RING_OUT_FADE_SECONDS = 0.15;
 
-static const EffectKind *effect_of(const Filter *filter) {
-    return filter->design->effect;
-}
-
 static void filter_destroy(Resource *resource) {
     design_release(((Filter *)resource)->design);
-    free(resource);
+    memory_free_locked(resource);
 }
 
 Resource *filter_create(Design *design, int channels) {
-    size_t header = round_up(sizeof(Filter), CACHE_LINE);
-    size_t state = design ? design->effect->state_size(design->zones[0].patch) : 0;
-    state = round_up(state, CACHE_LINE);
-    Filter *filter = memory_resident(header + state * channels);
+    size_t state_size = design ? design->effect->state_size(design->zones->patch, channels) : 0;
+    Filter *filter = memory_locked(sizeof *filter + state_size);
     if (!filter)
         return NULL;
-    *filter = (Filter){.resource.destroy = filter_destroy,
-                       .design = design_retain(design),
-                       .intake = ramp_steady(1),
-                       .outlet = ramp_steady(1),
-                       .state_size = state,
-                       .states = (char *)filter + header};
+    filter->resource.destroy = filter_destroy;
+    filter->design = design_retain(design);
+    filter->intake = filter->outlet = ramp_steady(1);
     return &filter->resource;
 }
 
@@ -76,16 +66,6 @@ void filter_retire(Filter *chain, const RenderContext *context) {
         retire(chain, false, context);
 }
 
-static void forget_tails(Filter *filter, const RenderContext *context) {
-    for (int channel = 0; channel < context->channels; channel++)
-        if (filter->used >> channel & 1)
-            memset(filter->states + filter->state_size * channel, 0, filter->state_size);
-    filter->awake = filter->used = 0;
-    filter->clearing = false;
-    if (!filter->retires)
-        ramp_toward(&filter->outlet, 1, context->block, context_frames(context, STEAL_SECONDS));
-}
-
 bool filter_begin_block(Filter **chain, RenderContext *context) {
     bool sounding = false;
     while (*chain) {
@@ -95,80 +75,64 @@ bool filter_begin_block(Filter **chain, RenderContext *context) {
             context_return(context, &filter->resource);
             continue;
         }
-        if (filter->clearing && context->block >= filter->outlet.end)
-            forget_tails(filter, context);
-        for (int channel = 0; filter->awake && channel < context->channels; channel++)
-            if (context->block >= filter->quiet_at[channel])
-                filter->awake &= ~((uint64_t)1 << channel);
-        sounding |= filter->awake != 0;
+        if (filter->clearing && context->block >= filter->outlet.end) {
+            filter->design->effect->clear(filter->design->zones->patch, filter->state, context->channels);
+            filter->ringing = filter->clearing = false;
+            if (!filter->retires)
+                ramp_toward(&filter->outlet, 1, context->block, context_frames(context, STEAL_SECONDS));
+        }
+        sounding |= filter->ringing;
         chain = &filter->older;
     }
     return sounding;
 }
 
-static void apply_ramp(const Ramp *ramp, float *row, int begin, int end, uint64_t block) {
-    if (ramp->to != 1 || block + begin < ramp->end)
+static void scale_frame(BlockRow *rows, int at, float factor, const RenderContext *context) {
+    for (int channel = 0; channel < context->channels; channel++)
+        rows[channel][at] *= factor;
+}
+
+static void apply_ramp(const Ramp *ramp, BlockRow *rows, int begin, int end, const RenderContext *context) {
+    if (ramp->to != 1 || context->block + begin < ramp->end)
         for (int at = begin; at < end; at++)
-            row[at] *= ramp_at(ramp, block + at);
-}
-
-static void run_effect(Filter *filter, int channel, float *row, int begin, int end, uint64_t block) {
-    const void *patch = filter->design->zones[0].patch;
-    uint64_t bit = (uint64_t)1 << channel;
-    if (KERNEL_PICK(mix_clean)(row, NULL, begin, end) > 0) {
-        filter->quiet_at[channel] = block + BLOCK_FRAMES + effect_of(filter)->tail_frames(patch);
-        // An effect resumes on a grid line.
-        if (!(filter->awake & bit)) {
-            memset(row, 0, sizeof *row * begin);
-            begin = 0;
-        }
-        filter->awake |= bit;
-        filter->used |= bit;
-    }
-    if (filter->awake & bit)
-        effect_of(filter)->process(patch, filter->states + filter->state_size * channel, row, begin, end);
-}
-
-static bool takes_all(const Filter *chain, uint64_t frame) {
-    return !chain->retires && frame >= chain->intake.end;
+            scale_frame(rows, at, ramp_at(ramp, context->block + at), context);
 }
 
 // What no filter takes passes as it is: while the first one fades in, or after the last has been retired.
-static void keep_plain_share(const Filter *chain, float *row, int begin, int end, uint64_t block) {
-    if (takes_all(chain, block + begin)) {
-        memset(row + begin, 0, sizeof *row * (end - begin));
-        return;
-    }
-    for (int at = begin; at < end; at++) {
+static void keep_plain_share(const Filter *chain, BlockRow *bus, int begin, int end,
+                             const RenderContext *context) {
+    bool takes_all = !chain->retires && context->block + begin >= chain->intake.end;
+    for (int channel = 0; takes_all && channel < context->channels; channel++)
+        memset(bus[channel] + begin, 0, sizeof(float) * (end - begin));
+    for (int at = begin; !takes_all && at < end; at++) {
         float share = 1;
         for (const Filter *filter = chain; filter; filter = filter->older)
-            share -= ramp_at(&filter->intake, block + at);
-        row[at] *= share;
+            share -= ramp_at(&filter->intake, context->block + at);
+        scale_frame(bus, at, share, context);
     }
 }
 
-void filter_process(Filter *chain, BlockRow *bus, int begin, int end, const RenderContext *context) {
+void filter_process(Filter *chain, BlockRow *bus, int begin, int end, RenderContext *context) {
     if (!chain || (!chain->design && !chain->older))
         return;
-    _Alignas(CACHE_LINE) BlockRow input;
-    _Alignas(CACHE_LINE) BlockRow row;
-    for (int channel = 0; channel < context->channels; channel++) {
-        memcpy(input, bus[channel], sizeof input);
-        keep_plain_share(chain, bus[channel], begin, end, context->block);
-        for (Filter *filter = chain; filter; filter = filter->older) {
-            memcpy(row, input, sizeof row);
-            apply_ramp(&filter->intake, row, begin, end, context->block);
-            if (filter->design)
-                run_effect(filter, channel, row, begin, end, context->block);
-            apply_ramp(&filter->outlet, row, begin, end, context->block);
-            KERNEL_PICK(mix_add)(&bus[channel], &row, 1, begin, end);
-        }
+    _Alignas(CACHE_LINE) BlockRow input[MAX_CHANNELS];
+    BlockRow *rows = context->scratch;
+    memcpy(input, bus, sizeof *bus * context->channels);
+    keep_plain_share(chain, bus, begin, end, context);
+    for (Filter *filter = chain; filter; filter = filter->older) {
+        const Design *design = filter->design;
+        memcpy(rows, input, sizeof *rows * context->channels);
+        apply_ramp(&filter->intake, rows, begin, end, context);
+        filter->ringing = design && design->effect->process(design->zones->patch, filter->state, rows,
+                                                            context->channels, begin, end);
+        apply_ramp(&filter->outlet, rows, begin, end, context);
+        KERNEL_PICK(mix_add)(bus, rows, context->channels, begin, end);
     }
 }
 
 void filter_fade_out(Filter *chain, double seconds, const RenderContext *context) {
     for (Filter *filter = chain; filter; filter = filter->older)
-        if (filter->awake) {
+        if (filter->ringing) {
             ramp_toward(&filter->outlet, 0, context_now(context), context_frames(context, seconds));
             filter->clearing = true;
         }

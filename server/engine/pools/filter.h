@@ -11,13 +11,10 @@ typedef struct Filter {
     struct Filter *older;
     Design *design; // NULL passes the sound as it is
     Ramp intake, outlet;
-    uint64_t retires;                // the frame by which a replaced filter has faded out; 0 for the newest
-    bool clearing;                   // its state is to be cleared once `outlet` has closed
-    uint64_t awake;                  // a bit for each channel that is being processed
-    uint64_t used;                   // and for each whose state is not all zero
-    uint64_t quiet_at[MAX_CHANNELS]; // the frame at which each channel's tail ends
-    size_t state_size;
-    char *states;
+    uint64_t retires; // the frame by which a replaced filter has faded out; 0 for the newest
+    bool clearing;    // its state is to be cleared once `outlet` has closed
+    bool ringing;
+    _Alignas(CACHE_LINE) char state[];
 } Filter;
 
 // With `at_once`, for a pool that has made no sound yet, there is no crossfade.
@@ -26,11 +23,11 @@ void filter_replace(Filter **chain, Filter *filter, bool at_once, RenderContext 
 // Lets a chain ring out, with none after it.
 void filter_retire(Filter *chain, const RenderContext *context);
 
-// On a grid line: puts silent channels to sleep and returns spent filters. True if a tail still sounds.
+// On a grid line: returns spent filters. True if a tail still sounds.
 bool filter_begin_block(Filter **chain, RenderContext *context);
 
 // Filters frames [begin, end) of the bus in place. The samples are finite.
-void filter_process(Filter *chain, BlockRow *bus, int begin, int end, const RenderContext *context);
+void filter_process(Filter *chain, BlockRow *bus, int begin, int end, RenderContext *context);
 
 // Fades all tails out, and then forgets them.
 void filter_fade_out(Filter *chain, double seconds, const RenderContext *context);

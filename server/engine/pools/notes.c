@@ -1,221 +1,250 @@
-// Starting, finding, changing and releasing a pool's notes.
-#include "server/engine/pools/pool.h"
+#include "server/engine/pools/notes.h"
 
 #include "dsp/base/random.h"
 #include "dsp/voices/wire.h"
+#include "server/engine/pools/slices.h"
+
+#include <string.h>
 
 static const double NOTE_TOLERANCE = 0.001;
 
 // Until its level is read, a new voice counts as loud.
 static const float NEW_VOICE_DB = 20;
 
-static void take_keys(Pool *pool, const Bank *bank, Voice *voice, const NoteEvent *note,
-                      const ParamSet *params) {
-    bool same_kind = params == pool->params && params == design_params(bank->design);
-    for (int i = 0; i < note->key_count; i++)
-        if (note->keys[i] < COMMON_PARAM_COUNT || same_kind) {
-            voice->own[note->keys[i]] = note->values[i];
-            pool_touch(pool, note->keys[i]);
-        }
+static void touch_keys(VoiceSet *set, const Event *event) {
+    for (int i = 0; i < event->note.key_count; i++)
+        if (event->note.keys[i] < COMMON_PARAM_COUNT || event->params == set->params.set)
+            params_touch(&set->params, event->note.keys[i]);
 }
 
-// With every spare voice still fading, the one that is nearest to silence is cut short.
-static void cut_most_faded(Pool *pool, Bank *bank) {
-    int most = 0;
-    for (int at = 1; at < bank->count; at++)
-        if (!bank->voices[most].leaving ||
-            (bank->voices[at].leaving && bank->voices[at].fade.end < bank->voices[most].fade.end))
-            most = at;
-    voice_catch_up(pool, bank, most);
-    bank_remove(bank, most);
+static void take_keys(const VoiceSet *set, const Bank *bank, Voice *voice, const Event *event) {
+    bool same_kind = event->params == set->params.set && event->params == design_params(bank->design);
+    for (int i = 0; i < event->note.key_count; i++)
+        if (event->note.keys[i] < COMMON_PARAM_COUNT || same_kind)
+            voice->own[event->note.keys[i]] = event->note.values[i];
 }
 
-static void make_room(Pool *pool, Bank *bank) {
-    if (bank->count - bank->leaving >= bank->limit)
-        voice_fade_out(pool, bank, bank_least_missed(bank), STEAL_SECONDS);
-    if (bank->count == bank->capacity)
-        cut_most_faded(pool, bank);
+static void make_room(VoiceSet *set, Bank *bank) {
+    if (bank_is_full(bank))
+        voice_fade_out(set, bank, tournament_winner(&bank->to_steal, bank->count), STEAL_SECONDS);
+    // With every spare voice still fading, one is cut short.
+    if (bank->count == bank->capacity) {
+        int at = tournament_winner(&bank->to_cut, bank->count);
+        voice_catch_up(set, bank, at);
+        bank_remove(bank, at);
+    }
 }
 
-static Voice *add_voice(Pool *pool, const VoiceKind *kind, const NoteEvent *note, double hz) {
-    Bank *bank = pool->bank;
-    uint64_t now = context_now(pool->context);
-    make_room(pool, bank);
-    Voice voice = {.kind = kind,
-                   .note = note->note,
-                   .hz = hz,
-                   .id = note->id,
-                   .turn = pool->turns++,
-                   .start = now,
-                   .fade = ramp_steady(1),
-                   .velocity = note->velocity,
-                   .loudness = NEW_VOICE_DB + gain_to_db(note->velocity),
-                   .key_state = KEY_DOWN,
-                   .group = note->group};
-    Voice *added = &bank->voices[bank_add(bank, &voice, pool->context->offset)];
+static Voice *add_voice(VoiceSet *set, NoteSource *source, Voice voice) {
+    Bank *bank = set->bank;
+    make_room(set, bank);
+    voice.turn = source->turns++;
+    voice.start = context_now(set->context);
+    voice.fade = ramp_steady(1);
+    voice.loudness = NEW_VOICE_DB + gain_to_db(voice.velocity);
+    voice.key_state = KEY_DOWN;
+    voice.fresh = true;
+    Voice *added = &bank->voices[bank_add(bank, &voice, set->context->offset)];
     for (int index = 0; index < bank->param_count; index++)
         added->own[index] = NAN;
-    if (!pool->busy)
-        pool->busy_from = now;
-    pool->busy = true;
+    if (!set->busy)
+        set->busy_from = voice.start;
+    set->busy = true;
     return added;
 }
 
-static double glide_seconds(const Pool *pool, const Voice *voice) {
+static double glide_seconds(const VoiceSet *set, const Voice *voice) {
     float own = voice->own[PARAM_GLIDE];
-    return isnan(own) ? ramp_at(&pool->values[PARAM_GLIDE], context_now(pool->context)) : own;
+    return isnan(own) ? ramp_at(&set->params.values[PARAM_GLIDE], context_now(set->context)) : own;
 }
 
-static double pitch_of(const Pool *pool, const NoteEvent *note) {
+static double pitch_of(const VoiceSet *set, const NoteSource *source, const NoteEvent *note) {
     if (note->hz > 0)
         return note->hz;
     if (isnan(note->note))
-        return pool->bank->design->pitch_hz;
-    return tuning_hz(pool->tuning ? &pool->tuning->tuning : pool->context->tuning, note->note);
+        return set->bank->design->pitch_hz;
+    return tuning_hz(source->tuning ? &source->tuning->tuning : set->context->tuning, note->note);
 }
 
-void pool_note_on(Pool *pool, const NoteEvent *note, const ParamSet *params) {
-    Bank *bank = pool->bank;
-    if (!bank || pool_passes_input(pool))
-        return;
-    double hz = pitch_of(pool, note);
+void notes_on(VoiceSet *set, NoteSource *source, const Event *event) {
+    const NoteEvent *note = &event->note;
+    Bank *bank = set->bank;
+    double hz = bank && !voices_pass_input(set) ? pitch_of(set, source, note) : 0;
     if (!(hz > 0 && note->velocity > 0))
         return;
     hz = clamp(hz, MIN_NOTE_HZ, MAX_NOTE_HZ);
     double key = note->hz > 0 || isnan(note->note) ? hz_to_note(hz) : note->note;
     const DesignedZone *zone = design_zone_for(bank->design, key, note->velocity);
-    Voice *voice = add_voice(pool, zone->kind, note, hz);
-    voice->key = key;
-    if (isnan(voice->note))
-        voice->note = key;
-    take_keys(pool, bank, voice, note, params);
-    uint64_t glide = context_frames(pool->context, glide_seconds(pool, voice));
-    if (glide > 0 && pool->last_hz > 0)
-        voice->pitch = (Ramp){ratio_to_semitones(pool->last_hz / hz), 0, voice->start, voice->start + glide};
-    pool->last_hz = hz;
-    voice_begin(pool, bank, voice);
-    Note struck = {.hz = hz,
-                   .velocity = note->velocity,
-                   .strike = voice->values[PARAM_STRIKE],
-                   .seed = random_bits(&(Random){pool->seed + voice->turn}),
-                   .turn = (uint32_t)voice->turn};
+    Voice *voice = add_voice(set, source,
+                             (Voice){.kind = zone->kind,
+                                     .note = isnan(note->note) ? key : note->note,
+                                     .hz = hz,
+                                     .key = key,
+                                     .id = note->id,
+                                     .velocity = note->velocity,
+                                     .group = note->group});
+    touch_keys(set, event);
+    take_keys(set, bank, voice, event);
+    uint64_t glide = context_frames(set->context, glide_seconds(set, voice));
+    if (glide > 0 && source->last_hz > 0)
+        voice->pitch =
+            (Ramp){ratio_to_semitones(source->last_hz / hz), 0, voice->start, voice->start + glide};
+    source->last_hz = hz;
+    voice_begin(set, bank, voice);
+    uint64_t seed = random_bits(&(Random){source->seed + voice->turn});
+    Note struck = {hz, note->velocity, voice->values[PARAM_STRIKE], seed, (uint32_t)voice->turn};
     zone->kind->start(bank->states[voice - bank->voices], zone->patch, &struck, voice->values,
-                      pool->context->offset);
+                      set->context->offset);
 }
 
-void pool_open_input(Pool *pool) {
-    if (!pool_passes_input(pool) || pool->bank->count > pool->bank->leaving)
+void notes_open_input(VoiceSet *set, NoteSource *source) {
+    if (!voices_pass_input(set) || bank_is_full(set->bank))
         return;
-    bool sudden = pool_has_sounded(pool);
-    Voice *voice = add_voice(pool, &wire_kind, &(NoteEvent){.note = NAN, .velocity = 1}, 1);
-    if (sudden)
-        voice->fade =
-            (Ramp){0, 1, voice->start, voice->start + context_frames(pool->context, CROSSFADE_SECONDS)};
-    voice_begin(pool, pool->bank, voice);
+    uint64_t fade_in = voices_have_sounded(set) ? context_frames(set->context, CROSSFADE_SECONDS) : 0;
+    Voice *voice = add_voice(set, source, (Voice){.kind = &wire_kind, .note = NAN, .hz = 1, .velocity = 1});
+    voice->fade = (Ramp){0, 1, voice->start, voice->start + fade_in};
+    voice_begin(set, set->bank, voice);
 }
 
 // ---- Finding voices
 
+// It starts as {event, bank}. The voice last found may be changed or removed before the next is asked for.
 typedef struct {
-    const NoteEvent *note;
-    bool every, held_only, by_id;
+    const Event *event;
+    Bank *bank; // of the voice found
+    VoiceIndex index;
+    int at; // its place
+    bool within_bank;
+    TreeKey next;
 } Search;
 
-static bool matches(const Search *search, const Voice *voice) {
-    const NoteEvent *note = search->note;
-    if (voice->leaving || voice->kind == &wire_kind || (note->group && note->group != voice->group))
-        return false;
-    if (search->held_only && voice->key_state != KEY_DOWN)
-        return false;
-    if (search->every)
-        return true;
-    return search->by_id ? voice->id == note->id : fabs(voice->note - note->note) <= NOTE_TOLERANCE;
+static bool answers_to(const Event *event, const Bank *bank, int at) {
+    const Voice *voice = &bank->voices[at];
+    return (!event->note.group || event->note.group == bank->groups[at]) && !voice->leaving &&
+           voice->kind != &wire_kind && (event->type != EVENT_NOTE_OFF || voice->key_state == KEY_DOWN);
 }
 
-static Search search_for(const Pool *pool, const NoteEvent *note, bool every, bool held_only) {
-    Search search = {note, every, held_only, note->id != 0};
-    // A number may be an id or a note.
-    if (every || !search.by_id || isnan(note->note))
-        return search;
-    for (const Bank *bank = pool->bank; bank; bank = bank->older)
-        for (int at = 0; at < bank->count; at++)
-            if (matches(&search, &bank->voices[at]))
-                return search;
-    search.by_id = false;
-    return search;
+static bool find_in_bank(Search *search) {
+    const Event *event = search->event;
+    const Bank *bank = search->bank;
+    double value = search->index == BY_ID ? (double)event->note.id : event->note.note;
+    double tolerance = search->index == BY_ID ? 0 : NOTE_TOLERANCE;
+    if (!search->within_bank) {
+        search->at = bank->count;
+        search->next = (TreeKey){value - tolerance, 0};
+    }
+    while (event->every && search->at > 0)
+        if (answers_to(event, bank, --search->at))
+            return true;
+    while (!event->every) {
+        const TreeNode *node = tree_first_from(bank->indexes[search->index], search->next);
+        if (!node || !(node->key.value <= value + tolerance))
+            break;
+        const Voice *voice = &bank->voices[search->at = node->item];
+        bool found =
+            answers_to(event, bank, search->at) && (search->index != BY_ID || voice->id == event->note.id);
+        // A note-off wants only the oldest held voice of each value.
+        bool skip = event->type == EVENT_NOTE_OFF && (found || voice->key_state != KEY_DOWN);
+        search->next = (TreeKey){node->key.value, skip ? UINT64_MAX : node->key.order + 1};
+        if (found)
+            return true;
+    }
+    return false;
+}
+
+static bool find_next(Search *search) {
+    while (search->bank && !(search->within_bank = find_in_bank(search)))
+        search->bank = search->bank->older;
+    return search->bank;
+}
+
+// A number may be an id or a note.
+static Search search_for(const VoiceSet *set, const Event *event) {
+    Search trial = {event, set->bank, .index = BY_ID};
+    bool by_id = event->note.id && (isnan(event->note.note) || find_next(&trial));
+    return (Search){event, set->bank, .index = by_id ? BY_ID : BY_NOTE};
 }
 
 // ---- Changing them
 
-static void release(Pool *pool, Bank *bank, int at) {
-    Voice *voice = &bank->voices[at];
-    voice->key_state = pool->values[PARAM_SUSTAIN].to >= 0.5F ? KEY_SUSTAINED : KEY_RELEASED;
-    bank_rank(bank, at);
-    if (voice->key_state == KEY_SUSTAINED)
+static void release(VoiceSet *set, Bank *bank, int at) {
+    bool sustained = set->params.values[PARAM_SUSTAIN].to >= 0.5F;
+    bank_set_key_state(bank, at, sustained ? KEY_SUSTAINED : KEY_RELEASED);
+    if (sustained)
         return;
-    voice_catch_up(pool, bank, at);
-    voice->kind->release(bank->states[at], pool->context->offset);
+    voice_catch_up(set, bank, at);
+    bank->voices[at].kind->release(bank->states[at], set->context->offset);
 }
 
-void pool_note_off(Pool *pool, const NoteEvent *note, bool every) {
-    Search search = search_for(pool, note, every, true);
-    Bank *oldest_bank = NULL;
-    int oldest = 0;
-    for (Bank *bank = pool->bank; bank; bank = bank->older)
-        for (int at = 0; at < bank->count; at++) {
-            const Voice *voice = &bank->voices[at];
-            if (!matches(&search, voice))
-                continue;
-            if (every)
-                release(pool, bank, at);
-            else if (!oldest_bank || voice->turn < oldest_bank->voices[oldest].turn) {
-                oldest_bank = bank;
-                oldest = at;
-            }
-        }
-    if (oldest_bank)
-        release(pool, oldest_bank, oldest);
+void notes_off(VoiceSet *set, const Event *event) {
+    Search oldest = {0};
+    for (Search search = search_for(set, event); find_next(&search);)
+        if (event->every)
+            release(set, search.bank, search.at);
+        else if (!oldest.bank || search.bank->voices[search.at].turn < oldest.bank->voices[oldest.at].turn)
+            oldest = search;
+    if (oldest.bank)
+        release(set, oldest.bank, oldest.at);
 }
 
-void pool_lift_pedal(Pool *pool) {
-    for (Bank *bank = pool->bank; bank; bank = bank->older)
+void notes_lift_pedal(VoiceSet *set) {
+    for (Bank *bank = set->bank; bank; bank = bank->older)
         for (int at = 0; at < bank->count; at++)
             if (bank->voices[at].key_state == KEY_SUSTAINED && !bank->voices[at].leaving)
-                release(pool, bank, at);
+                release(set, bank, at);
 }
 
-void pool_release_all(Pool *pool) {
-    pool_set_param(pool, PARAM_SUSTAIN, 0, 0);
-    pool_note_off(pool, &(NoteEvent){0}, true);
-}
-
-static void change(Pool *pool, Bank *bank, int at, const NoteEvent *note, const ParamSet *params) {
+// The voice stands at the present frame.
+static void change(const VoiceSet *set, Bank *bank, int at, const Event *event) {
     Voice *voice = &bank->voices[at];
-    const RenderContext *context = pool->context;
+    const RenderContext *context = set->context;
     uint64_t now = context_now(context);
-    voice_catch_up(pool, bank, at);
-    take_keys(pool, bank, voice, note, params);
+    take_keys(set, bank, voice, event);
     voice->settled = now + context_frames(context, SMOOTHING_SECONDS);
-    if (note->hz > 0) {
-        double seconds = fmax(glide_seconds(pool, voice), voice->start == now ? 0 : SMOOTHING_SECONDS);
-        ramp_toward(&voice->pitch, ratio_to_semitones(note->hz / voice->hz), now,
+    if (event->note.hz > 0) {
+        double seconds = fmax(glide_seconds(set, voice), voice->start == now ? 0 : SMOOTHING_SECONDS);
+        ramp_toward(&voice->pitch, ratio_to_semitones(event->note.hz / voice->hz), now,
                     context_frames(context, seconds));
     }
     bank->flags[at] |= PLAN_DUE;
 }
 
-void pool_note_set(Pool *pool, const NoteEvent *note, bool every, const ParamSet *params) {
-    Search search = search_for(pool, note, every, false);
-    for (Bank *bank = pool->bank; bank; bank = bank->older)
-        for (int at = 0; at < bank->count; at++)
-            if (matches(&search, &bank->voices[at]))
-                change(pool, bank, at, note, params);
+// Voices render several times faster together, so from a quarter of them on the whole slice catches up.
+static void change_slice(const Slice *slice, const void *event, BlockRow *scratch) {
+    int places[SLICE_VOICES];
+    int count = 0;
+    for (int at = slice->first; at < slice->end; at++)
+        if (answers_to(event, slice->bank, at))
+            places[count++] = at;
+    if (4 * count >= slice->end - slice->first)
+        voice_render(slice, slice->first, slice->end, scratch);
+    for (int i = 0; i < count; i++) {
+        voice_render(slice, places[i], places[i] + 1, scratch);
+        change(slice->set, slice->bank, places[i], event);
+    }
 }
 
-void pool_note_cut(Pool *pool, const NoteEvent *note, bool every) {
-    Search search = search_for(pool, note, every, false);
-    for (Bank *bank = pool->bank; bank; bank = bank->older)
-        for (int at = bank->count - 1; at >= 0; at--)
-            if (matches(&search, &bank->voices[at]))
-                voice_fade_out(pool, bank, at, PANIC_SECONDS);
+// A MIDI controller comes to every pool, and most have no voice on its channel.
+static bool has_group(const Bank *bank, uint8_t group) {
+    while (bank && group && !memchr(bank->groups, group, bank->count))
+        bank = bank->older;
+    return bank;
+}
+
+void notes_set(VoiceSet *set, const Event *event) {
+    if (!event->every) {
+        for (Search search = search_for(set, event); find_next(&search);) {
+            voice_catch_up(set, search.bank, search.at);
+            change(set, search.bank, search.at, event);
+        }
+    } else if (has_group(set->bank, event->note.group)) {
+        slices_add(set->context->slices, set, change_slice, event);
+        slices_finish(set->context->slices, set->context);
+    }
+    touch_keys(set, event);
+}
+
+void notes_cut(VoiceSet *set, const Event *event) {
+    for (Search search = search_for(set, event); find_next(&search);)
+        voice_fade_out(set, search.bank, search.at, PANIC_SECONDS);
 }

@@ -3,45 +3,37 @@
 #include "dsp/base/hash.h"
 #include "dsp/mix/mix.h"
 #include "server/engine/midi_router.h"
+#include "server/engine/pools/slices.h"
+#include "server/engine/pools/swap.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
-// Each voice's level is read once in this many blocks, and a share of the voices in each.
-enum { LEVEL_BLOCKS = 16 };
-
-// Input samples weigh as impulses. This makes a sine of any rate drive a voice alike: as if 480 impulses came
-// in a second.
-static const double DRIVE_IMPULSES_PER_SECOND = 480;
-
-// Among voices of one level, this much favours the newest.
-static const double FRESHNESS_DB = 3;
+// Bringing every voice to an event's frame cuts the block in two. Past this many cuts, changes wait for the
+// next grid line, so that dense automation cannot multiply the cost of a large pool.
+enum { MAX_SPLITS = 4 };
 
 static void pool_destroy(Resource *resource) {
     Pool *pool = (Pool *)resource;
-    for (Bank *bank = pool->bank, *older; bank; bank = older) {
+    for (Bank *bank = pool->voices.bank, *older; bank; bank = older) {
         older = bank->older;
         resource_destroy(&bank->resource);
     }
     filter_destroy_chain(pool->own_filter);
     filter_destroy_chain(pool->body);
-    resource_destroy((Resource *)pool->tuning);
-    free(pool);
+    resource_destroy((Resource *)pool->notes.tuning);
+    memory_free_locked(pool);
 }
 
 Pool *pool_create(const char *name, const EngineConfig *config) {
-    Pool *pool = memory_resident(sizeof *pool + sizeof(BlockRow) * config->channels);
+    Pool *pool = memory_locked(sizeof *pool + sizeof(BlockRow) * config->channels);
     if (!pool)
         return NULL;
     pool->resource.destroy = pool_destroy;
     snprintf(pool->name, sizeof pool->name, "%s", name);
-    pool->seed = hash_bytes(name, strlen(name));
-    pool->params = &common_params;
-    for (int index = 0; index < MAX_PARAMS; index++)
-        atomic_init(&pool->changes[index], NAN);
-    for (int index = 0; index < COMMON_PARAM_COUNT; index++)
-        pool->values[index] = ramp_steady(param_spec(&common_params, index)->initial);
+    pool->notes.seed = hash_bytes(name, strlen(name));
+    pool->voices.bus = pool->bus;
+    params_init(&pool->voices.params);
     return pool;
 }
 
@@ -58,7 +50,11 @@ const char *pool_name(const Pool *pool) {
 }
 
 const ParamSet *pool_params(const Pool *pool) {
-    return pool->params;
+    return pool->voices.params.set;
+}
+
+float pool_param_target(const Pool *pool, int index) {
+    return pool->voices.params.values[index].to;
 }
 
 int pool_sounding(const Pool *pool) {
@@ -69,44 +65,141 @@ float pool_take_peak(Pool *pool) {
     return atomic_exchange(&pool->peak, 0);
 }
 
-void pool_place_speakers(Pool *pool) {
-    panner_init(&pool->panner, &pool->outputs, pool->context->layout, pool->context->channels);
-    for (Bank *bank = pool->bank; bank; bank = bank->older)
-        for (int at = 0; at < bank->count; at++)
-            bank->voices[at].displaced = true;
-    pool_mark_voices(pool, PLAN_MOVING);
+bool pool_take_changed(Pool *pool) {
+    return atomic_exchange(&pool->voices.params.changed, false);
 }
 
-void pool_set_routing(Pool *pool, int input, const Outputs *outputs) {
-    pool_catch_up(pool);
-    pool->input = input;
-    pool->outputs = *outputs;
-    pool_place_speakers(pool);
-    pool_open_input(pool);
+bool pool_take_change(Pool *pool, int index, float *value) {
+    *value = atomic_exchange(&pool->voices.params.changes[index], NAN);
+    return !isnan(*value);
 }
 
-static void check_level(const Pool *pool, Bank *bank, int at) {
-    Voice *voice = &bank->voices[at];
-    if (voice->leaving)
-        return;
-    float level = voice->kind->level(bank->states[at]);
-    bool driven = pool->input && voice->key_state != KEY_RELEASED;
-    // A pool that is turned down may be turned up again, so only a gain above 1 counts.
-    bool audible = level >= SILENCE || level * db_to_gain(voice->values[PARAM_GAIN]) >= SILENCE;
-    if (!(level < WILD_SAMPLE) || !(audible || driven)) {
-        bank->faded[at] = 1;
-        return;
+// ---- Events
+
+// Comes before a change of a parameter that voices follow.
+static void prepare_voices(Pool *pool) {
+    VoiceSet *set = &pool->voices;
+    pool->splits += pool->split_at != set->context->offset;
+    pool->split_at = set->context->offset;
+    if (pool->splits <= MAX_SPLITS)
+        slices_catch_up(set);
+    for (Bank *bank = set->bank; bank; bank = bank->older) {
+        // Plans that are already due must not see a change that comes after their frame.
+        for (int at = 0; pool->splits > MAX_SPLITS && at < bank->count; at++)
+            if (bank->flags[at] & PLAN_DUE)
+                voice_plan(set, bank, at);
+        memset(bank->flags, pool->splits <= MAX_SPLITS ? PLAN_DUE : PLAN_MOVING, bank->count);
     }
-    double age = (pool->context->block + BLOCK_FRAMES - voice->start) / pool->context->rate;
-    voice->loudness = gain_to_db(level) + voice->values[PARAM_GAIN] + FRESHNESS_DB / (1 + age);
-    bank_rank(bank, at);
 }
 
-void pool_check_levels(const Pool *pool, Bank *bank, int first, int count) {
-    int phase = (int)(pool->context->block / BLOCK_FRAMES % LEVEL_BLOCKS);
-    for (int at = first + phase; at < first + count; at += LEVEL_BLOCKS)
-        check_level(pool, bank, at);
+void pool_set_param(Pool *pool, int index, float value, float seconds) {
+    VoiceSet *set = &pool->voices;
+    const RenderContext *context = set->context;
+    Ramp *ramp = &set->params.values[index];
+    params_report(&set->params, index, value);
+    if (ramp->to == value && ramp->end <= context_now(context))
+        return;
+    if (index == PARAM_SUSTAIN) {
+        *ramp = ramp_steady(value);
+        if (value < 0.5F)
+            notes_lift_pedal(set);
+    } else if (index == PARAM_DRIVE) {
+        *ramp = ramp_steady(value);
+        seconds = seconds == 0 && voices_have_sounded(set) ? SMOOTHING_SECONDS : seconds;
+        fader_fill(&set->drive, context->block, context->offset);
+        ramp_toward(&set->drive.db, value, context_now(context), context_frames(context, seconds));
+    } else {
+        prepare_voices(pool);
+        params_move(&set->params, index, value, seconds, context);
+    }
 }
+
+static bool has_param(const Event *event, int index) {
+    return index < COMMON_PARAM_COUNT || event->params == pool_params(event->pool);
+}
+
+void pool_play(Pool *pool, const Event *event) {
+    if (event->type == EVENT_NOTE_ON)
+        notes_on(&pool->voices, &pool->notes, event);
+    else if (event->type == EVENT_NOTE_OFF)
+        notes_off(&pool->voices, event);
+    else if (event->type == EVENT_NOTE_SET)
+        notes_set(&pool->voices, event);
+    else if (event->type == EVENT_NOTE_CUT)
+        notes_cut(&pool->voices, event);
+    else if (has_param(event, event->param.index))
+        pool_set_param(pool, event->param.index, event->param.value, event->param.seconds);
+}
+
+void pool_place_speakers(Pool *pool) {
+    VoiceSet *set = &pool->voices;
+    panner_init(&set->panner, &pool->outputs, set->context->layout, set->context->channels);
+    for (Bank *bank = set->bank; bank; bank = bank->older)
+        for (int at = 0; at < bank->count; at++) {
+            bank->voices[at].displaced = true;
+            bank->flags[at] |= PLAN_MOVING;
+        }
+}
+
+static void release_all(Pool *pool) {
+    pool_set_param(pool, PARAM_SUSTAIN, 0, 0);
+    notes_off(&pool->voices, &(Event){EVENT_NOTE_OFF, .every = true});
+}
+
+static void set_bank(Pool *pool, Bank *bank) {
+    VoiceSet *set = &pool->voices;
+    if (bank->filter) {
+        // A body takes no commands for notes, so nothing could release these later.
+        release_all(pool);
+        filter_replace(&pool->own_filter, bank->filter, !voices_have_sounded(set), set->context);
+    } else if (voices_pass_input(set)) {
+        filter_retire(pool->own_filter, set->context);
+    }
+    bank->filter = NULL;
+    swap_begin(set, bank);
+    notes_open_input(set, &pool->notes);
+}
+
+Resource *pool_change(Pool *pool, const Event *event) {
+    VoiceSet *set = &pool->voices;
+    Resource *spent = NULL;
+    if (event->type == EVENT_POOL_PARAMS) {
+        spent = event->resource;
+        for (int index = 0; index < param_count(event->params) && has_param(event, index); index++)
+            pool_set_param(pool, index, ((const ParamsResource *)spent)->values[index], 0);
+    } else if (event->type == EVENT_POOL_ROUTING) {
+        spent = event->resource;
+        slices_catch_up(set);
+        set->input = ((const RoutingResource *)spent)->input;
+        pool->outputs = ((const RoutingResource *)spent)->outputs;
+        pool_place_speakers(pool);
+        notes_open_input(set, &pool->notes);
+    } else if (event->type == EVENT_POOL_TUNING) {
+        spent = (Resource *)pool->notes.tuning;
+        pool->notes.tuning = (TuningResource *)event->resource;
+    } else if (event->type == EVENT_POOL_BANK) {
+        set_bank(pool, (Bank *)event->resource);
+    } else if (event->type == EVENT_POOL_BODY) {
+        filter_replace(&pool->body, (Filter *)event->resource, !voices_have_sounded(set), set->context);
+    } else if (event->every && !voices_pass_input(set)) {
+        release_all(pool);
+    } else {
+        pool_fade_out(pool, REMOVE_SECONDS);
+    }
+    pool->removed = event->type == EVENT_POOL_REMOVE;
+    return spent;
+}
+
+void pool_fade_out(Pool *pool, double seconds) {
+    VoiceSet *set = &pool->voices;
+    for (Bank *bank = set->bank; bank; bank = bank->older)
+        for (int at = bank->count - 1; at >= 0; at--)
+            voice_fade_out(set, bank, at, seconds);
+    filter_fade_out(pool->own_filter, seconds, set->context);
+    filter_fade_out(pool->body, seconds, set->context);
+}
+
+// ---- From block to block
 
 static void begin_bank(Bank *bank) {
     memset(bank->cursors, 0, bank->count);
@@ -119,59 +212,37 @@ static void begin_bank(Bank *bank) {
 }
 
 void pool_begin_block(Pool *pool) {
-    RenderContext *context = pool->context;
-    if (pool->busy)
-        memset(pool->bus, 0, sizeof(BlockRow) * context->channels);
-    pool->cursor = pool->mixed = pool->splits = pool->split_at = pool->input_cursor = 0;
-    for (Bank *bank = pool->bank; bank; bank = bank->older)
+    VoiceSet *set = &pool->voices;
+    if (set->busy)
+        memset(pool->bus, 0, sizeof(BlockRow) * set->context->channels);
+    set->cursor = set->input_cursor = pool->splits = pool->split_at = 0;
+    for (Bank *bank = set->bank; bank; bank = bank->older)
         begin_bank(bank);
-    if (pool->bank && pool->bank->older)
-        pool_drain_banks(pool);
-    pool->tail = filter_begin_block(&pool->own_filter, context);
-    pool->tail |= filter_begin_block(&pool->body, context);
-    pool->busy = pool->tail || (pool->bank && (pool->bank->count || pool->bank->older));
+    if (set->bank && set->bank->older)
+        swap_continue(set);
+    pool->tail = filter_begin_block(&pool->own_filter, set->context);
+    pool->tail |= filter_begin_block(&pool->body, set->context);
+    set->busy = pool->tail || (set->bank && (set->bank->count || set->bank->older));
 }
 
-void pool_read_input(Pool *pool, int end) {
-    const RenderContext *context = pool->context;
-    int begin = pool->input_cursor;
-    if (!pool->input || begin >= end)
-        return;
-    pool->input_cursor = end;
-    fader_fill(&pool->drive, context->block, end);
-    float scale = pool_passes_input(pool) ? 1 : DRIVE_IMPULSES_PER_SECOND / context->rate;
-    const float *input = pool->input <= context->input_count ? context->inputs[pool->input - 1] : NULL;
-    for (int at = begin; at < end; at++)
-        pool->input_row[at] = input ? input[at] * pool->drive.factors[at] * scale : 0;
-}
-
-static float clean_bus(Pool *pool, int begin, int end) {
+static float clean_bus(Pool *pool, int begin, const RenderContext *context) {
     float peak = 0;
-    for (int channel = 0; channel < pool->context->channels; channel++)
-        peak = fmaxf(peak, KERNEL_PICK(mix_clean)(pool->bus[channel], NULL, begin, end));
+    for (int channel = 0; channel < context->channels; channel++)
+        peak = fmaxf(peak, KERNEL_PICK(mix_clean)(pool->bus[channel], NULL, begin, context->offset));
     return peak;
 }
 
-void pool_mix_down(Pool *pool, BlockRow *master, int end) {
-    int begin = pool->mixed;
-    pool->mixed = pool->cursor = end;
-    if (!pool->busy || begin >= end)
-        return;
-    float peak = clean_bus(pool, begin, end);
+// A body is linear and the same on every channel, so it may follow the panning: one run for each speaker then
+// serves all voices.
+void pool_finish(Pool *pool, int begin) {
+    RenderContext *context = pool->voices.context;
+    pool->voices.cursor = context->offset;
+    float peak = clean_bus(pool, begin, context);
     if (pool->own_filter || pool->body) {
-        filter_process(pool->own_filter, pool->bus, begin, end, pool->context);
-        filter_process(pool->body, pool->bus, begin, end, pool->context);
-        peak = clean_bus(pool, begin, end);
+        filter_process(pool->own_filter, pool->bus, begin, context->offset, context);
+        filter_process(pool->body, pool->bus, begin, context->offset, context);
+        peak = clean_bus(pool, begin, context);
         pool->tail |= peak > 0;
     }
     meter_raise(&pool->peak, peak);
-    KERNEL_PICK(mix_add)(master, pool->bus, pool->context->channels, begin, end);
-}
-
-void pool_fade_out(Pool *pool, double seconds) {
-    for (Bank *bank = pool->bank; bank; bank = bank->older)
-        for (int at = bank->count - 1; at >= 0; at--)
-            voice_fade_out(pool, bank, at, seconds);
-    filter_fade_out(pool->own_filter, seconds, pool->context);
-    filter_fade_out(pool->body, seconds, pool->context);
 }

@@ -1,22 +1,24 @@
-// One voice from block to block: its smoothed parameters, its gains, and rendering.
-#include "server/engine/pools/pool.h"
+#include "server/engine/pools/voice.h"
 
 #include "dsp/mix/mix.h"
 
 #include <string.h>
 
+// Each voice's level is read once in this many blocks, and a share of the voices in each.
+enum { LEVEL_BLOCKS = 16 };
+
+// Input samples weigh as impulses. This makes a sine of any rate drive a voice alike: as if 480 impulses came
+// in a second.
+static const double DRIVE_IMPULSES_PER_SECOND = 480;
+
+// Among voices of one level, this much favours the newest.
+static const double FRESHNESS_DB = 3;
+
+// This long, a note has only just begun: however soft it is, older ones are stolen first.
+static const double FRESH_SECONDS = 1;
+
 static uint64_t later(uint64_t a, uint64_t b) {
     return a > b ? a : b;
-}
-
-static float goal_of(const Pool *pool, const Voice *voice, int index, const ParamSpec *spec, uint64_t frame) {
-    float value = ramp_at(&pool->values[index], frame);
-    float own = voice->own[index];
-    if (isnan(own))
-        return value;
-    value = spec->combine == PARAM_ADDS ? value + own : spec->combine == PARAM_MULTIPLIES ? value * own : own;
-    // The panner clamps or wraps.
-    return index == PARAM_PAN ? value : clamp(value, spec->min, spec->max);
 }
 
 // Who has to act on a change.
@@ -29,20 +31,21 @@ static unsigned concern_of(int index) {
 }
 
 // Closes `share` of the gap to each parameter's goal at `frame`.
-static unsigned move_values(const Pool *pool, const Bank *bank, Voice *voice, uint64_t frame, float share) {
-    bool same_kind = design_params(bank->design) == pool->params;
+static unsigned move_values(const VoiceSet *set, const Bank *bank, Voice *voice, uint64_t frame,
+                            float share) {
+    bool same_kind = design_params(bank->design) == set->params.set;
     unsigned moved = 0;
-    for (int i = 0; i < pool->touched_count; i++) {
-        int index = pool->touched[i];
+    for (int i = 0; i < set->params.touched_count; i++) {
+        int index = set->params.touched[i];
         if (index >= COMMON_PARAM_COUNT && !same_kind)
             continue;
-        const ParamSpec *spec = param_spec(pool->params, index);
+        const ParamSpec *spec = param_spec(set->params.set, index);
         float *value = index == PARAM_BEND ? &voice->bend : &voice->values[index];
-        float goal = goal_of(pool, voice, index, spec, frame);
+        float goal = params_value(&set->params, index, spec, voice->own[index], frame);
         if (goal == *value)
             continue;
         // Round a ring, -1 and 1 are one place: take the short way.
-        if (index == PARAM_PAN && panner_is_ring(&pool->panner))
+        if (index == PARAM_PAN && panner_is_ring(&set->panner))
             *value += 2 * roundf((goal - *value) / 2);
         *value = share >= 1 || spec->stepped ? goal : *value + (goal - *value) * share;
         moved |= concern_of(index);
@@ -54,26 +57,26 @@ static unsigned move_values(const Pool *pool, const Bank *bank, Voice *voice, ui
     return moved;
 }
 
-void voice_begin(const Pool *pool, const Bank *bank, Voice *voice) {
+void voice_begin(const VoiceSet *set, const Bank *bank, Voice *voice) {
     param_set_initial(design_params(bank->design), voice->values);
-    move_values(pool, bank, voice, voice->start, 1);
+    move_values(set, bank, voice, voice->start, 1);
 }
 
-static void find_gains(const Pool *pool, const Voice *voice, uint64_t frame, float *gains) {
+static void find_gains(const VoiceSet *set, const Voice *voice, uint64_t frame, float *gains) {
     const float *values = voice->values;
     float fade = ramp_at(&voice->fade, frame);
     // Eased at both ends, and so that a fade in and a fade out still sum to 1.
     float gain = expf(values[PARAM_GAIN] * (float)(M_LN10 / 20)) * fade * fade * (3 - 2 * fade);
     Place place = {values[PARAM_PAN], values[PARAM_SPREAD], values[PARAM_X], values[PARAM_Y]};
-    panner_gains(&pool->panner, place, gain, gains);
+    panner_gains(&set->panner, place, gain, gains);
 }
 
 // Aims the gains at the block's end, from where they stand at `offset`. True if any of them moves.
-static bool aim_gains(const Pool *pool, const Voice *voice, int offset, float *gains, int channels) {
-    uint64_t end = pool->context->block + BLOCK_FRAMES;
+static bool aim_gains(const VoiceSet *set, const Voice *voice, int offset, float *gains, int channels) {
+    uint64_t end = set->context->block + BLOCK_FRAMES;
     float *slopes = gains + channels;
     float goals[MAX_CHANNELS];
-    find_gains(pool, voice, end, goals);
+    find_gains(set, voice, end, goals);
     float frames = BLOCK_FRAMES - offset;
     bool moving = false;
     for (int channel = 0; channel < channels; channel++) {
@@ -85,37 +88,37 @@ static bool aim_gains(const Pool *pool, const Voice *voice, int offset, float *g
     return moving;
 }
 
-void voice_plan(const Pool *pool, Bank *bank, int at) {
+void voice_plan(const VoiceSet *set, Bank *bank, int at) {
     int offset = bank->cursors[at];
     if (!(bank->flags[at] & (offset == 0 ? PLAN_DUE | PLAN_MOVING : PLAN_DUE)))
         return;
     Voice *voice = &bank->voices[at];
     float *gains = bank_gains(bank, at);
-    uint64_t frame = pool->context->block + offset;
-    uint64_t end = pool->context->block + BLOCK_FRAMES;
+    uint64_t frame = set->context->block + offset;
+    uint64_t end = set->context->block + BLOCK_FRAMES;
     unsigned moved = (voice->displaced && offset == 0) || voice->fade.end > frame ? MOVED_GAINS : 0;
     if (voice->start == frame) {
         // It has made no sound yet, so commands of this same frame need no smoothing.
-        moved |= move_values(pool, bank, voice, frame, 1);
-        find_gains(pool, voice, frame, gains);
+        moved |= move_values(set, bank, voice, frame, 1);
+        find_gains(set, voice, frame, gains);
         voice->planned = 0;
         voice->displaced = false;
     }
-    uint64_t settled = later(voice->settled, pool->settled);
+    uint64_t settled = later(voice->settled, set->params.settled);
     bool smoothing =
-        settled > end && settled > voice->start + context_frames(pool->context, SMOOTHING_SECONDS);
-    moved |= move_values(pool, bank, voice, end, smoothing ? (float)(end - frame) / (settled - frame) : 1);
+        settled > end && settled > voice->start + context_frames(set->context, SMOOTHING_SECONDS);
+    moved |= move_values(set, bank, voice, end, smoothing ? (float)(end - frame) / (settled - frame) : 1);
     if (moved & MOVED_KIND)
         voice->kind->update(bank->states[at], voice->values, offset);
     if (moved & MOVED_GAINS || (voice->sloping && voice->planned == end)) {
-        voice->sloping = aim_gains(pool, voice, offset, gains, bank->channels);
+        voice->sloping = aim_gains(set, voice, offset, gains, bank->channels);
         voice->displaced = false;
     } else if (voice->sloping) {
         memset(gains + bank->channels, 0, sizeof *gains * bank->channels);
         voice->sloping = false;
     }
     bool moving = voice->sloping || voice->displaced || smoothing ||
-                  later(pool->ramps_end, later(voice->pitch.end, voice->fade.end)) > end;
+                  later(set->params.ramps_end, later(voice->pitch.end, voice->fade.end)) > end;
     voice->planned = end;
     bank->flags[at] = moving ? PLAN_MOVING : 0;
     bank->faded[at] = voice->leaving && voice->fade.end <= end;
@@ -137,57 +140,79 @@ static int run_length(const Bank *bank, int first, int most) {
     return length;
 }
 
-void voice_render(const Pool *pool, Bank *bank, int first, int count, int end, BlockRow *bus,
-                  BlockRow *scratch) {
-    for (int length; count > 0; first += length, count -= length) {
-        length = run_length(bank, first, count);
-        Span span = {bank->cursors[first], end, pool->input ? pool->input_row : NULL};
-        if (span.begin >= end)
+void voices_read_input(VoiceSet *set) {
+    const RenderContext *context = set->context;
+    if (!set->input || set->input_cursor >= context->offset)
+        return;
+    fader_fill(&set->drive, context->block, context->offset);
+    float scale = voices_pass_input(set) ? 1 : DRIVE_IMPULSES_PER_SECOND / context->rate;
+    const float *input = set->input <= context->input_count ? context->inputs[set->input - 1] : NULL;
+    for (int at = set->input_cursor; at < context->offset; at++)
+        set->input_row[at] = input ? input[at] * set->drive.factors[at] * scale : 0;
+    set->input_cursor = context->offset;
+}
+
+void voice_render(const Slice *slice, int first, int end, BlockRow *scratch) {
+    const VoiceSet *set = slice->set;
+    Bank *bank = slice->bank;
+    for (int length; first < end; first += length) {
+        length = run_length(bank, first, end - first);
+        Span span = {bank->cursors[first], set->context->offset, set->input ? set->input_row : NULL};
+        if (span.begin >= span.end)
             continue;
         MixGains gains = {bank_gains(bank, first), bank->channels, false};
         if (!all_equal(bank->flags + first, length, 0))
             for (int at = first; at < first + length; at++) {
-                voice_plan(pool, bank, at);
+                voice_plan(set, bank, at);
                 gains.sloping |= bank->flags[at] && bank->voices[at].sloping;
             }
         bank->voices[first].kind->render(bank->states + first, length, &span, scratch);
-        KERNEL_PICK(mix_voices)(bus, scratch, length, &gains, span.begin, end);
-        memset(bank->cursors + first, end, length);
+        KERNEL_PICK(mix_voices)(slice->bus, scratch, length, &gains, span.begin, span.end);
+        memset(bank->cursors + first, span.end, length);
     }
 }
 
-void voice_catch_up(Pool *pool, Bank *bank, int at) {
-    RenderContext *context = pool->context;
-    pool_read_input(pool, context->offset);
-    voice_render(pool, bank, at, 1, context->offset, pool->bus, context->scratch);
+void voice_catch_up(VoiceSet *set, Bank *bank, int at) {
+    voices_read_input(set);
+    voice_render(&(Slice){.set = set, .bank = bank, .bus = set->bus}, at, at + 1, set->context->scratch);
 }
 
-void pool_catch_up(Pool *pool) {
-    RenderContext *context = pool->context;
-    if (pool->cursor == context->offset)
-        return;
-    pool_read_input(pool, context->offset);
-    for (Bank *bank = pool->bank; bank; bank = bank->older)
-        for (int first = 0; first < bank->count; first += VOICE_BATCH)
-            voice_render(pool, bank, first, min_int(VOICE_BATCH, bank->count - first), context->offset,
-                         pool->bus, context->scratch);
-    pool->cursor = context->offset;
-}
-
-void voice_fade_out(Pool *pool, Bank *bank, int at, double seconds) {
+static void check_level(const VoiceSet *set, Bank *bank, int at) {
     Voice *voice = &bank->voices[at];
-    uint64_t now = context_now(pool->context);
+    if (voice->leaving)
+        return;
+    float level = voice->kind->level(bank->states[at]);
+    bool driven = set->input && voice->key_state != KEY_RELEASED;
+    // A pool that is turned down may be turned up again, so only a gain above 1 counts.
+    bool audible = level >= SILENCE || level * db_to_gain(voice->values[PARAM_GAIN]) >= SILENCE;
+    if (!(level < WILD_SAMPLE) || !(audible || driven)) {
+        bank->faded[at] = 1;
+        return;
+    }
+    double age = (set->context->block + BLOCK_FRAMES - voice->start) / set->context->rate;
+    voice->loudness = gain_to_db(level) + voice->values[PARAM_GAIN] + FRESHNESS_DB / (1 + age);
+    voice->fresh = age < FRESH_SECONDS;
+    bank_rank(bank, at);
+}
+
+void voice_check_levels(const Slice *slice) {
+    int phase = (int)(slice->set->context->block / BLOCK_FRAMES % LEVEL_BLOCKS);
+    for (int at = slice->first + phase; at < slice->end; at += LEVEL_BLOCKS)
+        check_level(slice->set, slice->bank, at);
+}
+
+void voice_fade_out(VoiceSet *set, Bank *bank, int at, double seconds) {
+    Voice *voice = &bank->voices[at];
+    uint64_t now = context_now(set->context);
     if (voice->start == now) {
         bank_remove(bank, at);
         return;
     }
-    uint64_t frames = context_frames(pool->context, seconds);
+    uint64_t frames = context_frames(set->context, seconds);
     if (voice->leaving && voice->fade.end <= now + frames)
         return;
-    voice_catch_up(pool, bank, at);
+    voice_catch_up(set, bank, at);
     ramp_toward(&voice->fade, 0, now, frames);
-    bank->leaving += !voice->leaving;
-    voice->leaving = true;
     bank->flags[at] |= PLAN_DUE;
-    bank_rank(bank, at);
+    bank_set_leaving(bank, at);
 }

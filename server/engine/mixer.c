@@ -1,0 +1,163 @@
+#include "server/engine/mixer.h"
+
+#include "dsp/mix/mix.h"
+
+#include <string.h>
+
+// Under a deadline, voices stay on the audio thread up to this share of real time, since workers burn some of
+// their cores in waiting. With none, they are shared as soon as that gains anything.
+static const double LIGHT_LOAD = 0.15;
+static const double LIGHT_OFFLINE_SECONDS = 10e-6;
+
+bool mixer_init(Mixer *mixer, const EngineConfig *config, Error *error) {
+    RenderContext *context = &mixer->context;
+    context->rate = config->rate;
+    context->channels = config->channels;
+    context->offset = mixer->finished = (int)(config->first_frame % BLOCK_FRAMES);
+    context->block = config->first_frame - context->offset;
+    context->slices = &mixer->slices;
+    master_init(&mixer->master);
+    return slices_init(&mixer->slices, config->threads - 1, error);
+}
+
+void mixer_destroy(Mixer *mixer) {
+    thread_pool_destroy(mixer->slices.threads);
+    for (Pool *pool = mixer->pools, *next; pool; pool = next) {
+        next = pool->next;
+        resource_destroy(&pool->resource);
+    }
+    resource_destroy((Resource *)mixer->tuning);
+    resource_destroy((Resource *)mixer->speakers);
+}
+
+// A change in silence needs no smoothing, so a score's first note has its full attack at the level asked for.
+static uint64_t smoothing_frames(const Mixer *mixer, double seconds) {
+    bool sounded = speaker_test_is_on(&mixer->master.test);
+    for (const Pool *pool = mixer->pools; pool && !sounded; pool = pool->next)
+        sounded = voices_have_sounded(&pool->voices);
+    return context_frames(&mixer->context, seconds > 0 ? seconds : sounded ? SMOOTHING_SECONDS : 0);
+}
+
+static void add_pool(Mixer *mixer, Pool *pool) {
+    Pool **link = &mixer->pools;
+    while (*link)
+        link = &(*link)->next;
+    *link = pool;
+    pool->voices.context = &mixer->context;
+    pool_place_speakers(pool);
+}
+
+static void limit_ringing_pools(Mixer *mixer) {
+    int ringing = 0;
+    for (const Pool *pool = mixer->pools; pool; pool = pool->next)
+        ringing += pool->removed;
+    for (Pool *pool = mixer->pools; pool && ringing > MAX_POOLS; pool = pool->next)
+        if (pool->removed) {
+            pool_fade_out(pool, REMOVE_SECONDS);
+            ringing--;
+        }
+}
+
+// Filters and the master bus lag behind voices, and must have had the sound up to an event that changes them.
+static bool needs_output(const Event *event) {
+    EventType type = event->type;
+    return type == EVENT_POOL_BANK || type == EVENT_POOL_BODY || type == EVENT_POOL_REMOVE ||
+           type == EVENT_SPEAKERS || type == EVENT_SPEAKER_TEST ||
+           (type == EVENT_MASTER && event->param.index == MASTER_LIMITER);
+}
+
+Resource *mixer_apply(Mixer *mixer, const Event *event) {
+    RenderContext *context = &mixer->context;
+    const ParamEvent *param = &event->param;
+    Resource *spent = NULL;
+    if (needs_output(event))
+        mixer_finish(mixer);
+    if (event->type == EVENT_MASTER) {
+        master_set(&mixer->master, param->index, param->value, smoothing_frames(mixer, param->seconds),
+                   context);
+    } else if (event->type == EVENT_SPEAKER_TEST) {
+        speaker_test_start(&mixer->master.test, param->index, context->channels, context_now(context),
+                           context->rate);
+    } else if (event->type == EVENT_TUNING) {
+        spent = (Resource *)mixer->tuning;
+        mixer->tuning = (TuningResource *)event->resource;
+        context->tuning = mixer->tuning ? &mixer->tuning->tuning : NULL;
+    } else if (event->type == EVENT_SPEAKERS) {
+        spent = (Resource *)mixer->speakers;
+        mixer->speakers = (SpeakersResource *)event->resource;
+        context->layout = &mixer->speakers->layout;
+        master_set_trims(&mixer->master, smoothing_frames(mixer, 0), context);
+        for (Pool *pool = mixer->pools; pool; pool = pool->next)
+            pool_place_speakers(pool);
+    } else if (event->type == EVENT_POOL_ADD) {
+        add_pool(mixer, event->pool);
+    } else if (event_is_structure(event)) {
+        spent = pool_change(event->pool, event);
+        limit_ringing_pools(mixer);
+    } else if (event->pool) {
+        pool_play(event->pool, event);
+    }
+    return spent;
+}
+
+void mixer_silence(Mixer *mixer) {
+    mixer_finish(mixer);
+    speaker_test_stop(&mixer->master.test, context_now(&mixer->context));
+    for (Pool *pool = mixer->pools; pool; pool = pool->next) {
+        pool_fade_out(pool, PANIC_SECONDS);
+        pool_set_param(pool, PARAM_SUSTAIN, 0, 0);
+    }
+}
+
+// Pools hear nothing of each other, so they make one stage, whose voices all render side by side. Afterwards
+// each pool's bus holds its own finished sound.
+static void render_stage(Mixer *mixer) {
+    for (Pool *pool = mixer->pools; pool; pool = pool->next)
+        if (pool->voices.busy)
+            slices_add(&mixer->slices, &pool->voices, slice_render, NULL);
+    slices_finish(&mixer->slices, &mixer->context);
+    for (Pool *pool = mixer->pools; pool; pool = pool->next)
+        if (pool->voices.busy)
+            pool_finish(pool, mixer->finished);
+}
+
+void mixer_finish(Mixer *mixer) {
+    const RenderContext *context = &mixer->context;
+    if (mixer->finished == context->offset)
+        return;
+    render_stage(mixer);
+    bool silent = true;
+    for (Pool *pool = mixer->pools; pool; pool = pool->next)
+        if (pool->voices.busy) {
+            KERNEL_PICK(mix_add)
+            (mixer->master.bus, pool->bus, context->channels, mixer->finished, context->offset);
+            silent = false;
+        }
+    master_finish(&mixer->master, mixer->finished, context->offset, silent, context);
+    mixer->finished = context->offset;
+}
+
+void mixer_next_block(Mixer *mixer, bool live) {
+    RenderContext *context = &mixer->context;
+    context->block += BLOCK_FRAMES;
+    context->offset = mixer->finished = 0;
+    thread_pool_begin_block(mixer->slices.threads,
+                            live ? LIGHT_LOAD * BLOCK_FRAMES / context->rate : LIGHT_OFFLINE_SECONDS);
+    memset(mixer->master.bus, 0, sizeof(BlockRow) * context->channels);
+    for (Pool *pool = mixer->pools; pool; pool = pool->next)
+        pool_begin_block(pool);
+}
+
+void mixer_return_pools(Mixer *mixer, const _Atomic uint64_t *sent, uint64_t read) {
+    for (Pool **link = &mixer->pools, *pool; (pool = *link);) {
+        // `sent` is read after `abandoned`, so it covers every event that points here.
+        if (pool->removed && !pool->voices.busy && pool->abandoned && !pool->last_serial)
+            pool->last_serial = *sent;
+        if (pool->last_serial && read >= pool->last_serial && pool->waiting == 0) {
+            *link = pool->next;
+            context_return(&mixer->context, &pool->resource);
+        } else {
+            link = &pool->next;
+        }
+    }
+}
