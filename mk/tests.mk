@@ -13,6 +13,10 @@ unit_sources = \
 	tests/unit/body/body_profile_test.c \
 	tests/unit/body/convolver_test.c \
 	tests/unit/engine/mix_test.c \
+	tests/unit/engine/notes_test.c \
+	tests/unit/engine/probe.c tests/unit/engine/probe.h \
+	tests/unit/engine/queue_test.c \
+	tests/unit/engine/rendering_test.c \
 	tests/unit/engine/rig.c tests/unit/engine/rig.h \
 	tests/unit/engine/schedule_test.c \
 	tests/unit/engine/session_test.c \
