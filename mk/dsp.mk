@@ -38,7 +38,9 @@ library_sources += \
 	dsp/base/hash.h \
 	dsp/base/memory.c dsp/base/memory.h \
 	dsp/base/random.h \
+	dsp/base/ring.h \
 	dsp/base/search_tree.c dsp/base/search_tree.h \
+	dsp/base/time_queue.c dsp/base/time_queue.h \
 	dsp/base/tournament.c dsp/base/tournament.h \
 	dsp/base/units.h \
 	dsp/design/bell/excitation.c dsp/design/bell/excitation.h \
@@ -67,6 +69,8 @@ library_sources += \
 	dsp/math/linear.c dsp/math/linear.h \
 	dsp/math/minimum_phase.c dsp/math/minimum_phase.h \
 	dsp/mix/limiter.c dsp/mix/limiter.h \
+	dsp/mix/master.c dsp/mix/master.h \
+	dsp/mix/meter.h \
 	dsp/mix/mix.h \
 	dsp/mix/panner.c dsp/mix/panner.h \
 	dsp/mix/ramp.h \

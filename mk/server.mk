@@ -23,7 +23,6 @@ library_sources += \
 	server/engine/design.h \
 	server/engine/engine.c server/engine/engine.h \
 	server/engine/event.h \
-	server/engine/master.c server/engine/master.h \
 	server/engine/midi_router.h \
 	server/engine/mixer.c server/engine/mixer.h \
 	server/engine/overload.c server/engine/overload.h \
@@ -36,13 +35,11 @@ library_sources += \
 	server/engine/pools/swap.c server/engine/pools/swap.h \
 	server/engine/pools/voice.c server/engine/pools/voice.h \
 	server/engine/queue.c server/engine/queue.h \
-	server/engine/resources.c server/engine/resources.h \
-	server/engine/ring.h \
+	server/engine/resources.h \
 	server/engine/run.c \
 	server/engine/schedule.c server/engine/schedule.h \
 	server/engine/state.h \
 	server/engine/thread_pool.c server/engine/thread_pool.h \
-	server/engine/time_queue.c server/engine/time_queue.h \
 	server/fitting/answers.c server/fitting/answers.h \
 	server/fitting/fitting.c server/fitting/fitting.h \
 	server/fitting/take.c server/fitting/take.h \

@@ -34,7 +34,7 @@ typedef struct {
     uint64_t filled; // the frame up to which `factors` is known
 } Fader;
 
-// Works out `factors` up to `end`, in the block that starts at frame `block`. Do so before moving `db`.
+// Works out `factors` up to `end`, in the block that starts at frame `block`.
 static inline void fader_fill(Fader *fader, uint64_t block, int end) {
     int at = fader->filled > block ? (int)(fader->filled - block) : 0;
     if (at >= end)
@@ -44,4 +44,10 @@ static inline void fader_fill(Fader *fader, uint64_t block, int end) {
     for (float steady = db_to_gain(fader->db.to); at < end; at++)
         fader->factors[at] = steady;
     fader->filled = block + end;
+}
+
+// The frames of the block before `now` keep the level that they had.
+static inline void fader_move(Fader *fader, float db, uint64_t now, uint64_t frames) {
+    fader_fill(fader, now - now % BLOCK_FRAMES, (int)(now % BLOCK_FRAMES));
+    ramp_toward(&fader->db, db, now, frames);
 }

@@ -5,8 +5,6 @@
 #include "dsp/mix/ramp.h"
 #include "server/engine/resources.h"
 
-#include <stdatomic.h>
-
 #define SMOOTHING_SECONDS 0.02
 #define STEAL_SECONDS 0.005
 #define PANIC_SECONDS 0.01
@@ -47,10 +45,4 @@ static inline void context_return(RenderContext *context, Resource *resource) {
     resource->next = atomic_load(&context->spent);
     while (!atomic_compare_exchange_weak(&context->spent, &resource->next, resource)) {
     }
-}
-
-// Raises a meter that another thread empties.
-static inline void meter_raise(_Atomic float *meter, float peak) {
-    if (peak > atomic_load_explicit(meter, memory_order_relaxed))
-        atomic_store_explicit(meter, peak, memory_order_relaxed);
 }

@@ -3,8 +3,6 @@
 
 #include "server/engine/state.h"
 
-#include <string.h>
-
 _Static_assert((int)MAX_SPEAKERS == (int)MAX_CHANNELS, "each channel is a speaker");
 
 Engine *engine_create(const EngineConfig *config, Error *error) {
@@ -122,7 +120,7 @@ bool engine_next_midi(Engine *engine, MidiMessage *message) {
 }
 
 bool engine_take_master_change(Engine *engine, MasterParam param, float *value) {
-    *value = atomic_exchange(&engine->mixer.master.changes[param], NAN);
+    *value = atomic_exchange(&engine->mixer.master_changes[param], NAN);
     return !isnan(*value);
 }
 
@@ -138,23 +136,15 @@ EngineStatus engine_status(const Engine *engine) {
 }
 
 float engine_take_peak(Engine *engine, int channel) {
-    return atomic_exchange(&engine->mixer.master.peaks[channel], 0);
+    return meter_take(&engine->mixer.master.peaks[channel]);
 }
 
 void engine_set_monitor(Engine *engine, bool on) {
-    Master *master = &engine->mixer.master;
-    if (!atomic_exchange(&master->monitoring, on) && on)
-        ring_advance_reader(&master->monitor, ring_waiting(&master->monitor));
+    master_set_monitor(&engine->mixer.master, on);
 }
 
 int engine_read_monitor(Engine *engine, float *samples, int frames) {
-    Master *master = &engine->mixer.master;
-    frames = min_int(frames, ring_waiting(&master->monitor));
-    uint64_t read = ring_read(&master->monitor);
-    for (int i = 0; i < frames; i++)
-        memcpy(samples + 2 * i, master->monitor_frames[(read + i) % MONITOR_FRAMES], 2 * sizeof(float));
-    ring_advance_reader(&master->monitor, frames);
-    return frames;
+    return master_read_monitor(&engine->mixer.master, samples, frames);
 }
 
 int engine_promote_workers(Engine *engine, PromoteThread *promote, void *context) {

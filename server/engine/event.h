@@ -10,8 +10,8 @@
 // The first member of whatever the control thread allocates for the engine. The engine never frees: it sends
 // a resource back once it is spent, and the control thread destroys it.
 typedef struct Resource {
-    void (*destroy)(struct Resource *resource);
-    struct Resource *next; // the engine's own
+    void (*destroy)(struct Resource *resource); // NULL for plain data
+    struct Resource *next;                      // the engine's own
 } Resource;
 
 typedef struct Engine Engine;

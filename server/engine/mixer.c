@@ -16,7 +16,8 @@ bool mixer_init(Mixer *mixer, const EngineConfig *config, Error *error) {
     context->offset = mixer->finished = (int)(config->first_frame % BLOCK_FRAMES);
     context->block = config->first_frame - context->offset;
     context->slices = &mixer->slices;
-    master_init(&mixer->master);
+    master_init(&mixer->master, config->channels, config->rate);
+    mixer->master_changes[MASTER_GAIN] = mixer->master_changes[MASTER_LIMITER] = NAN;
     return slices_init(&mixer->slices, config->threads - 1, error);
 }
 
@@ -69,15 +70,18 @@ static bool needs_output(const Event *event) {
 Resource *mixer_apply(Mixer *mixer, const Event *event) {
     RenderContext *context = &mixer->context;
     const ParamEvent *param = &event->param;
+    uint64_t now = context_now(context);
     Resource *spent = NULL;
     if (needs_output(event))
         mixer_finish(mixer);
     if (event->type == EVENT_MASTER) {
-        master_set(&mixer->master, param->index, param->value, smoothing_frames(mixer, param->seconds),
-                   context);
+        mixer->master_changes[param->index] = param->value;
+        if (param->index == MASTER_LIMITER)
+            master_set_limiter(&mixer->master, param->value >= 0.5F);
+        else
+            master_set_gain(&mixer->master, param->value, now, smoothing_frames(mixer, param->seconds));
     } else if (event->type == EVENT_SPEAKER_TEST) {
-        speaker_test_start(&mixer->master.test, param->index, context->channels, context_now(context),
-                           context->rate);
+        speaker_test_start(&mixer->master.test, param->index, context->channels, now, context->rate);
     } else if (event->type == EVENT_TUNING) {
         spent = (Resource *)mixer->tuning;
         mixer->tuning = (TuningResource *)event->resource;
@@ -86,7 +90,7 @@ Resource *mixer_apply(Mixer *mixer, const Event *event) {
         spent = (Resource *)mixer->speakers;
         mixer->speakers = (SpeakersResource *)event->resource;
         context->layout = &mixer->speakers->layout;
-        master_set_trims(&mixer->master, smoothing_frames(mixer, 0), context);
+        master_set_trims(&mixer->master, context->layout, now, smoothing_frames(mixer, 0));
         for (Pool *pool = mixer->pools; pool; pool = pool->next)
             pool_place_speakers(pool);
     } else if (event->type == EVENT_POOL_ADD) {
@@ -133,7 +137,7 @@ void mixer_finish(Mixer *mixer) {
             (mixer->master.bus, pool->bus, context->channels, mixer->finished, context->offset);
             silent = false;
         }
-    master_finish(&mixer->master, mixer->finished, context->offset, silent, context);
+    master_finish(&mixer->master, context->block, mixer->finished, context->offset, silent);
     mixer->finished = context->offset;
 }
 

@@ -3,7 +3,7 @@
 //     input -> voices -> panning -> body -> the pool's bus -> master bus -> gain, trims -> limiter
 #pragma once
 
-#include "server/engine/master.h"
+#include "dsp/mix/master.h"
 #include "server/engine/pools/pool.h"
 #include "server/engine/pools/slices.h"
 
@@ -15,6 +15,7 @@ typedef struct {
     int finished; // the frame of the block up to which the output is complete
     Slices slices;
     Master master;
+    _Atomic float master_changes[MASTER_PARAM_COUNT]; // for the control thread; NaN once taken
 } Mixer;
 
 // The control thread: the first on zeroed memory, and the second even after the first has failed.

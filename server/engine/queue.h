@@ -2,9 +2,9 @@
 // period as it has time for.
 #pragma once
 
+#include "dsp/base/ring.h"
 #include "server/engine/cycle.h"
 #include "server/engine/event.h"
-#include "server/engine/ring.h"
 
 enum { QUEUE_EVENTS = 16384 };
 

@@ -8,6 +8,8 @@
 #include "server/engine/design.h"
 #include "server/engine/event.h"
 
+#include <stdlib.h>
+
 // EVENT_POOL_ADD. It stays valid until it is abandoned, after its EVENT_POOL_REMOVE has been sent.
 Pool *pool_create(const char *name, const EngineConfig *config);
 void pool_abandon(Pool *pool);
@@ -21,10 +23,17 @@ size_t bank_size(Design *design, int voices, int channels);
 Resource *filter_create(Design *design, int channels);
 
 // The rest are plain data after a Resource. This makes one of `size` bytes, zeroed.
-void *resource_create(size_t size);
+static inline void *resource_create(size_t size) {
+    return calloc(1, size);
+}
 
 // Accepts NULL.
-void resource_destroy(Resource *resource);
+static inline void resource_destroy(Resource *resource) {
+    if (resource && resource->destroy)
+        resource->destroy(resource);
+    else
+        free(resource);
+}
 
 // EVENT_POOL_PARAMS: every parameter of the event's set.
 typedef struct {

@@ -2,9 +2,9 @@
 // An event for a time is given its frame only in the cycle that plays it, since the clocks drift apart.
 #pragma once
 
+#include "dsp/base/time_queue.h"
 #include "server/engine/cycle.h"
 #include "server/engine/event.h"
-#include "server/engine/time_queue.h"
 
 #include <stdatomic.h>
 

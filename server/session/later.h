@@ -2,7 +2,7 @@
 // none of the engine's bounded room and meet the pools that exist at their time. For the control thread.
 #pragma once
 
-#include "server/engine/time_queue.h"
+#include "dsp/base/time_queue.h"
 #include "server/session/session.h"
 
 // Zero it to begin.

@@ -1,6 +1,6 @@
 // The control thread and the audio thread at once, as ThreadSanitizer needs them.
 #include "dsp/base/random.h"
-#include "server/engine/ring.h"
+#include "dsp/base/ring.h"
 #include "server/system/clock.h"
 #include "tests/unit/engine/rig.h"
 

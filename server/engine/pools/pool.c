@@ -1,6 +1,7 @@
 #include "server/engine/pools/pool.h"
 
 #include "dsp/base/hash.h"
+#include "dsp/mix/meter.h"
 #include "dsp/mix/mix.h"
 #include "server/engine/midi_router.h"
 #include "server/engine/pools/slices.h"
@@ -62,7 +63,7 @@ int pool_sounding(const Pool *pool) {
 }
 
 float pool_take_peak(Pool *pool) {
-    return atomic_exchange(&pool->peak, 0);
+    return meter_take(&pool->peak);
 }
 
 bool pool_take_changed(Pool *pool) {
@@ -106,8 +107,7 @@ void pool_set_param(Pool *pool, int index, float value, float seconds) {
     } else if (index == PARAM_DRIVE) {
         *ramp = ramp_steady(value);
         seconds = seconds == 0 && voices_have_sounded(set) ? SMOOTHING_SECONDS : seconds;
-        fader_fill(&set->drive, context->block, context->offset);
-        ramp_toward(&set->drive.db, value, context_now(context), context_frames(context, seconds));
+        fader_move(&set->drive, value, context_now(context), context_frames(context, seconds));
     } else {
         prepare_voices(pool);
         params_move(&set->params, index, value, seconds, context);

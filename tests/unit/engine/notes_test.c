@@ -14,7 +14,8 @@ static bool reaches(const Event *event, bool by_id, const Expected *voice) {
     if (voice->cut || (event->type == EVENT_NOTE_OFF && voice->released) ||
         (event->note.group && event->note.group != voice->note.group))
         return false;
-    return event->every || (by_id ? voice->note.id == event->note.id : fabs(voice->note.note - event->note.note) <= 0.001);
+    return event->every ||
+           (by_id ? voice->note.id == event->note.id : fabs(voice->note.note - event->note.note) <= 0.001);
 }
 
 // The rules of event.h, by a plain search of all notes from the oldest on.
@@ -35,7 +36,10 @@ static void expect(Expected *voices, int count, const Event *event) {
 
 static Event random_event(Random *random, Pool *pool) {
     int choice = random_below(random, 40);
-    EventType type = choice < 20 ? EVENT_NOTE_ON : choice < 31 ? EVENT_NOTE_OFF : choice < 39 ? EVENT_NOTE_SET : EVENT_NOTE_CUT;
+    EventType type = choice < 20   ? EVENT_NOTE_ON
+                     : choice < 31 ? EVENT_NOTE_OFF
+                     : choice < 39 ? EVENT_NOTE_SET
+                                   : EVENT_NOTE_CUT;
     Event event = {type, .pool = pool, .note = {.velocity = 1, .key_count = 1, .keys = {PARAM_DECAY}}};
     event.every = type != EVENT_NOTE_ON && random_below(random, 40) == 0;
     event.note.note = 60 + random_below(random, 4) + 0.0007 * random_below(random, 4);

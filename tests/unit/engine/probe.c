@@ -47,7 +47,12 @@ static float level(void *voice) {
     return ((ProbeVoice *)voice)->velocity;
 }
 
-static const VoiceKind KIND = {.voice_size = voice_size, .start = start, .update = update, .release = release, .render = render, .level = level};
+static const VoiceKind KIND = {.voice_size = voice_size,
+                               .start = start,
+                               .update = update,
+                               .release = release,
+                               .render = render,
+                               .level = level};
 
 Engine *probe_open(int threads) {
     Engine *engine = NULL;
@@ -59,7 +64,8 @@ Engine *probe_open(int threads) {
 
 void probe_set_bank(Engine *engine, Pool *pool, int voices) {
     static DesignedZone zone = {.kind = &KIND};
-    static Design design = {.references = 1, .pitch_hz = 440, .params = &common_params, .zone_count = 1, .zones = &zone};
+    static Design design = {
+        .references = 1, .pitch_hz = 440, .params = &common_params, .zone_count = 1, .zones = &zone};
     probe_send(engine, (Event){EVENT_POOL_BANK, .pool = pool, .resource = bank_create(&design, voices, 2)});
 }
 

@@ -107,7 +107,8 @@ TEST(a_panic_does_not_wait_for_a_burst) {
     engine_destroy(engine);
 }
 
-static bool play_other(MidiRouter *router, Engine *playing, MidiSender sender, const uint8_t *bytes, size_t size) {
+static bool play_other(MidiRouter *router, Engine *playing, MidiSender sender, const uint8_t *bytes,
+                       size_t size) {
     (void)router, (void)sender, (void)size;
     engine_apply(playing, &(Event){EVENT_NOTE_ON, .pool = other, .note = {bytes[1], .velocity = 1}});
     return true;
@@ -125,7 +126,8 @@ TEST(the_ports_midi_plays_in_the_midst_of_a_burst) {
     probe_send(engine, (Event){EVENT_MIDI_SETUP, .resource = &router->resource});
     send_burst(NOW);
     CycleMidi midi = {5, (const uint8_t[]){0x90, 60, 100}, 3};
-    engine_run(engine, &(Cycle){PROBE_PERIOD, .midi = &midi, .midi_count = 1, .frame_seconds = 1.0 / PROBE_RATE});
+    engine_run(engine,
+               &(Cycle){PROBE_PERIOD, .midi = &midi, .midi_count = 1, .frame_seconds = 1.0 / PROBE_RATE});
     ck_assert_int_eq(pool_sounding(other), 1);
     ck_assert_int_lt(pool_sounding(pool), BURST / 2);
     engine_destroy(engine);

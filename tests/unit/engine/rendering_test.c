@@ -26,7 +26,8 @@ static void count_calls(int end) {
 static Pool *fill_pool(Engine *engine) {
     Pool *pool = probe_add_pool(engine, VOICES);
     for (int i = 0; i < VOICES; i++)
-        probe_send(engine, (Event){EVENT_NOTE_ON, .pool = pool, .note = {60, .velocity = 1.0F / VOICES, .group = 1 + (i > 100 && i % 8)}});
+        probe_send(engine, (Event){EVENT_NOTE_ON, .pool = pool,
+                                   .note = {60, .velocity = 1.0F / VOICES, .group = 1 + (i > 100 && i % 8)}});
     probe_run(engine, 1, false);
     audio_thread = promoted_thread = pthread_self();
     by_promoted = by_others = mid_block = 0;
@@ -35,8 +36,11 @@ static Pool *fill_pool(Engine *engine) {
 
 static void pan_in_mid_block(Engine *engine, Pool *pool, bool by_controller, float pan) {
     When when = {WHEN_FRAME, (double)engine_status(engine).frame + CHANGE_FRAME};
-    Event controller = {EVENT_NOTE_SET, true, when, .pool = pool, .note = {.group = 1, .key_count = 1, .keys = {PARAM_PAN}, .values = {pan}}};
-    probe_send(engine, by_controller ? controller : (Event){EVENT_PARAM, .when = when, .pool = pool, .param = {PARAM_PAN, .value = pan}});
+    Event controller = {EVENT_NOTE_SET, true, when, .pool = pool,
+                        .note = {.group = 1, .key_count = 1, .keys = {PARAM_PAN}, .values = {pan}}};
+    probe_send(engine, by_controller ? controller
+                                     : (Event){EVENT_PARAM, .when = when, .pool = pool,
+                                               .param = {PARAM_PAN, .value = pan}});
     probe_run(engine, 1, false);
 }
 
@@ -91,7 +95,8 @@ static size_t no_state(const void *patch, int channels) {
     return 0;
 }
 
-static bool move_right_to_left(const void *patch, void *state, BlockRow *rows, int channels, int begin, int end) {
+static bool move_right_to_left(const void *patch, void *state, BlockRow *rows, int channels, int begin,
+                               int end) {
     (void)patch, (void)state;
     for (int at = begin; at < end; at++) {
         rows[0][at] = rows[channels - 1][at];
@@ -102,7 +107,8 @@ static bool move_right_to_left(const void *patch, void *state, BlockRow *rows, i
 
 TEST(an_effect_has_all_channels_at_once) {
     static const EffectKind kind = {.state_size = no_state, .process = move_right_to_left};
-    Design design = {.references = 1, .effect = &kind, .zone_count = 1, .zones = &(DesignedZone){.kind = NULL}};
+    Design design = {
+        .references = 1, .effect = &kind, .zone_count = 1, .zones = &(DesignedZone){.kind = NULL}};
     Engine *engine = probe_open(1);
     Pool *pool = probe_add_pool(engine, 1);
     probe_send(engine, (Event){EVENT_POOL_BODY, .pool = pool, .resource = filter_create(&design, 2)});

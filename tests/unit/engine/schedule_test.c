@@ -1,5 +1,5 @@
 #include "dsp/base/random.h"
-#include "server/engine/time_queue.h"
+#include "dsp/base/time_queue.h"
 #include "server/system/clock.h"
 #include "tests/unit/engine/rig.h"
 

@@ -1,4 +1,4 @@
-#include "server/engine/time_queue.h"
+#include "dsp/base/time_queue.h"
 
 static bool is_before(const TimeEntry *a, const TimeEntry *b) {
     return a->at < b->at || (a->at == b->at && a->serial < b->serial);
