@@ -14,6 +14,7 @@ library_sources += \
 	server/drivers/jack/wiring.c server/drivers/jack/wiring.h \
 	server/drivers/load_meter.c server/drivers/load_meter.h \
 	server/drivers/own_clock.c \
+	server/drivers/plan.c server/drivers/plan.h \
 	server/drivers/priority.c server/drivers/priority.h \
 	server/drivers/runner.c server/drivers/runner.h \
 	server/drivers/threads.c server/drivers/threads.h \
@@ -88,6 +89,17 @@ library_sources += \
 	server/system/memory_room.c server/system/memory_room.h \
 	server/system/options.c server/system/options.h \
 	server/system/worker.c server/system/worker.h
+
+if HAVE_PIPEWIRE
+library_sources += server/drivers/pipewire/pipewire.c \
+	server/drivers/pipewire/graph.c server/drivers/pipewire/graph.h \
+	server/drivers/pipewire/nodes.c server/drivers/pipewire/nodes.h
+endif
+
+if HAVE_ALSA
+library_sources += server/drivers/alsa/alsa.c \
+	server/drivers/alsa/sequencer.c server/drivers/alsa/sequencer.h
+endif
 
 bin_PROGRAMS += belfryd
 belfryd_SOURCES = \

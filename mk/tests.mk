@@ -55,6 +55,10 @@ unit_sources = \
 	tests/unit/support/test.h \
 	tests/unit/voices/params_test.c
 
+if HAVE_ALSA
+unit_sources += tests/unit/server/sequencer_test.c
+endif
+
 if HAVE_CHECK
 check_PROGRAMS += tests/unit-tests
 TESTS = tests/unit-tests
@@ -94,7 +98,7 @@ EXTRA_DIST += tests/threads
 # Clang compiles what input can reach, with sanitizers, and the rest comes from the ordinary libraries.
 FUZZ_CC = clang
 fuzz_sources = $(addprefix tests/fuzz/,audio.c documents.c lazy_block.c main.c messages.c music.c stage.c)
-unfuzzed = dsp/analysis/% server/audio_files/% server/daemon/% server/drivers/jack/% server/fitting/% server/network/%
+unfuzzed = dsp/analysis/% server/audio_files/% server/daemon/% server/drivers/% server/fitting/% server/network/%
 fuzz_objects = $(patsubst %.c,fuzz-objects/%.o,\
 	$(filter-out $(unfuzzed),$(filter %.c,$(fuzz_sources) $(library_sources) $(kernel_sources))))
 fuzz_flags = -g1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all

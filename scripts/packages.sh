@@ -5,7 +5,10 @@
 library_packages=(liblo-dev libjack-jackd2-dev libwebsockets-dev libcjson-dev libsndfile1-dev
     libfftw3-dev liblapacke-dev libsoxr-dev libutf8proc-dev)
 
-build_packages=(build-essential autoconf automake pkg-config "${library_packages[@]}")
+# The build can do without these two drivers.
+driver_packages=("libpipewire-0.3-dev|" libasound2-dev)
+
+build_packages=(build-essential autoconf automake pkg-config "${library_packages[@]}" "${driver_packages[@]}")
 # A release tarball carries the editor ready-made.
 [[ ! -e .git && -f web/dist/.built ]] || build_packages+=(nodejs npm ca-certificates)
 
@@ -18,7 +21,8 @@ arm64_packages=(ccache gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
 test_packages=("${bench_packages[@]}" "${dist_packages[@]}"
     nodejs npm clang "libclang-rt-dev|" clang-format clang-tidy shellcheck zsh
     python3-scipy ffmpeg liblo-tools iproute2 "chromium|chromium-browser" fonts-dejavu-core
-    supercollider-language puredata-core)
+    supercollider-language puredata-core
+    pipewire wireplumber "pipewire-alsa|pipewire-audio-client-libraries" dbus)
 # The release stages run side by side, where only one could install.
 release_packages=("${deb_packages[@]}")
 [[ $(uname -m) == aarch64 ]] || release_packages+=("${arm64_packages[@]}")
@@ -37,7 +41,6 @@ is_installed() {
     nodejs) has_command node ;;
     npm) has_command npm ;;
     chromium*) [[ ${CHROMIUM:-} ]] || has_command chromium chromium-browser google-chrome ;;
-    pipewire-jack*) has_command pw-jack ;;
     libjack-jackd2-dev) pkg-config --exists jack 2>/dev/null ;;
     *\|) is_installed "${1%|}" || [[ -z $(offered "$1") ]] ;;
     *) [[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) == installed* ]] ;;

@@ -18,7 +18,7 @@ _belfry() {
         if (($1 == option || $2 == option) && $NF !~ /^-/) print $NF }' <<<"$help")
 
     case $previous:$value in
-    --driver:?*) words="auto jack clock" ;;
+    --driver:?*) words="auto jack pipewire alsa clock" ;;
     --model:?*) words="modal waveguide global additive model modify" ;;
     *:DIR) compopt +o default -o dirnames 2>/dev/null ;;
     *:?*) ;;

@@ -1,6 +1,7 @@
 #include "server/daemon/settings.h"
 
 #include "dsp/base/units.h"
+#include "server/drivers/plan.h"
 #include "server/network/web/guard.h"
 #include "server/store/data_folder.h"
 #include "server/store/files.h"
@@ -17,14 +18,6 @@ typedef struct {
     const char *driver, *listen, *token_file, *allow;
     bool no_connect;
 } Words;
-
-static DriverPlan choose_driver(const Usage *usage, const char *word) {
-    if (strcmp(word, "clock") == 0)
-        return (DriverPlan){{&clock_backend}, .count = 1};
-    if (strcmp(word, "jack") == 0 || strcmp(word, "auto") == 0)
-        return (DriverPlan){{&jack_backend, &clock_backend}, 2, strcmp(word, "jack") == 0};
-    options_refuse(usage, "--driver: \"%s\" is not auto, jack or clock", word);
-}
 
 static void check_access(const Usage *usage, const Words *words, Settings *settings) {
     NetworkConfig *network = &settings->network;
@@ -68,12 +61,14 @@ bool settings_read(Settings *settings, int argc, char **argv, Error *error) {
     DriverOptions *driver = &settings->driver;
     NetworkConfig *network = &settings->network;
     const Option options[] = {
-        {"driver", "NAME", "jack, clock, or auto: JACK while it answers (auto)", .text = &words.driver},
-        {"jack-server", "NAME", "the JACK server, if not the default one", .text = &driver->jack_server},
-        {"name", "NAME", "of the JACK client, and in OSCQuery (belfry)", .text = &driver->name},
+        {"driver", "NAME", "jack, pipewire, alsa, clock, or auto: the first of those that works (auto)",
+         .text = &words.driver},
+        {"device", "NAME", "of PipeWire or ALSA, if not the default one", .text = &driver->device},
+        {"jack-server", "NAME", "play through this JACK server alone", .text = &driver->jack_server},
+        {"name", "NAME", "of its ports, and in OSCQuery (belfry)", .text = &driver->name},
         {"channels", "N", "outputs (2)", .whole = &driver->channels, .min = 1, .max = MAX_CHANNELS},
         {"inputs", "N", "audio inputs (2)", .whole = &driver->inputs, .max = MAX_CHANNELS},
-        {"no-connect", NULL, "leave the JACK playback ports unconnected", .flag = &words.no_connect},
+        {"no-connect", NULL, "leave the outputs unconnected, on JACK or PipeWire", .flag = &words.no_connect},
         {"threads", "N", "that render voices (1)", .whole = &settings->threads, .min = 1, .max = MAX_THREADS},
         {"profiles", "DIR", "your profiles and scenes (in the XDG data folder)", .text = &settings->profiles},
         {"scene", "FILE", "start with this scene: a file, or a stored name", .text = &settings->scene},
@@ -99,7 +94,8 @@ bool settings_read(Settings *settings, int argc, char **argv, Error *error) {
         .option_count = COUNT_OF(options),
     };
     options_read(&usage, argc, argv);
-    settings->plan = choose_driver(&usage, words.driver);
+    if (!driver_plan(words.driver, driver, &settings->plan, error))
+        options_refuse(&usage, "%s", error->message);
     driver->connect = !words.no_connect;
     if (!*driver->name)
         options_refuse(&usage, "--name is empty");

@@ -9,6 +9,7 @@ typedef struct {
     bool connect;            // the outputs to the playback device
     const char *jack_server; // NULL for the default
     const char *device;      // of PipeWire or ALSA; NULL for the default
+    bool needs_device;       // pass over a PipeWire that has none, as where it only shares the screen
     int period;              // of a file
 } DriverOptions;
 
@@ -43,7 +44,7 @@ typedef struct {
     // Optional; see driver_render.
     void (*render)(void *state, const float *input, float *output, int frames);
 
-    // Optional. Frees what the state keeps from one opening to the next.
+    // Optional, with `tend`. Frees what the state keeps from one opening to the next.
     void (*destroy)(void *state);
 } Backend;
 

@@ -92,6 +92,8 @@ static void *run(void *context) {
             log_line("cannot use %s: %s", connection->backend->title, error.message);
         }
     }
+    if (connection->backend->destroy)
+        connection->backend->destroy(connection->state);
     sem_post(&connection->ended);
     return NULL;
 }
@@ -127,8 +129,6 @@ bool connection_stop(Connection *connection) {
         pthread_join(connection->thread, NULL);
     if (!connection->backend->tend)
         close_backend(connection);
-    if (connection->backend->destroy)
-        connection->backend->destroy(connection->state);
     free(connection->state);
     return true;
 }

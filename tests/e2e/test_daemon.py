@@ -53,7 +53,7 @@ def test_a_busy_port_is_named(studio, flag, kind):
 
 
 @pytest.mark.parametrize("flags, status, words", [
-    (["--driver", "alsa"], 2, "alsa"), (["--channels", 65], 2, "--channels"), (["--allow", "hall"], 2, "hall"),
+    (["--driver", "oss"], 2, "oss"), (["--device", "hw:0"], 2, "--device"), (["--channels", 65], 2, "--channels"), (["--allow", "hall"], 2, "hall"),
     (["--public-host", "bells.example"], 2, "--token-file"), (["--public-host", "https://bells.example"], 2, "host name"),
     (["--token-file", "none"], 1, "none"), (["--token-file", "/dev/null"], 1, "no token"),
     (["--scene", "none.json"], 1, "none.json"), (["--scl", "none.scl"], 1, "none.scl"),

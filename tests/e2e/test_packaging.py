@@ -27,7 +27,7 @@ def bash_offers(line):
 
 @pytest.mark.parametrize("line, words", [
     ("belfry s", "send show status"), ("belfry fit ", "bell string formant body"), ("belfry fit bell ", ""),
-    ("belfryd --driver ", "auto jack clock"), ("belfryd --scene ", ""), ("belfryd --no-connect --dr", "--driver"),
+    ("belfryd --driver ", "auto jack pipewire alsa clock"), ("belfryd --scene ", ""), ("belfryd --no-connect --dr", "--driver"),
     ("belfry render -o ", ""), ("belfry send -p 9 /pools/r", "/pools/remove"), ("belfry send /pools/add /", ""),
     ("belfry send /pool/harp/o", "/pool/harp/on /pool/harp/off /pool/harp/outputs"),
     ("belfry send /pool/harp/war", "/pool/harp/warble"), ("belfry nonsense -", ""),
@@ -84,3 +84,17 @@ def test_a_jack_server_is_ended_once_it_stands_still(studio):
                 jack.process.wait(1.5)
             jack.process.send_signal(signal.SIGSTOP)
             assert jack.process.wait(PATIENCE) == -signal.SIGKILL
+
+
+@pytest.mark.parametrize("flags, keeps_state", [([], True), (["--channels", "4"], True), (["--scene", "mine"], False),
+                                                (["--state=there"], False)])
+def test_run_keeps_its_state_unless_told_otherwise(tmp_path, flags, keeps_state):
+    stubs = {"run": (PACKAGING.parent / "run").read_text(), "build/Makefile": "", "build/belfryd": '#!/bin/sh\necho "$@"',
+             "scripts/packages.sh": "install_packages() { :; }; use_recent_node() { :; }; build_packages=(none)",
+             "scripts/build.sh": "make_in() { :; }"}
+    for name, text in stubs.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+        (tmp_path / name).chmod(0o755)
+    given = subprocess.check_output([tmp_path / "run", *flags], env={**os.environ, "XDG_STATE_HOME": "/kept"}, text=True)
+    assert given.split() == ["--scene", "demo", *["--state", "/kept/belfry"] * keeps_state, *flags]
