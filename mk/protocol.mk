@@ -31,6 +31,7 @@ library_sources += \
 	protocol/json/outline.c protocol/json/outline.h \
 	protocol/json/parse.c \
 	protocol/json/print.c \
+	protocol/json/relaxed.c \
 	protocol/midi/channel.c protocol/midi/channel.h \
 	protocol/midi/edit.c protocol/midi/edit.h \
 	protocol/midi/exclusive.c protocol/midi/exclusive.h \

@@ -32,7 +32,7 @@ bool chimes_from_json(Chimes *chimes, const cJSON *json, int place, Error *error
                        .width = 0.8,
                        .seed = place};
     const char *pool = "";
-    if (!field_text(json, "pool", REQUIRED, &pool, error) || !pool_name_check(pool, error))
+    if (!field_word(json, "pool", REQUIRED, &pool, error) || !pool_name_check(pool, error))
         return false;
     snprintf(chimes->pool, sizeof chimes->pool, "%s", pool);
     return read_notes(chimes, json, error) &&

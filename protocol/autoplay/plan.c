@@ -93,7 +93,7 @@ static bool read_strike(const cJSON *json, Score *score, Error *error) {
     double note = NAN;
     double velocity = 1;
     double gap = 2.5;
-    if (!field_text(json, "pool", REQUIRED, &pool, error) || !pool_name_check(pool, error) ||
+    if (!field_word(json, "pool", REQUIRED, &pool, error) || !pool_name_check(pool, error) ||
         !field_number(json, (NumberField){"note", LOWEST_NOTE, HIGHEST_NOTE}, REQUIRED, &note, error) ||
         !field_number(json, (NumberField){"velocity", 0.001, 1}, OPTIONAL, &velocity, error) ||
         !field_number(json, (NumberField){"gap", 0.01, 60}, OPTIONAL, &gap, error))

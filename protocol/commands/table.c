@@ -60,7 +60,8 @@ static const char *type_name(const Value *value) {
 
 static bool check_number(const Value *value, double min, double max, bool whole, Error *error) {
     if (value->type == VALUE_TEXT)
-        return fail(error, "expected a number, not \"%.40s\"", value->text);
+        return fail(error, "expected a number, not \"%.40s\"%s", value->text,
+                    strchr(value->text, ',') ? "; " NUMBER_ADVICE : "");
     if (value->type != VALUE_NUMBER)
         return fail(error, "expected a number, not %s", type_name(value));
     // OSC's floats cannot hold a limit such as 0.001 exactly.

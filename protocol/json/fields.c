@@ -3,12 +3,14 @@
 #include "dsp/base/units.h"
 #include "protocol/text/base64.h"
 #include "protocol/text/names.h"
+#include "protocol/text/text.h"
 
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <utf8proc.h>
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "stored audio is copied without swapping bytes");
 
@@ -59,8 +61,45 @@ static bool field_typed(const cJSON *object, const char *key, Need need, int typ
     return true;
 }
 
+static void trim(char *text) {
+    size_t start = strspn(text, " \t\n"), end = strlen(text);
+    while (end > start && strchr(" \t\n", text[end - 1]))
+        end--;
+    *((char *)memmove(text, text + start, end - start) + end - start) = '\0';
+}
+
+// In lower case, with plain letters for full-width ones, and no spaces around it. The caller frees it.
+static char *plain_word(const char *text) {
+    char *plain = (char *)utf8proc_NFKC_Casefold((const utf8proc_uint8_t *)text);
+    if (plain)
+        trim(plain);
+    return plain;
+}
+
+bool json_mend_number(cJSON *item, Error *error) {
+    if (!cJSON_IsString(item))
+        return true;
+    char *plain = plain_word(item->valuestring);
+    double number;
+    bool is_number = plain && text_to_number(plain, &number);
+    free(plain);
+    if (!is_number) {
+        error_set(error, ERROR_INVALID, "expected a number, not \"%.40s\"%s", item->valuestring,
+                  strchr(item->valuestring, ',') ? "; " NUMBER_ADVICE : "");
+        text_mend_utf8(error->message); // the quotation may be cut inside a character
+        return false;
+    }
+    cJSON_free(item->valuestring);
+    item->valuestring = NULL;
+    item->type ^= cJSON_String | cJSON_Number;
+    cJSON_SetNumberHelper(item, number);
+    return true;
+}
+
 bool field_number(const cJSON *object, NumberField field, Need need, double *result, Error *error) {
     const cJSON *item = NULL;
+    if (!json_mend_number(cJSON_GetObjectItemCaseSensitive(object, field.key), error))
+        return fail_at(error, "%s", field.key);
     if (!field_typed(object, field.key, need, cJSON_Number, &item, error))
         return false;
     if (item && !(item->valuedouble >= field.min && item->valuedouble <= field.max))
@@ -100,6 +139,13 @@ bool field_text(const cJSON *object, const char *key, Need need, const char **re
     return true;
 }
 
+bool field_word(const cJSON *object, const char *key, Need need, const char **result, Error *error) {
+    char *text = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, key));
+    if (text && *text && (strchr(" \t\n", text[0]) || strchr(" \t\n", text[strlen(text) - 1])))
+        trim(text);
+    return field_text(object, key, need, result, error);
+}
+
 bool field_object(const cJSON *object, const char *key, Need need, const cJSON **result, Error *error) {
     return field_typed(object, key, need, cJSON_Object, result, error);
 }
@@ -120,6 +166,16 @@ bool field_list(const cJSON *object, NumberField count, Need need, const cJSON *
     return true;
 }
 
+// Rewrites a choice that has spaces around it, a full stop after it or full-width letters.
+static bool mend_choice(cJSON *item, const char *choice) {
+    char *plain = plain_word(item->valuestring);
+    size_t size = strlen(choice);
+    bool meant =
+        plain && strncasecmp(plain, choice, size) == 0 && (!plain[size] || strcmp(plain + size, ".") == 0);
+    free(plain);
+    return meant && cJSON_SetValuestring(item, choice);
+}
+
 bool field_choice(const cJSON *object, const char *key, const char *const *choices, Need need, int *result,
                   Error *error) {
     const char *word = NULL;
@@ -129,7 +185,8 @@ bool field_choice(const cJSON *object, const char *key, const char *const *choic
         return true;
     char known[200] = "";
     for (int i = 0; choices[i]; i++) {
-        if (strcasecmp(word, choices[i]) == 0) {
+        if (strcasecmp(word, choices[i]) == 0 ||
+            mend_choice(cJSON_GetObjectItemCaseSensitive(object, key), choices[i])) {
             *result = i;
             return true;
         }

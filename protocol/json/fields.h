@@ -3,6 +3,10 @@
 // A reader's error names the field; the caller adds the enclosing place with fail_at(error, "modes[%d]", i).
 // An optional field that is absent or null leaves the result as it was, so set the default first. A field
 // that is there only in another letter case is refused, since ignoring it would silently change the sound.
+//
+// Only its reader knows that "440" is a number and " bell " a choice, so the reader corrects such a field in
+// the document, which is then saved and sent on clean. One thread must therefore read a document before it is
+// shared.
 #pragma once
 
 #include "dsp/base/clip.h"
@@ -15,6 +19,13 @@ typedef struct {
     const char *key;
     double min, max;
 } NumberField;
+
+// Turns text that spells a number into that number, and refuses other text. It leaves any other item, and
+// NULL.
+bool json_mend_number(cJSON *item, Error *error);
+
+// Text that cannot hold spaces, as a pool's name, without any around it.
+bool field_word(const cJSON *object, const char *key, Need need, const char **result, Error *error);
 
 // The field, of any type.
 bool field_any(const cJSON *object, const char *key, Need need, const cJSON **result, Error *error);

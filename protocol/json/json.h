@@ -13,7 +13,8 @@ enum { MAX_JSON_BYTES = 16 << 20, MAX_JSON_VALUES = 500000, MAX_JSON_DEPTH = 64 
 // numbers too large for a double, zero characters and bad escapes. NULL on failure, with the line.
 cJSON *json_parse(const char *text, size_t size, Error *error);
 
-// The same for a file's bytes, in any Unicode encoding.
+// The same for a file's bytes, in any Unicode encoding. It also takes comments, a comma before a closing
+// bracket, curly quotes and no-break spaces.
 cJSON *json_parse_file_bytes(const void *bytes, size_t size, Error *error);
 
 typedef enum {

@@ -84,9 +84,33 @@ static bool check_tree(const cJSON *json, Error *error) {
     return true;
 }
 
+// What to write in place of the usual slips of other languages, for a fault at about `at`.
+static const char *syntax_advice(const char *text, size_t size, size_t at) {
+    static const char *const SLIPS[][2] = {
+        {"NaN", "; write a finite number, or leave the field out"},
+        {"Infinity", "; write a finite number, or leave the field out"},
+        {"-Infinity", "; write a finite number, or leave the field out"},
+        {"'", "; put text in double quotes"},
+        {"True", "; write true"},
+        {"False", "; write false"},
+        {"None", "; write null"},
+    };
+    for (size_t start = at - (at > 0); start <= at; start++) {
+        for (size_t i = 0; i < sizeof SLIPS / sizeof *SLIPS; i++)
+            if (strlen(SLIPS[i][0]) <= size - start &&
+                memcmp(text + start, SLIPS[i][0], strlen(SLIPS[i][0])) == 0)
+                return SLIPS[i][1];
+        if (start > 1 && isdigit((unsigned char)text[start]) && text[start - 1] == ',' &&
+            isdigit((unsigned char)text[start - 2]))
+            return "; " NUMBER_ADVICE;
+    }
+    return "";
+}
+
 static void explain_syntax(const char *text, size_t size, size_t at, Error *error) {
     int line = text_line_at(text, at);
-    if (at + 1 >= size) {
+    const char *advice = syntax_advice(text, size, at < size ? at : size - 1);
+    if (at + 1 >= size && !*advice) {
         error_set(error, ERROR_INVALID, "line %d: not valid JSON: it ends too early or wrongly", line);
         return;
     }
@@ -95,7 +119,7 @@ static void explain_syntax(const char *text, size_t size, size_t at, Error *erro
     int shown = 0;
     while (shown < 24 && at + shown < size && text[at + shown] != '\n')
         shown++;
-    error_set(error, ERROR_INVALID, "line %d: not valid JSON near '%.*s'", line, shown, text + at);
+    error_set(error, ERROR_INVALID, "line %d: not valid JSON near '%.*s'%s", line, shown, text + at, advice);
     text_mend_utf8(error->message);
 }
 
@@ -112,11 +136,4 @@ cJSON *json_parse(const char *text, size_t size, Error *error) {
         return json;
     cJSON_Delete(json);
     return NULL;
-}
-
-cJSON *json_parse_file_bytes(const void *bytes, size_t size, Error *error) {
-    char *text = text_decode(bytes, size, LEGACY_REFUSED, error);
-    cJSON *json = text ? json_parse(text, strlen(text), error) : NULL;
-    free(text);
-    return json;
 }

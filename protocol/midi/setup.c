@@ -43,7 +43,7 @@ static bool is_object(const cJSON *json, Error *error) {
 bool midi_route_from_json(MidiRoute *route, const cJSON *json, Error *error) {
     *route = (MidiRoute){.high = MIDI_TOP, .curve = 1};
     const char *pool;
-    return is_object(json, error) && field_text(json, "pool", REQUIRED, &pool, error) &&
+    return is_object(json, error) && field_word(json, "pool", REQUIRED, &pool, error) &&
            choose_pool(&route->pool, pool, strlen(pool), error) &&
            field_int(json, CHANNEL_FIELD, OPTIONAL, &route->channel, error) &&
            field_int(json, (NumberField){"low", 0, MIDI_TOP}, OPTIONAL, &route->low, error) &&

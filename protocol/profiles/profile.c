@@ -8,13 +8,12 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 static const KeyRange ALL_NOTES = {-128, 256, 0, 1};
 
 static bool is_zones(const cJSON *json) {
-    const char *kind = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(json, "kind"));
-    return kind && strcasecmp(kind, "zones") == 0;
+    Error other;
+    return field_choice(json, "kind", (const char *const[]){"zones", NULL}, REQUIRED, &(int){0}, &other);
 }
 
 static const ProfileKind *read_kind(const cJSON *json, Error *error) {

@@ -17,7 +17,11 @@ bool pool_name_check(const char *name, Error *error) {
         return fail(error, "the pool's name is not UTF-8");
     for (const unsigned char *at = (const unsigned char *)name; *at; at++)
         if (*at <= ' ' || *at == 0x7F || strchr("#*,/?[]{}", *at))
-            return fail(error, "a pool's name has no space, control character or any of #*,/?[]{}");
+            return fail(error,
+                        "a pool's name has no space, control character or any of #*,/?[]{}, but \"%.*s\" "
+                        "goes on with %s",
+                        (int)(at - (const unsigned char *)name), name,
+                        *at == ' ' ? "a space; write - or _ there" : "one");
     return true;
 }
 
@@ -46,12 +50,13 @@ bool outputs_add(Outputs *outputs, double channel, Error *error) {
 static bool read_lists(PoolSetup *setup, const cJSON *json, Error *error) {
     const cJSON *outputs = NULL;
     const cJSON *vowels = NULL;
-    const cJSON *item;
+    cJSON *item;
     if (!field_list(json, (NumberField){"outputs", 0, MAX_CHANNELS}, OPTIONAL, &outputs, error) ||
         !field_list(json, (NumberField){"vowels", 0, MAX_VOWELS}, OPTIONAL, &vowels, error))
         return false;
     cJSON_ArrayForEach (item, outputs)
-        if (!outputs_add(&setup->outputs, cJSON_GetNumberValue(item), error))
+        if (!json_mend_number(item, error) ||
+            !outputs_add(&setup->outputs, cJSON_GetNumberValue(item), error))
             return fail_at(error, "outputs");
     cJSON_ArrayForEach (item, vowels) {
         if (!cJSON_IsString(item))
@@ -66,7 +71,7 @@ bool pool_setup_from_json(PoolSetup *setup, const cJSON *json, Error *error) {
     const char *name = "";
     const char *profile = "";
     const char *body = "";
-    return field_text(json, "name", REQUIRED, &name, error) &&
+    return field_word(json, "name", REQUIRED, &name, error) &&
            field_text(json, "profile", REQUIRED, &profile, error) &&
            field_text(json, "body", OPTIONAL, &body, error) && pool_setup_init(setup, name, profile, error) &&
            stored_name_set(setup->body, body, error) &&
@@ -102,11 +107,15 @@ int param_named(const ParamSet *set, const char *name, Error *error) {
 
 bool pool_params_from_json(const ParamSet *set, const cJSON *json, float *values, Error *error) {
     param_set_initial(set, values);
-    const cJSON *item;
+    cJSON *item;
     cJSON_ArrayForEach (item, json) {
         int index = param_named(set, item->string, error);
+        if (index < 0)
+            return false;
+        if (!json_mend_number(item, error))
+            return fail_at(error, "%s", item->string);
         Value value = value_from_json(item);
-        if (index < 0 || !param_check(param_spec(set, index), &value, error))
+        if (!param_check(param_spec(set, index), &value, error))
             return false;
         values[index] = value.number;
     }

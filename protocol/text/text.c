@@ -92,6 +92,18 @@ static size_t tidy(char *text, size_t size) {
     return kept;
 }
 
+static void blank_fence(char *text, size_t size) {
+    char *first = text + strspn(text, " \t\n");
+    while (size > 0 && strchr(" \t\n", text[size - 1]))
+        size--;
+    size_t opening = strcspn(first, "\n");
+    if (strncmp(first, "```", 3) != 0 || first + opening + 3 >= text + size ||
+        strncmp(text + size - 3, "```", 3) != 0)
+        return;
+    memset(first, ' ', opening);
+    memset(text + size - 3, ' ', 3);
+}
+
 static bool decode_into(char *text, const void *bytes, size_t size, LegacyText legacy, Error *error) {
     const char *encoding = wide_encoding(bytes, size);
     if (!encoding && legacy == LEGACY_LATIN1 && !text_is_utf8(bytes, size))
@@ -103,6 +115,7 @@ static bool decode_into(char *text, const void *bytes, size_t size, LegacyText l
     size = tidy(text, size);
     if (strlen(text) < size)
         return fail(error, "line %d: this is not text: it has a zero byte", text_line_at(text, strlen(text)));
+    blank_fence(text, size);
     size_t valid = valid_prefix(text, size);
     return valid == size || fail(error, "line %d: byte 0x%02X is not UTF-8; save the file as UTF-8",
                                  text_line_at(text, valid), (unsigned char)text[valid]);

@@ -17,11 +17,15 @@ typedef enum {
 } LegacyText;
 
 // Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, and makes every line end in '\n'.
-// The caller frees the result. NULL on failure, with the line in the message.
+// The lines of a Markdown code fence round the whole text, as a paste from a chat or a page has, become
+// blank. The caller frees the result. NULL on failure, with the line in the message.
 char *text_decode(const void *bytes, size_t size, LegacyText legacy, Error *error);
 
 // Cuts the next line out of *cursor, in place, without its ending. NULL after the last one.
 char *text_next_line(char **cursor);
+
+// For a message about a number with a comma, which could be either.
+#define NUMBER_ADVICE "write a number with a decimal point and no separator of thousands, as 1234.5"
 
 // True if all of `text` is one finite decimal number.
 bool text_to_number(const char *text, double *number);

@@ -128,6 +128,17 @@ def test_each_format_holds_the_sound(studio, name, form, error_db):
     assert decibels(rms(soundfile.read(studio.folder / name)[0] - wanted) / rms(wanted)) < error_db
 
 
+def test_pasted_files_sound_like_clean_ones(studio):
+    scene = studio.folder / "scene.json"
+    scene.write_text('{"format": 1, "pools": [{"name": "p", "profile": "tone", "outputs": [2], "params": {"gain": -6}}]}')
+    clean = studio.render(studio.score("0 /pool/p/on 69"), "--scene", scene, seconds=0.1, channels=2)
+    scene.write_text('```json\n{"format": "1", // mine\n"pools": [{"name": "p ", "profile": "tone", "outputs": ["2",],\n'
+                     '"params": {"gain": "-6",}},]}\n```')
+    studio.profile("tone", kind=" Bell", pitch_hz="440", modes=[{"hz": "440", "t60": "60", "db": "-12"}])
+    pasted = studio.render(studio.score("```", "0 /pool/p/on 69", "```"), "--scene", scene, seconds=0.1, channels=2)
+    assert rms(clean) > 0.01 and (pasted == clean).all()
+
+
 def test_flac_clips_and_says_so(studio):
     loud = studio.profile("loud", kind="bell", pitch_hz=50, modes=[{"hz": 50, "t60": 9, "db": 6}])
     assert "clipped" in studio.belfry("render", loud, "-o", "a.flac", "--seconds", 0.01, "--channels", 1).stderr

@@ -60,7 +60,7 @@ static bool read_file(const char *path, ArgType type, Value *value, void **owned
     *value = value_text(text);
 
     // Here the message can name the file.
-    cJSON *json = text && type == ARG_JSON ? json_parse(text, strlen(text), error) : NULL;
+    cJSON *json = text && type == ARG_JSON ? json_parse_file_bytes(text, strlen(text), error) : NULL;
     bool sound = text && (type != ARG_JSON || json);
     cJSON_Delete(json);
     return sound || fail_at(error, "%s", path);

@@ -24,6 +24,66 @@ TEST_LOOP(wrong_json_is_refused_with_its_cause, COUNT_OF(WRONG)) {
     ASSERT_REFUSED(parse(WRONG[_i][0], &error), WRONG[_i][1]);
 }
 
+static cJSON *parse_file(const char *text, Error *error) {
+    return json_parse_file_bytes(text, strlen(text), error);
+}
+
+static const char *const TYPED[][2] = {
+    {"// a \"note\n{\"a\": [1, /* ] */ 2,], # more\r\n}", "{\"a\":[1,2]}"},
+    {"\n```json\n{\"a\":\u00A01}\n```\n", "{\"a\":1}"},
+    {"{\u201Ca\u201D: \u201Eb // c\u201C, \u201Cd\": 1}", "{\"a\":\"b // c\",\"d\":1}"},
+    {"[\"// /* # ,] \\\" \u201Cx\u201D\u00A0```\", \"\\\\\",]",
+     "[\"// /* # ,] \\\" \u201Cx\u201D\u00A0```\",\"\\\\\"]"},
+};
+
+static void assert_prints_as(cJSON *json, const char *expected) {
+    char *text = json_print(json, JSON_COMPACT);
+    ck_assert_str_eq(text, expected);
+    free(text);
+    cJSON_Delete(json);
+}
+
+TEST_LOOP(a_typed_file_gives_the_clean_document_and_its_text_stays, COUNT_OF(TYPED)) {
+    cJSON *json;
+    ASSERT_OK((json = parse_file(TYPED[_i][0], &error)));
+    assert_prints_as(json, TYPED[_i][1]);
+}
+
+static const char *const MISTYPED[][2] = {
+    {"[,]", "not valid JSON"},
+    {"[1,,]", "not valid JSON"},
+    {"{}\n/* open", "line 2: the comment is not closed"},
+    {"```\n/*\n*/ {\"a\": NaN}\n```", "line 3: not valid JSON near ' NaN}'; write a finite number"},
+    {"{\"a\": -Infinity}", "finite number"},
+    {"{\"a\": 1,5}", "decimal point"},
+    {"{'a': 1}", "double quotes"},
+};
+
+TEST_LOOP(a_mistyped_file_is_refused_with_the_remedy, COUNT_OF(MISTYPED)) {
+    ASSERT_REFUSED(parse_file(MISTYPED[_i][0], &error), MISTYPED[_i][1]);
+}
+
+TEST(a_field_is_corrected_only_by_the_reader_that_knows_its_type) {
+    static const char *const KINDS[] = {"body", "bell", NULL};
+    cJSON *json;
+    ASSERT_OK((json = parse_file(
+                   "{\"hz\": \" 4.4e2\", \"a\": \" Bell. \", \"b\": \"\uFF42\uFF45ll\", \"pool\": \" 12 \","
+                   " \"year\": \"007\", \"db\": \"1,234\"}",
+                   &error)));
+    double hz = 0;
+    int a = 0, b = 0;
+    const char *pool;
+    ASSERT_OK(field_number(json, (NumberField){"hz", 0, 1e4}, REQUIRED, &hz, &error) &&
+              field_choice(json, "a", KINDS, REQUIRED, &a, &error) &&
+              field_choice(json, "b", KINDS, REQUIRED, &b, &error) &&
+              field_word(json, "pool", REQUIRED, &pool, &error));
+    ck_assert(hz == 440 && a == 1 && b == 1);
+    ASSERT_REFUSED(field_number(json, (NumberField){"db", 0, 1e4}, REQUIRED, &hz, &error),
+                   "db: expected a number, not \"1,234\"; write");
+    assert_prints_as(
+        json, "{\"hz\":440,\"a\":\"bell\",\"b\":\"bell\",\"pool\":\"12\",\"year\":\"007\",\"db\":\"1,234\"}");
+}
+
 static bool accepts(char *text, Error *error) {
     cJSON *json = parse(text, error);
     free(text);
