@@ -13,12 +13,13 @@ build_packages=(build-essential autoconf automake pkg-config "${library_packages
 [[ ! -e .git && -f web/dist/.built ]] || build_packages+=(nodejs npm ca-certificates)
 
 python_packages=(python3 python3-numpy python3-pytest python3-soundfile python3-websockets)
-bench_packages=("${python_packages[@]}" jackd2 supercollider-server)
+jack_packages=("${python_packages[@]}" jackd2 supercollider-server)
+bench_packages=("${jack_packages[@]}" fluidsynth fluid-soundfont-gm)
 dist_packages=("${python_packages[@]}" ccache check git groff-base systemd)
 deb_packages=("${python_packages[@]}" ccache check debhelper groff-base)
 arm64_packages=(ccache gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
 
-test_packages=("${bench_packages[@]}" "${dist_packages[@]}"
+test_packages=("${jack_packages[@]}" "${dist_packages[@]}"
     nodejs npm clang "libclang-rt-dev|" clang-format clang-tidy shellcheck zsh
     python3-scipy ffmpeg liblo-tools iproute2 "chromium|chromium-browser" fonts-dejavu-core
     supercollider-language puredata-core

@@ -1,144 +1,175 @@
-"""Prints how many voices play in real time on one core, beside scsynth where it is installed.
+#!/usr/bin/python3
+"""Measures Belfry's speed, beside scsynth and FluidSynth where they are installed.
 
-Each workload is rendered twice, briefly and at length. The difference leaves out start-up and filter design,
-and keeps the whole engine and the writing of the file.
+It prints the tables of docs/performance.md, which explains the rows and the methods.
 """
 import argparse
+import dataclasses
 import os
+import platform
+import re
 import shutil
+import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable
 from pathlib import Path
 
-from players import BLOCK, RATE, Belfry, BenchError, Cost, Player, scsynth_player
-from workloads import WORKLOADS, Workload
+ROOT = Path(__file__).resolve().parents[2]
+sys.path.append(str(ROOT / "tests/e2e"))  # for the clients of a daemon and of JACK
 
-SIMD_LEVELS = ("avx512", "avx2", "baseline")
-BRIEF_SECONDS = 0.2
-BODY, BODY_POOLS = "violin-body", 16
-SHIPPED = Path(__file__).resolve().parents[2] / "profiles"
+import live  # noqa: E402
+import network  # noqa: E402
+import renders  # noqa: E402
+from players import Belfry, scsynth_player  # noqa: E402
+from report import Report, round_count, round_ratio  # noqa: E402
+from timing import BenchError, Timer  # noqa: E402
+from workloads import HELD, PLAYED, Peer, Workload  # noqa: E402
+
+SIMD_NAMES = {"avx512": "AVX-512", "avx2": "AVX2", "baseline": "SSE2" if platform.machine() == "x86_64" else "NEON"}
+
+RENDERS: dict[str, tuple[str, Callable[[Belfry, Timer, str], str]]] = {
+    "piece": ("A pedalled piano piece, from a MIDI file", renders.piano_piece),
+    "body": (f"One channel of `{renders.BODY}`", renders.body),
+    "threads": ("4,000 bells on two threads against one, by the wall clock", renders.threads),
+}
+LIVE: dict[str, tuple[str, Callable[[Belfry], str]]] = {
+    "wheel": (f"Pedalled piano notes under a moving pitch wheel, at a period of {live.SHORT_PERIOD}", live.wheel),
+    "stress": ("Bells with 300 notes and 10 puts a second, and fits without pause", live.stress),
+    "first-notes": ("The first note on each of the piano's 88 keys, untagged", live.first_notes),
+    "loading": (f"Another sender's wait while a piano of {live.ZONES} zones loads", live.loading),
+    "second-pool": (f"A further pool of that piano, until `/sync` answers, at a period of {live.SHORT_PERIOD}",
+                    live.second_pool),
+    "idle": ("No voices sounding", network.idle),
+    "query": ("A query and its answer over UDP, at the median", network.query),
+    "flood": (f"{network.FLOOD:,} parameter messages, at 50,000 a second", network.flood),
+}
+GROUPS = {"played": [workload.name for workload in PLAYED], "held": [workload.name for workload in HELD],
+          "offline": list(RENDERS), "live": list(LIVE)}
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass
 class Bench:
-    belfry: Belfry
-    levels: list[str]
+    builds: list[Belfry]  # this one, and perhaps another to compare it with
+    levels: list[str]  # the widest first
     with_scsynth: bool
-    runs: int
-    effort: float  # CPU seconds that a long run should take
+    timer: Timer
+    report: Report = dataclasses.field(default_factory=Report)
+    peers: dict[tuple[Peer, int], float] = dataclasses.field(default_factory=dict)
+    failures: int = 0
 
-    def least(self, play: Player, seconds: float) -> Cost:
-        costs = [play(seconds) for _ in range(self.runs)]
-        return Cost(min(cost.cpu for cost in costs), min(cost.wall for cost in costs))
+    def scsynth_voices(self, workload: Workload, peer: Peer) -> float:
+        fewer = dataclasses.replace(workload, voices=min(workload.voices, peer.most_voices))
+        if (peer, fewer.voices) not in self.peers:
+            player = scsynth_player(fewer, peer, self.builds[0].folder)
+            cost, = self.timer.costs_of_a_second([player], 0.2, workload.longest)
+            self.peers[peer, fewer.voices] = fewer.voices / cost.cpu
+        return self.peers[peer, fewer.voices]
 
-    def cost_of_a_second(self, play: Player, longest: float) -> Cost:
-        brief = self.least(play, BRIEF_SECONDS)
-        # Start-up time varies, so the part that is measured must dwarf it.
-        wanted = max(self.effort, 5 * brief.cpu)
-        seconds = BRIEF_SECONDS
-        while seconds < longest and (took := play(BRIEF_SECONDS + seconds).cpu - brief.cpu) < 0.7 * wanted:
-            seconds = min(round(seconds * wanted / max(took, wanted / 10), 2), longest)
-        long = self.least(play, BRIEF_SECONDS + seconds)
-        if long.cpu <= brief.cpu:
-            raise BenchError("the times vary too much to measure; raise --runs, or quieten the machine")
-        return Cost((long.cpu - brief.cpu) / seconds, (long.wall - brief.wall) / seconds)
+    def voices_cells(self, workload: Workload) -> list[str]:
+        players = [self.builds[0].voices(workload, level) for level in self.levels]
+        players += [other.voices(workload, self.levels[0]) for other in self.builds[1:]]
+        counts = [workload.voices / cost.cpu
+                  for cost in self.timer.costs_of_a_second(players, workload.warm_up, workload.longest)]
+        cells = [f"{workload.voices:,}", *map(round_count, counts[:len(self.levels)])]
+        if self.with_scsynth and workload.peer:
+            theirs = self.scsynth_voices(workload, workload.peer)
+            cells += [f"{round_count(theirs)} ({workload.peer.name})", round_ratio(counts[0] / theirs)]
+        elif self.with_scsynth:
+            cells += ["", ""]
+        for other in counts[len(self.levels):]:
+            cells += [round_count(other), f"{counts[0] / other:.2f}"]
+        return cells
 
+    def row(self, name: str, about: str, measure: Callable[[], list[str]]) -> None:
+        """A row that fails does not cost the others."""
+        try:
+            self.report.add([f"`{name}`", about, *measure()])
+        except (BenchError, AssertionError, OSError) as error:
+            print(f"bench: {name}: {error}", file=sys.stderr)
+            self.failures += 1
 
-def print_row(cells: Iterable[str]) -> None:
-    print("| " + " | ".join(cells) + " |", flush=True)
+    def voices_table(self, title: str, workloads: list[Workload]) -> None:
+        names = [SIMD_NAMES[level] for level in self.levels]
+        figures = ["Playing", *names]
+        figures += ["scsynth", f"{names[0]} over scsynth"] if self.with_scsynth else []
+        figures += ["Other build", "Gain"] if self.builds[1:] else []
+        if workloads:
+            self.report.heading([title, "Voices"], figures)
+        for workload in workloads:
+            self.row(workload.name, workload.about, lambda: self.voices_cells(workload))
 
+    def results_table(self, title: str, rows: dict[str, tuple[str, Callable[..., str]]], *arguments: object) -> None:
+        if rows:
+            self.report.heading([title, "Measures", "Result", *(["Other build"] if self.builds[1:] else [])])
+        for name, (about, measure) in rows.items():
+            self.row(name, about, lambda: [measure(build, *arguments) for build in self.builds])
 
-def print_heading(title: str, words: list[str], figures: list[str]) -> None:
-    print(f"\n{title}\n")
-    print_row(words + figures)
-    print("|" + "---|" * len(words) + "--:|" * len(figures))
-
-
-def voices_table(bench: Bench, workloads: list[Workload]) -> None:
-    peer_columns = ["scsynth", f"{bench.levels[0]} / scsynth"] if bench.with_scsynth else []
-    print_heading(f"Real-time voices on one core, by CPU time: {RATE} Hz, stereo, blocks of {BLOCK}.",
-                  ["Row", "Workload"], ["Playing", *bench.levels, *peer_columns])
-    for workload in workloads:
-        def capacity(play: Player, workload: Workload = workload) -> float:
-            return workload.voices / bench.cost_of_a_second(play, workload.longest).cpu
-
-        ours = [capacity(bench.belfry.voices(workload, level)) for level in bench.levels]
-        beside = [""] * len(peer_columns)
-        if bench.with_scsynth and workload.peer:
-            theirs = capacity(scsynth_player(workload, workload.peer, bench.belfry.folder))
-            beside = [f"{theirs:,.0f} ({workload.peer.name})", f"{ours[0] / theirs:.1f}"]
-        print_row([f"`{workload.name}`", workload.about, *(f"{n:,.0f}" for n in (workload.voices, *ours)), *beside])
-
-
-def body_table(bench: Bench) -> None:
-    """Pools of one sine each, with and without a body."""
-    shutil.copy(SHIPPED / f"{BODY}.json", bench.belfry.folder)
-    sine = {"kind": "bell", "pitch_hz": 440, "modes": [{"hz": 440, "t60": 3600}]}
-
-    def cost(level: str, *verbs: str) -> float:
-        commands = [line for pool in range(BODY_POOLS)
-                    for line in (f"/pools/add p{pool} bench 1", *(f"/pool/p{pool}/{verb}" for verb in verbs))]
-        return bench.cost_of_a_second(bench.belfry.player(sine, lambda _: commands, level, channels=1), 60).cpu
-
-    print_heading(f"Share of one core for one channel of a body, at periods of {BLOCK}.", ["Row", "Body"], bench.levels)
-    shares = [(cost(level, f"body {BODY}", "on 69") - cost(level, "on 69")) / BODY_POOLS for level in bench.levels]
-    print_row(["`body`", f"`{BODY}`", *(f"{share:.3%}" for share in shares)])
-
-
-def threads_table(bench: Bench) -> None:
-    workload = next(workload for workload in WORKLOADS if workload.name == "bell-4000")
-    print_heading(f"Real-time voices by the wall clock, with {bench.levels[0]}. It needs two idle cores.",
-                  ["Row", "Workload"], ["1 thread", "2 threads", "Gain"])
-    one, two = (workload.voices / bench.cost_of_a_second(bench.belfry.voices(workload, bench.levels[0], threads),
-                                                         workload.longest).wall for threads in (1, 2))
-    print_row(["`threads`", workload.about, f"{one:,.0f}", f"{two:,.0f}", f"{two / one:.2f}"])
+    def run(self, rows: set[str]) -> None:
+        self.report.heading(["Measured on", ""])
+        self.report.add(["Processor", f"{processor()}, with {SIMD_NAMES[self.levels[0]]}"])
+        peers = {"scsynth": version_of("scsynth", "-v") if self.with_scsynth else "",
+                 "FluidSynth": version_of("fluidsynth", "--version") if renders.has_fluidsynth() else ""}
+        self.report.add(["Software", ", ".join([platform.freedesktop_os_release()["PRETTY_NAME"],
+                                                *(f"{name} {version}" for name, version in peers.items() if version)])])
+        for title, workloads in ("As played", PLAYED), ("Held", HELD):
+            self.voices_table(title, [workload for workload in workloads if workload.name in rows])
+        self.results_table("Offline", {name: row for name, row in RENDERS.items() if name in rows}, self.timer, self.levels[0])
+        self.results_table("Live", {name: row for name, row in LIVE.items() if name in rows})
 
 
 def processor() -> str:
-    lines = Path("/proc/cpuinfo").read_text().splitlines()
-    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
-    return f"{names[0] if names else os.uname().machine}, {os.cpu_count()} cores"
+    """A virtual machine's processor often has a vague name, so its family and model go with it."""
+    fields = dict(re.findall(r"^(.+?)\s*: (.*)$", Path("/proc/cpuinfo").read_text(), re.MULTILINE))
+    name = fields.get("model name", platform.machine())
+    if "cpu family" in fields:
+        name += f" (family {fields['cpu family']}, model {fields['model']})"
+    return f"{name}, {os.cpu_count()} {'virtual ' if 'hypervisor' in fields.get('flags', '') else ''}cores"
+
+
+def version_of(*command: str) -> str:
+    found = re.search(r"\d+(\.\d+)+", subprocess.run(command, capture_output=True, text=True, check=False).stdout)
+    return found[0] if found else "of an unknown version"
+
+
+def parse_options() -> argparse.Namespace:
+    listing = "; ".join(f"{group} ({', '.join(rows)})" for group, rows in GROUPS.items())
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"rows or groups of them, all by default: {listing}")
+    parser.add_argument("--build", type=Path, default=ROOT / "build", metavar="DIR", help="holds belfry and belfryd")
+    parser.add_argument("--compare", type=Path, metavar="DIR", help="holds another build's, to measure in the same run")
+    parser.add_argument("--update", type=Path, metavar="PAGE", help="also put the results into this page's tables")
+    parser.add_argument("--simd", action="append", choices=SIMD_NAMES, help="only this instruction set, for renders")
+    parser.add_argument("--runs", type=int, default=3, help="each time is the least of this many (default 3)")
+    parser.add_argument("--effort", type=float, default=0.4, help="processor seconds to measure in a run (default 0.4)")
+    parser.add_argument("--no-scsynth", action="store_true", help="leave scsynth out")
+    options = parser.parse_intermixed_args()
+    options.rows = {row for name in options.rows or GROUPS for row in GROUPS.get(name, [name])}
+    if unknown := options.rows.difference(*GROUPS.values()):
+        parser.error(f"there is no row {', '.join(sorted(unknown))}; the rows are {listing}")
+    if options.runs < 1 or not options.effort > 0:
+        parser.error("--runs and --effort must be positive")
+    for folder in filter(None, (options.build, options.compare)):
+        if not all((folder / name).is_file() for name in ("belfry", "belfryd")):
+            parser.error(f"{folder} does not hold belfry and belfryd")
+    if options.update and not options.update.is_file():
+        parser.error(f"there is no page {options.update}")
+    return options
 
 
 def main() -> int:
-    tables = {"body": body_table, "threads": threads_table}
-    names = [workload.name for workload in WORKLOADS] + list(tables)
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("rows", nargs="*", metavar="ROW", help=f"any of {', '.join(names)}; all by default")
-    parser.add_argument("--belfry", default="belfry", help="the program to measure")
-    parser.add_argument("--simd", action="append", choices=SIMD_LEVELS, help="only this instruction set")
-    parser.add_argument("--runs", type=int, default=3, help="each time is the least of this many (default 3)")
-    parser.add_argument("--effort", type=float, default=1, help="CPU seconds for a long run (default 1)")
-    parser.add_argument("--no-scsynth", action="store_true", help="leave scsynth out")
-    options = parser.parse_args()
-    if unknown := set(options.rows) - set(names):
-        parser.error(f"there is no row {', '.join(sorted(unknown))}; the rows are {', '.join(names)}")
-    if options.runs < 1 or not options.effort > 0:
-        parser.error("--runs and --effort must be positive")
-    if not (program := shutil.which(options.belfry)):
-        parser.error(f"cannot find {options.belfry}; name it with --belfry")
-    rows = options.rows or names
-
+    options = parse_options()
     with tempfile.TemporaryDirectory(prefix="belfry-bench-") as folder:
-        belfry = Belfry(Path(program).resolve(), Path(folder))
-        levels = [level for level in options.simd or SIMD_LEVELS if belfry.supports(level)]
+        builds = [Belfry(programs.resolve(), Path(folder)) for programs in (options.build, options.compare) if programs]
+        levels = [level for level in SIMD_NAMES if level in (options.simd or SIMD_NAMES) and builds[0].supports(level)]
         if not levels:
-            parser.error("this processor has none of those instruction sets")
-        installed = shutil.which("scsynth") is not None
-        bench = Bench(belfry, levels, installed and not options.no_scsynth, options.runs, options.effort)
-        print(f"{processor()}." + ("" if installed else " scsynth is not installed, so it is left out."))
-        try:
-            if workloads := [workload for workload in WORKLOADS if workload.name in rows]:
-                voices_table(bench, workloads)
-            for name, table in tables.items():
-                if name in rows:
-                    table(bench)
-        except BenchError as error:
-            print(f"bench: {error}", file=sys.stderr)
-            return 1
-    return 0
+            sys.exit("bench: this processor has none of those instruction sets")
+        with_scsynth = bool(shutil.which("scsynth")) and not options.no_scsynth
+        bench = Bench(builds, levels, with_scsynth, Timer(options.runs, options.effort))
+        bench.run(options.rows)
+    if options.update:
+        bench.report.update(options.update)
+    return 1 if bench.failures else 0
 
 
 if __name__ == "__main__":

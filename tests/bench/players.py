@@ -1,86 +1,67 @@
-"""Renders a workload with belfry or scsynth, and times it."""
-import array
+"""Renders a workload with belfry or scsynth."""
 import json
 import math
 import os
 import struct
 import subprocess
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 from synthdef import PAN, PITCH, compile_voice
+from timing import Cost, Player, run
 from workloads import Peer, Profile, Workload
 
 RATE, BLOCK = 48000, 64
+SHIPPED = Path(__file__).resolve().parents[2] / "profiles"
 
 
-class BenchError(Exception):
-    pass
-
-
-class Cost(NamedTuple):
-    """Seconds."""
-
-    cpu: float
-    wall: float
-
-
-Player = Callable[[float], Cost]  # plays that many seconds
-
-
-def run(command: list[str | Path], output: Path, environment: dict[str, str]) -> Cost:
-    """Runs a command that writes float samples to `output`, and makes sure that they sound to the end."""
-    output.unlink(missing_ok=True)
-    log = output.with_suffix(".log")
-    with log.open("wb") as messages:
-        began = time.perf_counter()
-        child = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=messages, stderr=messages,
-                                 env=os.environ | environment)
-        _, status, usage = os.wait4(child.pid, 0)
-        wall = time.perf_counter() - began
-    child.returncode = os.waitstatus_to_exitcode(status)
-    said = log.read_text(errors="replace").strip()
-    if child.returncode or "FAILURE" in said or "alloc failed" in said:
-        raise BenchError(f"{command[0]} failed: {said[-500:]}")
-    with output.open("rb") as sound:
-        sound.seek(-4 * 2048, os.SEEK_END)
-        if not 1e-5 < sum(map(abs, array.array("f", sound.read()))) < math.inf:
-            raise BenchError(f"{command[0]} did not sound to the end")
-    return Cost(usage.ru_utime + usage.ru_stime, wall)
+def shipped(name: str) -> Profile:
+    return json.loads((SHIPPED / f"{name}.json").read_text())
 
 
 @dataclass(frozen=True)
 class Belfry:
-    program: Path
+    """One build's programs. Whichever it is, it plays this checkout's profiles, from the scratch folder."""
+
+    programs: Path
     folder: Path
 
     def supports(self, simd: str) -> bool:
-        tried = subprocess.run([self.program, "render", "--help"], env=os.environ | {"BELFRY_SIMD": simd},
+        tried = subprocess.run([self.programs / "belfry", "render", "--help"], env=os.environ | {"BELFRY_SIMD": simd},
                                capture_output=True, check=False)
         return tried.returncode == 0
 
-    def player(self, profile: Profile, commands: Callable[[float], list[str]], simd: str, threads: int = 1,
-               channels: int = 2) -> Player:
-        """`commands` gives what happens at time 0 of a run of that length, with the profile named `bench`."""
+    def store(self, name: str, profile: Profile) -> None:
+        (self.folder / f"{name}.json").write_text(json.dumps({"format": 1, **profile}))
+
+    def render(self, source: Path, seconds: float, simd: str, **options: object) -> Cost:
+        output = self.folder / "belfry.wav"
+        flags = {"seconds": seconds, "rate": RATE, "block": BLOCK, "threads": 1, "profiles": self.folder, **options}
+        arguments = [word for name, value in flags.items() for word in (f"--{name}", value)]
+        return run([self.programs / "belfry", "render", source, "-o", output, *arguments], output, {"BELFRY_SIMD": simd})
+
+    def player(self, lines: Callable[[float], list[str]], simd: str, **options: object) -> Player:
+        """`lines` gives the score for a run of that length."""
         def play(seconds: float) -> Cost:
-            score, output = self.folder / "bench.score", self.folder / "belfry.wav"
-            (self.folder / "bench.json").write_text(json.dumps({"format": 1, **profile}))
-            score.write_text("".join(f"0 {line}\n" for line in ["/master/limiter 0", *commands(seconds)]))
-            flags = {"seconds": seconds, "rate": RATE, "block": BLOCK, "channels": channels, "threads": threads,
-                     "profiles": self.folder}
-            arguments = [str(word) for name, value in flags.items() for word in (f"--{name}", value)]
-            return run([self.program, "render", score, "-o", output, *arguments], output, {"BELFRY_SIMD": simd})
+            score = self.folder / "bench.score"
+            score.write_text("\n".join(["0 /master/limiter 0", *lines(seconds), ""]))
+            return self.render(score, seconds, simd, **options)
         return play
 
     def voices(self, workload: Workload, simd: str, threads: int = 1) -> Player:
-        def commands(seconds: float) -> list[str]:
-            notes = [f"/pool/p/on {69 + 12 * math.log2(hz / 440):.6f} 1 pan {pan:.6f}" for hz, pan in workload.notes()]
-            ramp = [f"/pool/p/{workload.ramp} {seconds}"] if workload.ramp else []
-            return [f"/pools/add p bench {workload.voices}", *notes, *ramp]
-        return self.player(workload.profile, commands, simd, threads)
+        profile = workload.profile
+        self.store("bench", shipped(profile) if isinstance(profile, str) else profile)
+        for vowel in workload.vowels:
+            self.store(vowel, shipped(vowel))
+        commands = [f"vowels {' '.join(workload.vowels)}"] if workload.vowels else []
+        commands += [workload.setting] if workload.setting else []
+
+        def lines(seconds: float) -> list[str]:
+            notes = [f"{time:.6f} /pool/p/on {69 + 12 * math.log2(hz / 440):.6f} {workload.velocity} pan {pan:.6f}"
+                     for time, hz, pan in workload.notes(seconds)]
+            return [f"0 /pools/add p bench {workload.voices}", *(f"0 /pool/p/{line}" for line in commands), *notes]
+        return self.player(lines, simd, threads=threads)
 
 
 def osc_field(value: str | int | float | bytes) -> bytes:
@@ -104,13 +85,14 @@ def score_entry(seconds: float, address: str, *arguments: str | int | float | by
 
 
 def scsynth_player(workload: Workload, peer: Peer, folder: Path) -> Player:
+    """Holds each of the workload's voices from the start."""
     opening = score_entry(0, "/d_recv", compile_voice("voice", peer.graph())) + b"".join(
-        score_entry(0, "/s_new", "voice", -1, 1, 0, PITCH.name, hz, PAN.name, pan) for hz, pan in workload.notes())
+        score_entry(0, "/s_new", "voice", -1, 1, 0, PITCH.name, hz, PAN.name, pan) for hz, pan in workload.places())
 
     def play(seconds: float) -> Cost:
         score, output = folder / "bench.osc", folder / "scsynth.wav"
         score.write_bytes(opening + score_entry(seconds, "/clearSched"))
         nodes, kilobytes = 2 * workload.voices + 64, 8192 + 32 * workload.voices
         flags = f"-o 2 -z {BLOCK} -D 0 -V -1 -n {nodes} -m {kilobytes}".split()
-        return run(["scsynth", *flags, "-N", score, "_", output, str(RATE), "WAV", "float"], output, {})
+        return run(["scsynth", *flags, "-N", score, "_", output, RATE, "WAV", "float"], output, {})
     return play

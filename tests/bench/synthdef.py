@@ -2,7 +2,7 @@
 import struct
 from typing import NamedTuple
 
-OPERATORS = {"": 0, "+": 0, "/": 4}
+OPERATORS = {"": 0, "+": 0, "*": 2, "/": 4}
 
 
 class Control(NamedTuple):

@@ -239,10 +239,10 @@ class Daemon:
     """It runs on its own clock unless the flags say otherwise, and must end with status 0 unless killed."""
 
     def __init__(self, profiles: Path, *flags: Any, env: Optional[dict] = None, free_ports: bool = True,
-                 launcher: Sequence = ()) -> None:
+                 launcher: Sequence = (), build: Path = BUILD) -> None:
         """`launcher` is a command that execs the rest of its arguments."""
         ports = ["--osc-port", 0, "--http-port", 0] if free_ports else []
-        command = [*launcher, BUILD / "belfryd", "--driver", "clock", "--profiles", profiles, *ports, *flags]
+        command = [*launcher, build / "belfryd", "--driver", "clock", "--profiles", profiles, *ports, *flags]
         self.clients = contextlib.ExitStack()
         self.log_file = tempfile.TemporaryFile()
         self.process = subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, stderr=self.log_file,

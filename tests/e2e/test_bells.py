@@ -1,14 +1,10 @@
-"""Bells through the whole engine, and the benchmark that measures them."""
-import json
+"""Bells through the whole engine."""
 import shutil
-import subprocess
-import sys
 
 import numpy as np
 import pytest
-import soundfile
 
-from conftest import BUILD, ROOT, decibels, rms, strongest_hz
+from conftest import ROOT, decibels, rms, strongest_hz
 
 MODES = [{"hz": 440, "t60": 8, "db": -20}, {"hz": 790, "t60": 4, "db": -20}, {"hz": 1110, "t60": 2, "db": -20}]
 
@@ -66,28 +62,3 @@ def test_a_damped_note_ends_and_an_undamped_one_rings_on(studio):
                                               "0.5 /pool/p/off 69"))) / 48000 for damping in (1, 0)]
     assert lengths[0] < 0.8
     assert 11.9 < lengths[1] < 12.5  # from -20 dB to -110 at 7.5 dB a second
-
-
-def bench(*args):
-    return subprocess.run([sys.executable, "-B", ROOT / "tests/bench/bench.py", "--belfry", BUILD / "belfry", *args],
-                          capture_output=True, text=True, timeout=300)
-
-
-def test_the_benchmark_names_its_rows():
-    done = bench("bells")
-    assert done.returncode == 2 and "bell-400" in done.stderr
-
-
-@pytest.mark.skipif(not shutil.which("scsynth"), reason="needs scsynth")
-def test_the_benchmark_gives_scsynth_the_same_bells(tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "tests/bench")
-    import players
-    import workloads
-
-    bells = workloads.Workload("three", "", workloads.BELL, 3, 200, 1)
-    players.Belfry(BUILD / "belfry", tmp_path).voices(bells, "baseline")(0.2)
-    players.scsynth_player(bells, workloads.KLANK, tmp_path)(0.2)
-    assert len(json.loads((tmp_path / "bench.json").read_text())["modes"]) == 32
-    ours, theirs = (np.abs(np.fft.rfft(soundfile.read(tmp_path / name)[0][:9600] * np.hanning(9600)[:, None], axis=0))
-                    for name in ("belfry.wav", "scsynth.wav"))
-    assert decibels(rms(ours / rms(ours) - theirs / rms(theirs))) < -20

@@ -1,0 +1,60 @@
+"""The rows that are rendered offline, other than counts of voices."""
+import dataclasses
+import shutil
+from pathlib import Path
+
+import piece
+from players import RATE, Belfry, shipped
+from timing import Cost, Timer, run
+from workloads import HELD
+
+GENERAL_MIDI_BANK = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
+BODY, BODY_POOLS = "violin-body", 16
+
+
+def has_fluidsynth() -> bool:
+    return bool(shutil.which("fluidsynth")) and GENERAL_MIDI_BANK.exists()
+
+
+def piano_piece(belfry: Belfry, timer: Timer, simd: str) -> str:
+    belfry.store("piano", shipped("piano"))
+    song, output = belfry.folder / "piece.mid", belfry.folder / "fluidsynth.raw"
+
+    def ours(seconds: float) -> Cost:
+        song.write_bytes(piece.midi_file(seconds))
+        return belfry.render(song, seconds, simd, profile="piano")
+
+    def theirs(seconds: float) -> Cost:
+        song.write_bytes(piece.midi_file(seconds))
+        flags = f"-n -i -q -R 0 -C 0 -r {RATE} -T raw -O float -o synth.polyphony=1024".split()
+        # It plays on after the last bar, for as long in the brief run as in the long one.
+        return run(["fluidsynth", *flags, "-F", output, GENERAL_MIDI_BANK, song], output, {}, 8 * round(seconds * RATE))
+
+    # Both play the same bars: all of the harmony, a whole number of times.
+    verse = piece.BAR * len(piece.HARMONY)
+    players = [ours, theirs] if has_fluidsynth() else [ours]
+    costs = dataclasses.replace(timer, effort=float("inf")).costs_of_a_second(players, piece.BAR, 4 * verse)
+    result = f"{costs[0].cpu:.2%} of a core"
+    if has_fluidsynth():
+        result += f", and FluidSynth {costs[1].cpu:.2%}: {costs[1].cpu / costs[0].cpu:.1f} times as fast"
+    return result
+
+
+def body(belfry: Belfry, timer: Timer, simd: str) -> str:
+    """Pools of one sine each, with and without a body."""
+    belfry.store(BODY, shipped(BODY))
+    belfry.store("sine", {"kind": "bell", "pitch_hz": 440, "modes": [{"hz": 440, "t60": 3600}]})
+
+    def score(*verbs: str) -> list[str]:
+        return [line for pool in range(BODY_POOLS)
+                for line in (f"0 /pools/add p{pool} sine 1", *(f"0 /pool/p{pool}/{verb}" for verb in verbs))]
+
+    filtered, bare = timer.costs_of_a_second([belfry.player(lambda _: score(f"body {BODY}", "on 69"), simd, channels=1),
+                                              belfry.player(lambda _: score("on 69"), simd, channels=1)], 0.2, 60)
+    return f"{(filtered.cpu - bare.cpu) / BODY_POOLS:.2%} of a core"
+
+
+def threads(belfry: Belfry, timer: Timer, simd: str) -> str:
+    bells = dataclasses.replace(next(workload for workload in HELD if workload.name == "bell"), voices=4000)
+    one, two = timer.costs_of_a_second([belfry.voices(bells, simd, count) for count in (1, 2)], bells.warm_up, bells.longest)
+    return f"{one.wall / two.wall:.1f} times as fast"
