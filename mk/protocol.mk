@@ -18,6 +18,7 @@ library_sources += \
 	protocol/commands/groups.h \
 	protocol/commands/midi_commands.c \
 	protocol/commands/output_commands.c \
+	protocol/commands/parse.c protocol/commands/parse.h \
 	protocol/commands/pattern.c protocol/commands/pattern.h \
 	protocol/commands/pool_commands.c \
 	protocol/commands/store_commands.c \

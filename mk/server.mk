@@ -5,6 +5,31 @@ library_sources += \
 	server/audio_files/recording.c server/audio_files/recording.h \
 	server/audio_files/writer.c server/audio_files/writer.h \
 	server/builder/design.c server/builder/design.h \
+	server/builder/design_cache.c server/builder/design_cache.h \
+	server/builder/fits.c server/builder/fits.h \
+	server/commands/backlog.c server/commands/backlog.h \
+	server/commands/call.c server/commands/call.h \
+	server/commands/caller.h \
+	server/commands/claims.c server/commands/claims.h \
+	server/commands/dispatcher.c server/commands/dispatcher.h \
+	server/commands/execution.c server/commands/execution.h \
+	server/commands/handlers/auto.c \
+	server/commands/handlers/daemon.c \
+	server/commands/handlers/fit.c \
+	server/commands/handlers/handlers.h \
+	server/commands/handlers/midi.c \
+	server/commands/handlers/notes.c \
+	server/commands/handlers/output.c \
+	server/commands/handlers/pools.c \
+	server/commands/handlers/profiles.c \
+	server/commands/handlers/scenes.c \
+	server/commands/lanes.c server/commands/lanes.h \
+	server/commands/request.h \
+	server/commands/schedule.c server/commands/schedule.h \
+	server/commands/score_player.c server/commands/score_player.h \
+	server/commands/session.c server/commands/session.h \
+	server/commands/status.c server/commands/status.h \
+	server/commands/tasks.c server/commands/tasks.h \
 	server/drivers/backend.h \
 	server/drivers/connection.c server/drivers/connection.h \
 	server/drivers/driver.c server/drivers/driver.h \
@@ -54,40 +79,30 @@ library_sources += \
 	server/network/address.c server/network/address.h \
 	server/network/web/guard.c server/network/web/guard.h \
 	server/network/web/http.c server/network/web/http.h \
-	server/session/autoplay/auto_part.c \
-	server/session/autoplay/autoplayer.c server/session/autoplay/autoplayer.h \
-	server/session/daemon_part.c \
-	server/session/dispatch.c \
-	server/session/fit_part.c \
-	server/session/later.c server/session/later.h \
-	server/session/midi_part.c \
-	server/session/output/document.c server/session/output/document.h \
-	server/session/output/master_part.c \
-	server/session/output/speakers_part.c \
-	server/session/output/tuning_part.c \
-	server/session/part.h \
-	server/session/parts.h \
-	server/session/pools/live_pool.c server/session/pools/live_pool.h \
-	server/session/pools/playing_part.c \
-	server/session/pools/pools_part.c \
-	server/session/pools/pools_section.c \
-	server/session/score_player.c server/session/score_player.h \
-	server/session/session.c server/session/session.h \
-	server/session/state.h \
-	server/session/store/errand.c \
-	server/session/store/keeper.c \
-	server/session/store/library.c server/session/store/library.h \
-	server/session/store/profiles_part.c \
-	server/session/store/scene.c \
-	server/session/store/scenes_part.c \
+	server/scene/autoplay.c server/scene/autoplay.h \
+	server/scene/autoplayer.c server/scene/autoplayer.h \
+	server/scene/context.c server/scene/context.h \
+	server/scene/known_param.h \
+	server/scene/library.c server/scene/library.h \
+	server/scene/master.c server/scene/master.h \
+	server/scene/origin.h \
+	server/scene/pool_change.c server/scene/pool_change.h \
+	server/scene/pools.c server/scene/pools.h \
+	server/scene/routes.c server/scene/routes.h \
+	server/scene/scene.c server/scene/scene.h \
+	server/scene/scene_change.c server/scene/scene_change.h \
+	server/scene/setting.c server/scene/setting.h \
+	server/scene/startup.c server/scene/startup.h \
 	server/store/data_folder.c server/store/data_folder.h \
 	server/store/files.c server/store/files.h \
 	server/store/profile_store.c server/store/profile_store.h \
 	server/store/state_folder.c server/store/state_folder.h \
+	server/store/state_writer.c server/store/state_writer.h \
 	server/system/clock.h \
 	server/system/log.c server/system/log.h \
 	server/system/memory_room.c server/system/memory_room.h \
 	server/system/options.c server/system/options.h \
+	server/system/parallel.c server/system/parallel.h \
 	server/system/worker.c server/system/worker.h
 
 if HAVE_PIPEWIRE
@@ -108,7 +123,6 @@ belfryd_SOURCES = \
 	server/daemon/supervisor.c server/daemon/supervisor.h \
 	server/network/client.h \
 	server/network/hub.c server/network/hub.h \
-	server/network/lanes.c server/network/lanes.h \
 	server/network/network.c server/network/network.h \
 	server/network/osc/datagram.c server/network/osc/datagram.h \
 	server/network/osc/osc_client.c server/network/osc/osc_client.h \

@@ -44,6 +44,7 @@ unit_sources = \
 	tests/unit/server/memory_room_test.c \
 	tests/unit/server/stuck_notes_test.c \
 	tests/unit/server/time_map_test.c \
+	tests/unit/server/waiting_test.c \
 	tests/unit/string/player.c tests/unit/string/player.h \
 	tests/unit/string/string_design_test.c \
 	tests/unit/string/string_fit_test.c \
@@ -72,7 +73,7 @@ EXTRA_DIST += tests/bench tests/e2e tests/harness tests/run
 # ThreadSanitizer watches the code that threads share, and the rest comes from the ordinary libraries.
 # It is for a build without other sanitizers.
 thread_sources = tests/threads/queues_test.c tests/unit/engine/rig.c tests/unit/support/main.c \
-	$(filter server/engine/% server/midi/% server/session/% server/system/%,$(filter %.c,$(library_sources)))
+	$(filter server/engine/% server/midi/% server/commands/% server/scene/% server/builder/% server/store/% server/system/%,$(filter %.c,$(library_sources)))
 thread_objects = $(patsubst %.c,thread-objects/%.o,$(thread_sources))
 
 thread-objects/%.o: %.c

@@ -69,3 +69,8 @@ void remark(Remarks *remarks, const char *format, ...) {
             return;
     remarks->count++;
 }
+
+void remarks_add(Remarks *remarks, const char *place, const Remarks *others) {
+    for (int i = 0; i < others->count; i++)
+        remark(remarks, "%s: %s", place, others->lines[i]);
+}

@@ -48,3 +48,6 @@ typedef struct {
 
 // Repeated lines and those past MAX_REMARKS are left out. `remarks` may be NULL.
 void remark(Remarks *remarks, const char *format, ...) PRINTF_LIKE(2, 3);
+
+// Adds each line of `others`, with "PLACE: " before it.
+void remarks_add(Remarks *remarks, const char *place, const Remarks *others);

@@ -1,6 +1,7 @@
 #include "protocol/autoplay/plan.h"
 
 #include "dsp/tuning/tuning.h"
+#include "protocol/commands/parse.h"
 #include "protocol/commands/suggest.h"
 #include "protocol/commands/table.h"
 #include "protocol/json/fields.h"
@@ -83,7 +84,7 @@ static bool read_command(const cJSON *list, Score *score, Error *error) {
     const CommandSpec *spec = command_named(command.address);
     if (!spec && strncmp(command.address, "/pool/", 6) != 0 && !strpbrk(command.address, "*?[{"))
         return fail_unknown_address(command.address, error) || fail_at(error, "%s", command.address);
-    if (spec && (spec->writes || spec->connection || strncmp(spec->address, "/auto/", 6) == 0))
+    if (spec && (spec->writes || spec->connection || spec->rules_autoplay))
         return fail(error, "a timetable cannot use %s", spec->address);
     return (!spec || command_check(spec, &command, error)) && score_append(score, 0, 1, &command, error);
 }
@@ -172,16 +173,16 @@ void auto_plan_destroy(AutoPlan *plan) {
 
 // By name, behind /after and its like, or by a MIDI program change.
 static bool may_load_scene(const Command *command) {
-    bool is_midi = strcmp(command->address, "/midi") == 0;
-    bool loads = strcmp(command->address, "/scenes/load") == 0;
-    for (const Value *arg = command->args; arg < command->args + command->count; arg++) {
-        if (arg->type == VALUE_TEXT) {
-            is_midi |= strcmp(arg->text, "/midi") == 0;
-            loads |= strcmp(arg->text, "/scenes/load") == 0;
-        }
-        loads |= is_midi && arg->type == VALUE_NUMBER && arg->number >= MIDI_PROGRAM &&
+    ParsedCommand parsed;
+    Error ignored;
+    if (!command_parse(command, (When){WHEN_NOW, 0}, &(CommandClock){.time = 1}, &parsed, &ignored) ||
+        !parsed.spec)
+        return false;
+    bool loads = parsed.spec->access.pool == USE_SWITCHES;
+    for (const Value *arg = parsed.command.args;
+         parsed.spec->takes_midi && arg < parsed.command.args + parsed.command.count; arg++)
+        loads |= arg->type == VALUE_NUMBER && arg->number >= MIDI_PROGRAM &&
                  arg->number < MIDI_PROGRAM + MIDI_CHANNELS;
-    }
     return loads;
 }
 

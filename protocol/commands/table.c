@@ -34,6 +34,19 @@ const CommandSpec *command_named(const char *address) {
     return NULL;
 }
 
+const char *command_verb(const CommandSpec *spec) {
+    return strncmp(spec->address, POOL_PREFIX, strlen(POOL_PREFIX)) == 0 ? spec->address + strlen(POOL_PREFIX)
+                                                                         : NULL;
+}
+
+bool command_is_param(const CommandSpec *spec) {
+    return strcmp(spec->address, POOL_PARAM_ADDRESS) == 0;
+}
+
+bool command_takes_patterns(const CommandSpec *spec) {
+    return !spec->reply && !spec->writes && !spec->exact;
+}
+
 int command_arg_count(const CommandSpec *spec) {
     int count = 0;
     while (count < MAX_ARG_SPECS && spec->args[count].name)

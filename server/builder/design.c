@@ -1,5 +1,7 @@
 #include "server/builder/design.h"
 
+#include "server/system/parallel.h"
+
 #include <stdlib.h>
 
 typedef struct {
@@ -29,6 +31,37 @@ static bool design_zone(Design *design, int index, Remarks *remarks, Error *erro
     return zone->patch || (profile_has_zones(profile) && fail_at(error, "zones[%d]", index));
 }
 
+typedef struct {
+    Remarks remarks;
+    Error error;
+} ZoneReport;
+
+typedef struct {
+    Design *design;
+    ZoneReport *reports;
+} ZoneWork;
+
+static void work_on_zone(void *context, int index) {
+    ZoneWork *work = context;
+    design_zone(work->design, index, &work->reports[index].remarks, &work->reports[index].error);
+}
+
+// Each zone reports apart, so that the messages do not depend on which was done first.
+static bool design_zones(Design *design, Remarks *remarks, Error *error) {
+    ZoneWork work = {design, calloc(design->zone_count, sizeof(ZoneReport))};
+    if (!work.reports)
+        return fail_memory(error);
+    parallel_for(design->zone_count, work_on_zone, &work);
+    int index = 0;
+    for (; index < design->zone_count && design->zones[index].patch; index++)
+        for (int line = 0; line < work.reports[index].remarks.count; line++)
+            remark(remarks, "%s", work.reports[index].remarks.lines[line]);
+    if (index < design->zone_count)
+        *error = work.reports[index].error;
+    free(work.reports);
+    return index == design->zone_count;
+}
+
 Design *design_create(Profile *profile, double rate, Remarks *remarks, Error *error) {
     ProfileDesign *made = calloc(1, sizeof *made + sizeof(DesignedZone) * profile->zone_count);
     if (!made) {
@@ -46,12 +79,10 @@ Design *design_create(Profile *profile, double rate, Remarks *remarks, Error *er
     made->profile = profile_retain(profile);
     made->identity = json_hash(profile->json);
     profile_review(profile, remarks);
-    for (int index = 0; index < profile->zone_count; index++)
-        if (!design_zone(&made->design, index, remarks, error)) {
-            destroy(&made->design);
-            return NULL;
-        }
-    return &made->design;
+    if (design_zones(&made->design, remarks, error))
+        return &made->design;
+    destroy(&made->design);
+    return NULL;
 }
 
 Profile *design_profile(const Design *design) {

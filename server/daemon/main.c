@@ -60,7 +60,7 @@ static void catch_signals(void) {
 
 static bool open_session(Daemon *daemon, Error *error) {
     const Settings *settings = &daemon->settings;
-    SessionConfig config = {
+    SceneConfig config = {
         .engine = {.rate = driver_status(daemon->driver).rate,
                    .channels = settings->driver.channels,
                    .threads = settings->threads},
@@ -71,12 +71,12 @@ static bool open_session(Daemon *daemon, Error *error) {
         return false;
     driver_attach(daemon->driver, session_engine(session));
     bool restored = false;
-    if (settings->state && !session_keep_state(session, settings->state, &restored, error))
+    if (settings->state && !scene_keep_state(session_scene(session), settings->state, &restored, error))
         return false;
     if (restored && settings->scene)
         log_line("starting from the state in %s, in place of --scene", settings->state);
-    return (restored || !settings->scene || session_load_scene(session, settings->scene, error)) &&
-           session_load_tuning(session, settings->scl, settings->kbm, error);
+    return (restored || !settings->scene || scene_load(session_scene(session), settings->scene, error)) &&
+           tuning_load_files(&session_scene(session)->tuning, settings->scl, settings->kbm, error);
 }
 
 static bool start(Daemon *daemon, Error *error) {

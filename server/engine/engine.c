@@ -103,6 +103,10 @@ bool engine_is_panicking(const Engine *engine) {
     return engine->queue.panic_after != 0;
 }
 
+bool engine_has_spent(const Engine *engine) {
+    return engine->mixer.context.spent != NULL;
+}
+
 void engine_collect(Engine *engine) {
     for (Resource *resource = atomic_exchange(&engine->mixer.context.spent, NULL), *next; resource;
          resource = next) {

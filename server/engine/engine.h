@@ -46,7 +46,8 @@ void engine_panic(Engine *engine);
 // True until the last panic has taken effect.
 bool engine_is_panicking(const Engine *engine);
 
-// Destroys spent resources.
+// Destroys spent resources, if there are any. Any one thread at a time may, but the audio thread.
+bool engine_has_spent(const Engine *engine);
 void engine_collect(Engine *engine);
 
 // The next message that the MIDI router passed on with engine_report_midi. False if there is none.

@@ -35,7 +35,7 @@ static inline void resource_destroy(Resource *resource) {
         free(resource);
 }
 
-// EVENT_POOL_PARAMS: every parameter of the event's set.
+// EVENT_POOL_PARAMS: every parameter of the event's set; NaN leaves one as it is.
 typedef struct {
     Resource resource;
     float values[MAX_PARAMS];

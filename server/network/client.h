@@ -16,7 +16,6 @@ enum { MAX_STALE = 256 << 10, MAX_UNSENT = 32 << 20, MAX_CONNECTIONS = 256 };
 
 typedef struct Client Client;
 typedef struct Hub Hub;
-typedef struct Lane Lane;
 
 // None of these frees the client, but for `settle`. The first two are required.
 typedef struct {
@@ -45,7 +44,7 @@ struct Client {
     const ClientType *type;
     Address address;
     Address local; // on UDP, the address of ours that it uses
-    Lane *lane;    // where its commands wait
+    bool connectionless;
     bool may_write;
 
     // Set by the hub.
@@ -55,3 +54,10 @@ struct Client {
     int reply_port;  // 0, or where /reply-port sends its OSC
     int unanswered;  // commands whose outcome is still to come
 };
+
+enum { MAX_CLIENTS = 3 * MAX_CONNECTIONS }; // UDP, TCP and WebSocket each have their share
+
+typedef struct {
+    Client *items[MAX_CLIENTS]; // with gaps
+    int end;
+} Clients;

@@ -95,7 +95,7 @@ Network *network_open(const NetworkConfig *config, const Sockets *sockets, Sessi
         network_close(network);
         return NULL;
     }
-    session_observe(session, topics_announce, &network->hub);
+    hub_open(&network->hub);
     return network;
 }
 
@@ -112,7 +112,7 @@ void network_close(Network *network) {
 
 void network_serve(Network *network, double deadline) {
     poller_wake_at(&network->poller, deadline);
-    web_server_serve(network->web, !hub_has_work(&network->hub));
+    web_server_serve(network->web, !session_has_work(network->hub.session));
     hub_end_turn(&network->hub);
 }
 

@@ -1,8 +1,8 @@
 // Everything between the daemon's sockets and its session. For the control thread.
 #pragma once
 
+#include "server/commands/session.h"
 #include "server/network/sockets.h"
-#include "server/session/session.h"
 
 // Its texts must outlast the network.
 typedef struct {

@@ -1,7 +1,7 @@
 #include "server/network/topics.h"
 
 #include "dsp/base/units.h"
-#include "server/network/hub.h"
+#include "server/commands/status.h"
 #include "server/system/clock.h"
 
 #include <stdio.h>
@@ -17,7 +17,7 @@ enum {
 static const double REPORT_SECONDS = 0.05;
 static const char *const NAMES[TOPIC_COUNT] = {"changes", "meters", "log", "audio"};
 
-bool topics_choose(Client *client, const Command *command, bool subscribe, Error *error) {
+bool topics_choose(Topics *topics, Client *client, const Command *command, bool subscribe, Error *error) {
     unsigned chosen = command->count > 0 ? 0 : subscribe ? 1U << TOPIC_CHANGES : ~0U;
     for (int i = 0; i < command->count; i++) {
         int topic = 0;
@@ -33,7 +33,7 @@ bool topics_choose(Client *client, const Command *command, bool subscribe, Error
     client->topics = subscribe ? client->topics | chosen : client->topics & ~chosen;
 
     // The log starts with the very next command.
-    client->hub->topics.wanted |= client->topics & 1U << TOPIC_LOG;
+    topics->wanted |= client->topics & 1U << TOPIC_LOG;
     return true;
 }
 
@@ -41,19 +41,26 @@ static bool subscribes(const Client *client, Topic topic) {
     return client && client->topics & 1U << topic;
 }
 
-static void publish(Hub *hub, Topic topic, const char *address, const cJSON *args) {
-    for (int i = 0; i < hub->client_end; i++)
-        if (subscribes(hub->clients[i], topic))
-            hub->clients[i]->type->notify(hub->clients[i], address, args,
-                                          topic == TOPIC_CHANGES ? DELIVERY_SURE : DELIVERY_PERISHABLE);
+static void publish(Topics *topics, Topic topic, const char *address, const cJSON *args) {
+    for (int i = 0; i < topics->clients->end; i++)
+        if (subscribes(topics->clients->items[i], topic))
+            topics->clients->items[i]->type->notify(topics->clients->items[i], address, args,
+                                                    topic == TOPIC_CHANGES ? DELIVERY_SURE
+                                                                           : DELIVERY_PERISHABLE);
 }
 
-void topics_announce(void *context, const char *address, const cJSON *args) {
-    Hub *hub = context;
-    publish(hub, TOPIC_CHANGES, address, args);
-    for (int i = 0; i < hub->client_end; i++)
-        if (hub->clients[i] && hub->clients[i]->type->overhear)
-            hub->clients[i]->type->overhear(hub->clients[i], address, args);
+static void announce(void *context, const char *address, const cJSON *args) {
+    Topics *topics = context;
+    publish(topics, TOPIC_CHANGES, address, args);
+    for (int i = 0; i < topics->clients->end; i++)
+        if (topics->clients->items[i] && topics->clients->items[i]->type->overhear)
+            topics->clients->items[i]->type->overhear(topics->clients->items[i], address, args);
+}
+
+void topics_open(Topics *topics, const Clients *clients, Scene *scene) {
+    *topics = (Topics){.clients = clients, .scene = scene};
+    scene->context.observer = announce;
+    scene->context.observer_context = topics;
 }
 
 static cJSON *shortened(const char *text) {
@@ -95,20 +102,19 @@ void topics_log(Topics *topics, const Client *client, const Command *command, co
         cJSON_AddStringToObject(entry, "error", error->message);
 }
 
-static void report(Hub *hub) {
-    Topics *topics = &hub->topics;
+static void report(Topics *topics) {
     if (topics->wanted & 1U << TOPIC_METERS) {
-        cJSON args = {.type = cJSON_Array, .child = session_meters(hub->session)};
+        cJSON args = {.type = cJSON_Array, .child = status_meters(topics->scene)};
         if (args.child)
-            publish(hub, TOPIC_METERS, "/meters", &args);
+            publish(topics, TOPIC_METERS, "/meters", &args);
         cJSON_Delete(args.child);
     }
     if (topics->log)
-        publish(hub, TOPIC_LOG, "/log", topics->log);
+        publish(topics, TOPIC_LOG, "/log", topics->log);
     topics_close(topics);
 }
 
-static void stream_audio(Hub *hub, Engine *engine) {
+static void stream_audio(Topics *topics, Engine *engine) {
     _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the stream is little-endian");
     struct {
         int32_t rate;
@@ -117,34 +123,33 @@ static void stream_audio(Hub *hub, Engine *engine) {
     message.rate = (int32_t)lround(engine_config(engine)->rate);
     for (int frames = AUDIO_FRAMES; frames == AUDIO_FRAMES;) {
         frames = engine_read_monitor(engine, message.samples, AUDIO_FRAMES);
-        for (int i = 0; frames > 0 && i < hub->client_end; i++)
-            if (subscribes(hub->clients[i], TOPIC_AUDIO))
-                hub->clients[i]->type->send_audio(hub->clients[i], &message,
-                                                  sizeof message.rate + sizeof(float) * 2 * frames);
+        for (int i = 0; frames > 0 && i < topics->clients->end; i++)
+            if (subscribes(topics->clients->items[i], TOPIC_AUDIO))
+                topics->clients->items[i]->type->send_audio(topics->clients->items[i], &message,
+                                                            sizeof message.rate + sizeof(float) * 2 * frames);
     }
 }
 
-void topics_tick(Hub *hub) {
-    Topics *topics = &hub->topics;
+void topics_tick(Topics *topics) {
     unsigned before = topics->wanted;
     topics->wanted = 0;
-    for (int i = 0; i < hub->client_end; i++)
-        topics->wanted |= hub->clients[i] ? hub->clients[i]->topics : 0;
+    for (int i = 0; i < topics->clients->end; i++)
+        topics->wanted |= topics->clients->items[i] ? topics->clients->items[i]->topics : 0;
 
     // These peaks have gathered since the last listener left.
     if (topics->wanted & ~before & 1U << TOPIC_METERS)
-        cJSON_Delete(session_meters(hub->session));
+        cJSON_Delete(status_meters(topics->scene));
 
     // Reading once more after the last listener leaves nothing stale for the next.
-    Engine *engine = session_engine(hub->session);
+    Engine *engine = topics->scene->context.engine;
     engine_set_monitor(engine, topics->wanted & 1U << TOPIC_AUDIO);
     if ((topics->wanted | before) & 1U << TOPIC_AUDIO)
-        stream_audio(hub, engine);
+        stream_audio(topics, engine);
 
     double now = clock_steady();
     if (now >= topics->next_report) {
         topics->next_report = fmax(topics->next_report + REPORT_SECONDS, now + REPORT_SECONDS / 2);
-        report(hub);
+        report(topics);
     }
 }
 

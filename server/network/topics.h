@@ -2,23 +2,26 @@
 #pragma once
 
 #include "server/network/client.h"
+#include "server/scene/scene.h"
 
-// Zero it to begin. Nothing is gathered for a topic that nobody wants.
+// Nothing is gathered for a topic that nobody wants.
 typedef struct {
+    const Clients *clients;
+    Scene *scene;
     unsigned wanted; // a bit for each Topic
     double next_report;
     cJSON *log; // entries since the last report
     int logged_commands, logged_refusals;
 } Topics;
 
-// Serves /subscribe or /unsubscribe, whose arguments are text.
-bool topics_choose(Client *client, const Command *command, bool subscribe, Error *error);
+// From then on it hears the scene's changes.
+void topics_open(Topics *topics, const Clients *clients, Scene *scene);
 
-// A SessionObserver, whose context is the hub.
-void topics_announce(void *context, const char *address, const cJSON *args);
+// Serves /subscribe or /unsubscribe, whose arguments are text.
+bool topics_choose(Topics *topics, Client *client, const Command *command, bool subscribe, Error *error);
 
 // Adds an incoming command to the log, or with an `error` its refusal. `client` may be NULL.
 void topics_log(Topics *topics, const Client *client, const Command *command, const Error *error);
 
-void topics_tick(Hub *hub);
+void topics_tick(Topics *topics);
 void topics_close(Topics *topics);

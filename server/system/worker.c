@@ -2,7 +2,6 @@
 
 #include <pthread.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -11,9 +10,10 @@ typedef struct {
 } JobList;
 
 struct Worker {
-    WorkerMode mode;
-    int pending;
-    pthread_t thread;
+    const char *name;
+    int thread_limit, niceness;
+    int pending, thread_count;
+    pthread_t threads[MAX_WORKER_THREADS];
     pthread_mutex_t lock; // guards the rest
     pthread_cond_t wake, idle;
     int unrun;
@@ -27,78 +27,69 @@ static void append(JobList *list, Job *job) {
     list->last = job;
 }
 
+// With the lock held.
+static void run_first(Worker *worker) {
+    Job *job = worker->waiting.first;
+    worker->waiting.first = job->next;
+    pthread_mutex_unlock(&worker->lock);
+    job->run(job);
+    pthread_mutex_lock(&worker->lock);
+    append(&worker->done, job);
+    if (--worker->unrun == 0)
+        pthread_cond_signal(&worker->idle);
+}
+
 static void *work(void *argument) {
     Worker *worker = argument;
-    if (worker->mode == WORKER_BACKGROUND)
-        setpriority(PRIO_PROCESS, gettid(), 15); // on Linux a nice value belongs to one thread
+    pthread_setname_np(pthread_self(), worker->name);
+    // On Linux a nice value belongs to one thread.
+    setpriority(PRIO_PROCESS, gettid(), getpriority(PRIO_PROCESS, gettid()) + worker->niceness);
     pthread_mutex_lock(&worker->lock);
-    while (worker->waiting.first || !worker->closing) {
-        Job *job = worker->waiting.first;
-        if (!job) {
+    while (worker->waiting.first || !worker->closing)
+        if (worker->waiting.first)
+            run_first(worker);
+        else
             pthread_cond_wait(&worker->wake, &worker->lock);
-            continue;
-        }
-        worker->waiting.first = job->next;
-        pthread_mutex_unlock(&worker->lock);
-        job->run(job);
-        pthread_mutex_lock(&worker->lock);
-        append(&worker->done, job);
-        if (--worker->unrun == 0)
-            pthread_cond_signal(&worker->idle);
-    }
     pthread_mutex_unlock(&worker->lock);
     return NULL;
 }
 
-Worker *worker_create(WorkerMode mode, const char *name, Error *error) {
+Worker *worker_create(const char *name, int threads, int niceness) {
     Worker *worker = malloc(sizeof *worker);
-    if (!worker) {
-        fail_memory(error);
-        return NULL;
-    }
-    *worker = (Worker){.mode = mode,
-                       .lock = PTHREAD_MUTEX_INITIALIZER,
-                       .wake = PTHREAD_COND_INITIALIZER,
-                       .idle = PTHREAD_COND_INITIALIZER};
-    if (mode == WORKER_INLINE)
-        return worker;
-    int problem = pthread_create(&worker->thread, NULL, work, worker);
-    if (problem) {
-        error_set(error, ERROR_SYSTEM, "cannot start a thread: %s", strerror(problem));
-        free(worker);
-        return NULL;
-    }
-    pthread_setname_np(worker->thread, name);
+    if (worker)
+        *worker = (Worker){name,
+                           threads,
+                           niceness,
+                           .lock = PTHREAD_MUTEX_INITIALIZER,
+                           .wake = PTHREAD_COND_INITIALIZER,
+                           .idle = PTHREAD_COND_INITIALIZER};
     return worker;
 }
 
 void worker_destroy(Worker *worker) {
     if (!worker)
         return;
-    if (worker->mode != WORKER_INLINE) {
-        pthread_mutex_lock(&worker->lock);
-        worker->closing = true;
-        pthread_cond_signal(&worker->wake);
-        pthread_mutex_unlock(&worker->lock);
-        pthread_join(worker->thread, NULL);
-        worker->mode = WORKER_INLINE; // a job may submit another as it finishes
-        worker_collect(worker);
-    }
+    worker_wait(worker);
+    pthread_mutex_lock(&worker->lock);
+    worker->closing = true;
+    pthread_cond_broadcast(&worker->wake);
+    pthread_mutex_unlock(&worker->lock);
+    while (worker->thread_count > 0)
+        pthread_join(worker->threads[--worker->thread_count], NULL);
     free(worker);
 }
 
 void worker_submit(Worker *worker, Job *job) {
-    if (worker->mode == WORKER_INLINE) {
-        job->run(job);
-        job->finish(job);
-        return;
-    }
     worker->pending++;
     pthread_mutex_lock(&worker->lock);
     append(&worker->waiting, job);
-    worker->unrun++;
-    pthread_cond_signal(&worker->wake);
+    if (++worker->unrun > worker->thread_count && worker->thread_count < worker->thread_limit)
+        worker->thread_count +=
+            pthread_create(&worker->threads[worker->thread_count], NULL, work, worker) == 0;
+    if (worker->thread_count == 0)
+        run_first(worker);
     pthread_mutex_unlock(&worker->lock);
+    pthread_cond_signal(&worker->wake);
 }
 
 void worker_collect(Worker *worker) {

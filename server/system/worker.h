@@ -1,4 +1,4 @@
-// A thread for slow jobs, which it runs in order. The functions are for the one thread that created it.
+// Threads for slow jobs. The functions are for the one thread that created the worker.
 #pragma once
 
 #include "dsp/base/error.h"
@@ -6,23 +6,22 @@
 // The first member of a job's own struct.
 typedef struct Job {
     void (*run)(struct Job *job);    // on the worker
-    void (*finish)(struct Job *job); // afterwards, on the creating thread; it frees the job
+    void (*finish)(struct Job *job); // afterwards, on the creating thread
     struct Job *next;                // the worker's own
 } Job;
 
 typedef struct Worker Worker;
 
-typedef enum {
-    WORKER_INLINE, // no thread: a job runs and finishes within worker_submit
-    WORKER_THREAD,
-    WORKER_BACKGROUND, // a thread that yields to every other
-} WorkerMode;
+enum { MAX_WORKER_THREADS = 4 };
 
-Worker *worker_create(WorkerMode mode, const char *name, Error *error);
+// Jobs begin in order, on up to `threads` threads, which start when they are first needed and yield to the
+// rest of the program by `niceness`, from 0 to 19. NULL if there is not enough memory.
+Worker *worker_create(const char *name, int threads, int niceness);
 
 // Waits for all jobs, and finishes them. Accepts NULL.
 void worker_destroy(Worker *worker);
 
+// Where no thread can be had, the job runs on this one. Either way it is finished by a later call.
 void worker_submit(Worker *worker, Job *job);
 
 // Finishes the jobs that have run.

@@ -35,7 +35,7 @@ void stage_furnish(void) {
 }
 
 void stage_open(Stage *stage, double rate) {
-    SessionConfig config = {.engine = {rate, CHANNELS, .threads = 1}, .profiles = ".", .offline = true};
+    SceneConfig config = {.engine = {rate, CHANNELS, .threads = 1}, .profiles = ".", .offline = true};
     REQUIRE_OK(stage->session = session_create(&config, &error));
     REQUIRE_OK(stage->player =
                    score_player_create(stage->session, &(ScorePlayerOptions){.block = 50}, &error));
@@ -110,7 +110,7 @@ void stage_play(Stage *stage, const Score *score) {
 bool stage_load_scene(Stage *stage, const void *bytes, size_t size) {
     Error error = {0};
     write_file(SCENE_FILE, bytes, size);
-    bool loaded = session_load_scene(stage->session, SCENE_FILE, &error);
+    bool loaded = scene_load(session_scene(stage->session), SCENE_FILE, &error);
     if (!loaded)
         require_message(&error);
     return loaded;
@@ -130,7 +130,7 @@ static char *current_scene(Stage *stage) {
 void stage_require_scene_returns(Stage *stage) {
     char *saved = current_scene(stage);
     write_file(SCENE_FILE, saved, strlen(saved));
-    REQUIRE_OK(session_load_scene(stage->session, SCENE_FILE, &error));
+    REQUIRE_OK(scene_load(session_scene(stage->session), SCENE_FILE, &error));
     stage_listen(stage, 1);
     char *again = current_scene(stage);
     if (strcmp(saved, again) != 0)

@@ -2,7 +2,7 @@
 // it. Its profiles are "bell", "string", "voice" and "body", and its callers may not write files.
 #pragma once
 
-#include "server/session/score_player.h"
+#include "server/commands/score_player.h"
 
 typedef struct {
     Session *session;

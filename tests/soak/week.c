@@ -5,7 +5,7 @@
 // use may be no more than it was in the first hours.
 #include "dsp/base/random.h"
 #include "dsp/simd/simd.h"
-#include "server/session/score_player.h"
+#include "server/commands/score_player.h"
 #include "server/store/files.h"
 #include "server/system/clock.h"
 
@@ -129,9 +129,9 @@ static bool play_an_hour(Gallery *gallery, int hour, const struct tm *local, Err
 }
 
 static bool play(Gallery *gallery, int hours, Error *error) {
-    SessionConfig config = {{RATE, .channels = 2, .threads = 1}, gallery->folder, true, .start_time = START};
+    SceneConfig config = {{RATE, .channels = 2, .threads = 1}, gallery->folder, true, .start_time = START};
     if (!simd_init(error) || !(gallery->session = session_create(&config, error)) ||
-        !session_load_scene(gallery->session, "hall", error) ||
+        !scene_load(session_scene(gallery->session), "hall", error) ||
         !(gallery->player = score_player_create(
               gallery->session, &(ScorePlayerOptions){.block = RATE / STEPS_A_SECOND}, error)))
         return false;

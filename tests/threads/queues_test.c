@@ -1,6 +1,7 @@
 // The control thread and the audio thread at once, as ThreadSanitizer needs them.
 #include "dsp/base/random.h"
 #include "dsp/base/ring.h"
+#include "server/commands/status.h"
 #include "server/system/clock.h"
 #include "tests/unit/engine/rig.h"
 
@@ -109,7 +110,7 @@ TEST(the_engine_takes_everything_while_its_workers_play) {
             float samples[2 * 256];
             send_something(&rig, &random);
             rig_tick(&rig);
-            cJSON_Delete(session_meters(rig.session));
+            cJSON_Delete(status_meters(session_scene(rig.session)));
             engine_read_monitor(audio.engine, samples, 256);
             if (i % 10 == 0)
                 wait_for_sync(&rig);

@@ -1,6 +1,6 @@
 #include "clients/cli/render/feed.h"
 
-#include "server/session/score_player.h"
+#include "server/commands/score_player.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -111,7 +111,7 @@ static bool load_json(Piece *piece, Session *session, const PieceSources *source
     if (sources->scene)
         return refuse_use(piece, "--scene is for a score or a MIDI file, not for another scene", error);
     piece->endless = true;
-    return session_load_scene(session, sources->file, error) &&
+    return scene_load(session_scene(session), sources->file, error) &&
            add_flagged_pool(piece, session, sources, false, error);
 }
 
@@ -164,12 +164,13 @@ static bool load_file(Piece *piece, Session *session, const PieceSources *source
 
 bool piece_load(Piece *piece, Session *session, const PieceSources *sources, Error *error) {
     piece->endless = !sources->file;
-    if (sources->scene && !session_load_scene(session, sources->scene, error))
+    if (sources->scene && !scene_load(session_scene(session), sources->scene, error))
         return false;
     if (!(sources->file ? load_file(piece, session, sources, error)
                         : add_flagged_pool(piece, session, sources, false, error)))
         return false;
-    return !(sources->scl || sources->kbm) || session_load_tuning(session, sources->scl, sources->kbm, error);
+    return !(sources->scl || sources->kbm) ||
+           tuning_load_files(&session_scene(session)->tuning, sources->scl, sources->kbm, error);
 }
 
 void piece_release(Session *session) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "protocol/score/score.h"
-#include "server/session/session.h"
+#include "server/commands/session.h"
 
 #include <limits.h>
 

@@ -3,7 +3,7 @@
 #include "clients/cli/subcommands.h"
 #include "dsp/base/units.h"
 #include "server/audio_files/writer.h"
-#include "server/session/score_player.h"
+#include "server/commands/score_player.h"
 #include "server/system/log.h"
 #include "server/system/options.h"
 
@@ -152,7 +152,7 @@ static bool write_piece(Render *render, Error *error) {
 
 static bool prepare(Render *render, Error *error) {
     const Settings *settings = render->settings;
-    SessionConfig config = {
+    SceneConfig config = {
         {.rate = settings->rate, .channels = settings->channels, .threads = settings->threads},
         settings->profiles,
         .offline = true};

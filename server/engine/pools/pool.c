@@ -166,7 +166,8 @@ Resource *pool_change(Pool *pool, const Event *event) {
     if (event->type == EVENT_POOL_PARAMS) {
         spent = event->resource;
         for (int index = 0; index < param_count(event->params) && has_param(event, index); index++)
-            pool_set_param(pool, index, ((const ParamsResource *)spent)->values[index], 0);
+            if (!isnan(((const ParamsResource *)spent)->values[index]))
+                pool_set_param(pool, index, ((const ParamsResource *)spent)->values[index], 0);
     } else if (event->type == EVENT_POOL_ROUTING) {
         spent = event->resource;
         slices_catch_up(set);

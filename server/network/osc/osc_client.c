@@ -17,7 +17,13 @@ static void submit(void *context, const Command *command, When when) {
 
 void osc_client_receive(Client *client, const void *packet, size_t size) {
     Error error;
-    if (!osc_decode(packet, size, clock_wall(), submit, client, &error))
+    bool bundle = size > 0 && *(const char *)packet == '#';
+    if (bundle)
+        session_begin_bundle(client->hub->session);
+    bool decoded = osc_decode(packet, size, clock_wall(), submit, client, &error);
+    if (bundle)
+        session_end_bundle(client->hub->session);
+    if (!decoded)
         osc_client_refuse(client, osc_packet_address(packet, size), &error);
 }
 

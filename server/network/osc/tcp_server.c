@@ -124,7 +124,6 @@ static void destroy(Connection *connection) {
     poller_watch(connection->server->poller, &connection->watch, 0);
     close(connection->watch.descriptor);
     hub_leave(&connection->client);
-    lane_close(connection->client.lane);
     drop(&connection->client);
     connection->server->count--;
     free(connection);
@@ -137,7 +136,7 @@ static void settle(Client *client) {
     if (connection->expiry > 0 && answered)
         shutdown(connection->watch.descriptor, SHUT_WR);
     uint32_t events = (wants_input(connection) ? EPOLLIN : 0) | (connection->choked ? EPOLLOUT : 0);
-    if (connection->dropped || (connection->ended && answered && lane_bytes(client->lane) == 0) ||
+    if (connection->dropped || (connection->ended && answered && hub_waiting_bytes(client) == 0) ||
         (connection->expiry > 0 && clock_steady() > connection->expiry) ||
         !poller_watch(connection->server->poller, &connection->watch, events))
         destroy(connection);
@@ -154,18 +153,15 @@ static const ClientType CONNECTION = {
 
 void tcp_server_adopt(TcpServer *server, int descriptor, const Address *peer) {
     Connection *connection = server->count < MAX_CONNECTIONS ? calloc(1, sizeof *connection) : NULL;
-    Lane *lane = connection ? lane_open() : NULL;
-    if (!lane) {
+    if (!connection) {
         char text[ADDRESS_TEXT_SIZE];
         log_line("turned away %s: there are %d OSC connections", address_text(peer, text), server->count);
         free(connection);
         close(descriptor);
         return;
     }
-    connection->client = (Client){.type = &CONNECTION,
-                                  .address = *peer,
-                                  .lane = lane,
-                                  .may_write = osc_client_may_write(server->hub, peer)};
+    connection->client =
+        (Client){.type = &CONNECTION, .address = *peer, .may_write = osc_client_may_write(server->hub, peer)};
     connection->server = server;
     connection->watch = (Watch){descriptor, ready, connection, 0};
     server->count++;
@@ -174,7 +170,7 @@ void tcp_server_adopt(TcpServer *server, int descriptor, const Address *peer) {
 
 void tcp_server_close(TcpServer *server) {
     for (int i = 0; server->count > 0 && i < MAX_CLIENTS; i++) {
-        Client *client = server->hub->clients[i];
+        Client *client = server->hub->clients.items[i];
         if (client && client->type == &CONNECTION) {
             flush((Connection *)client);
             destroy((Connection *)client);

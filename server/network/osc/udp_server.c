@@ -8,7 +8,6 @@
 
 #include <linux/sock_diag.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum {
     MAX_SENDERS = MAX_CONNECTIONS,
@@ -34,7 +33,6 @@ struct UdpServer {
     const AddressRanges *allowed;
     Receiver receivers[SOCKET_SETS];
     int receiver_count;
-    Lane *lane; // one for all, since a script that runs oscsend twice is two senders and expects their order
     Sender senders[MAX_SENDERS];
     int sender_count;
     uint64_t packets;
@@ -71,7 +69,7 @@ static Sender *find_sender(UdpServer *server, const Address *address) {
         server->sender_count < MAX_SENDERS ? &server->senders[server->sender_count++] : forget_sender(server);
     sender->client = (Client){.type = &SENDER,
                               .address = *address,
-                              .lane = server->lane,
+                              .connectionless = true,
                               .may_write = osc_client_may_write(server->hub, address)};
     hub_join(server->hub, &sender->client);
     return sender;
@@ -79,7 +77,8 @@ static Sender *find_sender(UdpServer *server, const Address *address) {
 
 static void shed(void *context, const Command *command, When when) {
     Client *client = context;
-    if (strcmp(command->address, "/panic") == 0)
+    const CommandSpec *spec = command_named(command->address);
+    if (spec && spec->access.urgent)
         hub_submit(client, command, when, 0);
     else
         session_count_dropped(client->hub->session, 1);
@@ -125,7 +124,7 @@ static void receive(void *context, uint32_t events) {
         sender->heard = ++server->packets;
         sender->client.local = local;
         Error error;
-        if (lane_bytes(server->lane) < MAX_BACKLOG)
+        if (hub_waiting_bytes(&sender->client) < MAX_BACKLOG)
             osc_client_receive(&sender->client, server->packet, size);
         else if (!osc_decode(server->packet, size, 0, shed, &sender->client, &error))
             session_count_dropped(server->hub->session, 1);
@@ -149,9 +148,8 @@ UdpServer *udp_server_open(Hub *hub, Poller *poller, const AddressRanges *allowe
         server->hub = hub;
         server->poller = poller;
         server->allowed = allowed;
-        server->lane = lane_open();
     }
-    if (server && server->lane && watch_sockets(server, hub->sockets->sets))
+    if (server && watch_sockets(server, hub->sockets->sets))
         return server;
     udp_server_close(server);
     fail_memory(error);
@@ -165,6 +163,5 @@ void udp_server_close(UdpServer *server) {
         hub_leave(&server->senders[i].client);
     for (int i = 0; i < server->receiver_count; i++)
         poller_watch(server->poller, &server->receivers[i].watch, 0);
-    lane_close(server->lane);
     free(server);
 }

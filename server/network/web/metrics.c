@@ -65,7 +65,7 @@ static void print_status(Session *session, Buffer *out) {
 }
 
 static void print_pools(Session *session, Buffer *out) {
-    cJSON *pools = session_pools(session);
+    cJSON *pools = pools_describe(&session_scene(session)->pools);
     describe(out, "belfry_pool_voices", "Voices that sound now, in each pool.");
     const cJSON *pool;
     cJSON_ArrayForEach (pool, pools) {
@@ -94,8 +94,8 @@ void metrics_print(const Hub *hub, bool audio_runs, Buffer *out) {
     print_figure(out, "belfry_commands_total", "Commands received.", (double)hub->received);
     print_figure(out, "belfry_refusals_total", "Commands and packets refused.", (double)hub->refused);
     int connections = 0;
-    for (int i = 0; i < hub->client_end; i++)
-        connections += hub->clients[i] && hub->clients[i]->type->drop;
+    for (int i = 0; i < hub->clients.end; i++)
+        connections += hub->clients.items[i] && hub->clients.items[i]->type->drop;
     print_figure(out, "belfry_connections", "Open OSC and WebSocket connections.", connections);
     print_pools(hub->session, out);
     print_process(out);

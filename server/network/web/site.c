@@ -94,9 +94,11 @@ static const char *respell_pool(const char *path, const cJSON *pools, char *stor
 }
 
 static cJSON *find_node(Session *session, const char *path) {
-    cJSON *pools = session_pools(session), *master = cJSON_CreateObject();
-    cJSON_AddNumberToObject(master, "gain", json_round(session_master(session, MASTER_GAIN), 7));
-    cJSON_AddNumberToObject(master, "limiter", session_master(session, MASTER_LIMITER));
+    cJSON *pools = pools_describe(&session_scene(session)->pools), *master = cJSON_CreateObject();
+    cJSON_AddNumberToObject(master, "gain",
+                            json_round(master_controls_get(&session_scene(session)->master, MASTER_GAIN), 7));
+    cJSON_AddNumberToObject(master, "limiter",
+                            master_controls_get(&session_scene(session)->master, MASTER_LIMITER));
     char storage[MAX_ADDRESS_BYTES];
     cJSON *node =
         oscquery_node(respell_pool(path, pools, storage, sizeof storage), &(OscQueryValues){pools, master});

@@ -16,14 +16,11 @@ struct Outgoing {
 
 WebSocket *websocket_open(Hub *hub, struct lws *connection, const Dialect *dialect) {
     WebSocket *socket = calloc(1, dialect->size);
-    Lane *lane = socket ? lane_open() : NULL;
-    if (!lane) {
-        free(socket);
+    if (!socket)
         return NULL;
-    }
 
     // It has shown the token, or else the port is on loopback.
-    socket->client = (Client){.type = &dialect->client, .lane = lane, .may_write = true};
+    socket->client = (Client){.type = &dialect->client, .may_write = true};
     socklen_t size = sizeof socket->client.address;
     getpeername(lws_get_socket_fd(connection), &socket->client.address.any, &size);
     socket->dialect = dialect;
@@ -46,7 +43,6 @@ static void forget_output(WebSocket *socket) {
 
 void websocket_close(WebSocket *socket) {
     hub_leave(&socket->client);
-    lane_close(socket->client.lane);
     socket->dialect->release(socket);
     forget_output(socket);
     buffer_free(&socket->input);

@@ -7,6 +7,7 @@
 #include <ftw.h>
 #include <stdarg.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 enum { PERIOD = 256 };
 
@@ -19,8 +20,9 @@ static const char *const PROFILES[][2] = {
     {"singer.json", "\"kind\": \"formant\", \"formants\": [{\"hz\": 650, \"bandwidth\": 300, \"db\": -24}]"},
 };
 
-static void take_answer(const Caller *caller, const char *address, const cJSON *result, const Error *error) {
-    (void)address, (void)result;
+static void take_answer(const Caller *caller, const Command *command, const cJSON *result,
+                        const Error *error) {
+    (void)command, (void)result;
     Rig *rig = caller->context;
     rig->answers += !error;
     rig->refusals += error != NULL;
@@ -44,7 +46,7 @@ static void open_session(Rig *rig, EngineConfig config, bool live, double start_
     config.rate = config.rate ? config.rate : RIG_RATE;
     rig->channels = config.channels = config.channels ? config.channels : 1;
     ASSERT_OK(
-        (rig->session = session_create(&(SessionConfig){config, rig->folder, !live, start_time}, &error)));
+        (rig->session = session_create(&(SceneConfig){config, rig->folder, !live, start_time}, &error)));
 }
 
 void rig_open(Rig *rig, EngineConfig config, bool live) {
@@ -83,6 +85,11 @@ Outcome rig_try(Rig *rig, When when, Error *error, const char *format, ...) {
 
 void rig_tick(Rig *rig) {
     session_tick(rig->session, &(DriverStatus){"test", RIG_RATE, .period = PERIOD});
+}
+
+void rig_settle(Rig *rig) {
+    for (rig_tick(rig); session_is_working(rig->session); rig_tick(rig))
+        usleep(100);
 }
 
 float rig_run(Rig *rig, int frames, float *first_channel) {

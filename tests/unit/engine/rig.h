@@ -2,7 +2,7 @@
 // 440 Hz), "octave" (the same with a second), "click" and "singer" are there to play.
 #pragma once
 
-#include "server/session/session.h"
+#include "server/commands/session.h"
 #include "tests/unit/support/test.h"
 
 enum { RIG_RATE = 48000 };
@@ -33,6 +33,9 @@ Outcome rig_try(Rig *rig, When when, Error *error, const char *format, ...) PRIN
     ASSERT_REFUSED(rig_try(rig, (When){WHEN_NOW, 0}, &error, __VA_ARGS__) != OUTCOME_REFUSED, words)
 
 void rig_tick(Rig *rig);
+
+// Ticks until every slow command has ended, and the commands that waited for it have run.
+void rig_settle(Rig *rig);
 
 // Runs the engine for that many frames, with ticks, and returns the greatest amplitude. `first_channel` may
 // be NULL.

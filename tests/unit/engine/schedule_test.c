@@ -55,6 +55,7 @@ TEST_LOOP(a_time_gets_its_frame_in_the_cycle_that_plays_it, 3) {
     Rig rig;
     rig_open(&rig, (EngineConfig){0}, true);
     RIG_DO(&rig, "/pools/add p click");
+    rig_settle(&rig);
     double due = clock_wall();
     RIG_AT(&rig, ((When){WHEN_TIME, due}), "/pool/p/on 69");
     float samples[512];

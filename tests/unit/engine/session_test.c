@@ -1,19 +1,18 @@
 #include "dsp/base/units.h"
-#include "server/session/state.h"
+#include "server/commands/execution.h"
 #include "server/system/clock.h"
 #include "tests/unit/engine/rig.h"
 
 TEST(every_row_of_the_table_is_served_once) {
-    Rig rig;
-    rig_open(&rig, (EngineConfig){0}, false);
+    Bindings bindings;
+    bindings_init(&bindings, (Services){0});
     const CommandSpec *spec;
     for (int row = 0; (spec = command_at(row)); row++) {
-        int served = spec->connection;
-        for (int i = 0; i < rig.session->binding_count; i++)
-            served += rig.session->bindings[i].spec == spec;
+        int served = spec->connection || spec->prefix;
+        for (int i = 0; i < bindings.count; i++)
+            served += bindings.items[i].spec == spec;
         ck_assert_msg(served == 1, "%s is served %d times", spec->address, served);
     }
-    rig_close(&rig);
 }
 
 TEST(no_parameter_hides_a_command_or_a_key) {
@@ -73,10 +72,10 @@ TEST_LOOP(a_refusal_names_its_cause_and_changes_nothing, COUNT_OF(REFUSALS)) {
     Rig rig;
     rig_open(&rig, (EngineConfig){.channels = 2}, false);
     RIG_DO(&rig, "/pools/add p tone");
-    cJSON *before = scene_capture(rig.session);
+    cJSON *before = scene_capture(session_scene(rig.session));
     uint64_t sent = engine_sent(session_engine(rig.session));
     RIG_REFUSES(&rig, REFUSALS[_i][1], "%s", REFUSALS[_i][0]);
-    cJSON *after = scene_capture(rig.session);
+    cJSON *after = scene_capture(session_scene(rig.session));
     ck_assert(cJSON_Compare(before, after, true));
     ck_assert_uint_eq(engine_sent(session_engine(rig.session)), sent);
     cJSON_Delete(before);
@@ -149,12 +148,10 @@ TEST(sync_waits_for_a_put_to_be_heard) {
     RIG_DO(&rig, "/profiles/put tone {\"format\": 1, \"kind\": \"bell\", \"pitch_hz\": 440, "
                  "\"modes\": [{\"hz\": 440, \"t60\": 60, \"db\": -30}]}");
     RIG_DO(&rig, "/sync 1");
-    while (rig.answers < 1)
-        rig_tick(&rig);
-    rig_tick(&rig);
-    ck_assert_int_eq(rig.answers, 1);
-    rig_run(&rig, 1, NULL);
+    rig_settle(&rig);
     ck_assert_int_eq(rig.answers, 2);
+    rig_run(&rig, 1, NULL);
+    ck_assert_int_eq(rig.answers, 3);
     RIG_DO(&rig, "/pool/p/on 69");
     ck_assert_double_eq_tol(gain_to_db(rig_run(&rig, 256, NULL)), -30, 0.1);
     rig_close(&rig);
@@ -207,7 +204,7 @@ TEST(overload_sheds_the_quietest_voices) {
         engine_run(engine, &(Cycle){.frames = 16, .load = 1.3});
     ck_assert_double_gt(rig_status(&rig, "shed"), 0);
     ck_assert_double_eq(rig_status(&rig, "shed") + rig_status(&rig, "voices"), 60001);
-    cJSON *pools = session_pools(rig.session);
+    cJSON *pools = pools_describe(&session_scene(rig.session)->pools);
     ck_assert_double_eq(cJSON_GetNumberValue(cJSON_GetObjectItem(pools->child, "sounding")), 1);
     cJSON_Delete(pools);
     rig_close(&rig);

@@ -1,5 +1,5 @@
 #include "protocol/autoplay/plan.h"
-#include "server/session/state.h"
+#include "server/commands/session.h"
 #include "tests/unit/engine/rig.h"
 
 #include <stdlib.h>
@@ -146,9 +146,9 @@ TEST(a_late_start_catches_up_and_a_scene_keeps_the_timetable_that_loaded_it) {
                  "{\"at\": \"18:00\", \"command\": [\"/scenes/load\", \"night\"], \"catch_up\": true}, "
                  "{\"at\": \"12:00\", \"command\": [\"/master/gain\", -9]}]}");
     rig_run(&rig, RIG_RATE, NULL);
-    ck_assert_double_eq(session_master(rig.session, MASTER_GAIN), -3);
+    ck_assert_double_eq(master_controls_get(&session_scene(rig.session)->master, MASTER_GAIN), -3);
     rig_run(&rig, 2 * RIG_RATE, NULL);
-    ck_assert_double_eq(session_master(rig.session, MASTER_GAIN), -20);
+    ck_assert_double_eq(master_controls_get(&session_scene(rig.session)->master, MASTER_GAIN), -20);
     rig_close(&rig);
 }
 
@@ -161,11 +161,11 @@ TEST_LOOP(a_step_of_an_hour_neither_floods_nor_stops_the_timetable, 2) {
                  "{\"at\": \"11:30\", \"command\": [\"/master/limiter\", 1], \"catch_up\": true}, "
                  "{\"at\": \"12:30\", \"command\": [\"/master/limiter\", 0], \"catch_up\": true}]}");
     ck_assert_int_eq(hear_clicks(&rig, 1, times), 0);
-    ck_assert_double_eq(session_master(rig.session, MASTER_LIMITER), 1);
-    rig.session->start_time += _i ? HOUR : -HOUR;
+    ck_assert_double_eq(master_controls_get(&session_scene(rig.session)->master, MASTER_LIMITER), 1);
+    session_scene(rig.session)->autoplay.start_time += _i ? HOUR : -HOUR;
     ck_assert_int_eq(hear_clicks(&rig, 2, times), 1);
     ck_assert_double_eq_tol(times[0], 1, 1e-4);
-    ck_assert_double_eq(session_master(rig.session, MASTER_LIMITER), 0);
+    ck_assert_double_eq(master_controls_get(&session_scene(rig.session)->master, MASTER_LIMITER), 0);
     rig_close(&rig);
 }
 

@@ -2,7 +2,7 @@
 // once it is released, so the count of voices shows exactly which notes are held.
 #include "dsp/base/random.h"
 #include "protocol/midi/messages.h"
-#include "server/session/score_player.h"
+#include "server/commands/score_player.h"
 #include "tests/unit/support/test.h"
 
 #include <stdarg.h>
@@ -35,7 +35,7 @@ static void add_pool(const char *name, int voices) {
 }
 
 static void open_studio(void) {
-    SessionConfig config = {{.rate = RATE, .channels = 1, .threads = 1}, "/nonexistent", .offline = true};
+    SceneConfig config = {{.rate = RATE, .channels = 1, .threads = 1}, "/nonexistent", .offline = true};
     ASSERT_OK((session = session_create(&config, &error)));
     ASSERT_OK((player = score_player_create(session, &(ScorePlayerOptions){.block = 64}, &error)));
     run("/profiles/preview endless {\"format\": 1, \"kind\": \"bell\", \"pitch_hz\": 440, "

@@ -1,0 +1,22 @@
+// Status, /sync and the table itself.
+#include "server/commands/handlers/handlers.h"
+
+#include "dsp/base/units.h"
+#include "server/commands/status.h"
+
+static bool status(Request *request, Error *error) {
+    return request_reply(request, status_report(request->scene, request->backlog), error);
+}
+
+static bool synchronise(Request *request, Error *error) {
+    return request->answers_later = backlog_add_sync(request->backlog, request->call, error);
+}
+
+static bool commands(Request *request, Error *error) {
+    return request_reply(request, command_table_to_json(), error);
+}
+
+static const Handler HANDLERS[] = {
+    {"/status", .run = status}, {"/sync", .run = synchronise}, {"/commands", .run = commands}};
+
+const HandlerGroup daemon_handlers = {HANDLERS, COUNT_OF(HANDLERS)};

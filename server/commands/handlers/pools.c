@@ -1,0 +1,167 @@
+// Adding, changing and removing pools.
+#include "server/commands/handlers/handlers.h"
+
+#include "dsp/base/units.h"
+#include "protocol/scenes/sections.h"
+#include "protocol/text/names.h"
+#include "server/scene/pool_change.h"
+
+static bool build(Request *request, Error *error) {
+    return pool_change_build(request->data, &request->scene->library, request->remarks, error);
+}
+
+// Other senders may have added pools while this one was being built.
+static bool commit(Request *request, Error *error) {
+    if (request->trial)
+        return true;
+    if (!pool_change_check_totals(request->data, &request->scene->pools, error))
+        return false;
+    pool_change_commit(request->data, &request->scene->pools, request->when);
+    return true;
+}
+
+static PoolChange *change_of(Request *request, LivePool *live, unsigned aspects, Error *error) {
+    PoolChange *change = request_allocate(request, sizeof *change, pool_change_discard, error);
+    if (change && live)
+        *change = (PoolChange){.live = live, .setup = live->setup, .aspects = aspects};
+    return change;
+}
+
+static bool plan(Request *request, Error *error) {
+    pool_change_plan(request->data, &request->scene->pools, request->trial);
+    return pool_change_check_totals(request->data, &request->scene->pools, error) &&
+           request_continue(request, build, commit);
+}
+
+static bool choose_profile(PoolSetup *setup, const char *profile, Error *error) {
+    if (!names_equal(setup->profile, profile))
+        setup->vowel_count = 0;
+    return stored_name_set(setup->profile, profile, error);
+}
+
+static bool add(Request *request, Error *error) {
+    const char *name = request->args[0].text, *profile = request->args[1].text;
+    PoolChange *change =
+        change_of(request, pools_find(&request->scene->pools, name), RELOAD_PROFILE | CHANGE_ROUTING, error);
+    if (!change || !(change->live ? choose_profile(&change->setup, profile, error)
+                                  : pool_setup_init(&change->setup, name, profile, error)))
+        return false;
+    change->setup.voices = (int)request_number(request, 2, change->setup.voices);
+    return plan(request, error);
+}
+
+static bool remove_pool(Request *request, Error *error) {
+    LivePool *live = pools_require(&request->scene->pools, request->args[0].text, error);
+    if (live && !request->trial)
+        pools_remove(&request->scene->pools, live, false, request->when);
+    return live;
+}
+
+static bool list(Request *request, Error *error) {
+    return request_reply(request, pools_describe(&request->scene->pools), error);
+}
+
+static bool set_profile(Request *request, Error *error) {
+    PoolChange *change = change_of(request, request->pool, RELOAD_PROFILE, error);
+    return change && choose_profile(&change->setup, request->args[0].text, error) && plan(request, error);
+}
+
+static bool set_body(Request *request, Error *error) {
+    PoolChange *change = change_of(request, request->pool, RELOAD_BODY, error);
+    return change && stored_name_set(change->setup.body, request_text(request, 0, ""), error) &&
+           plan(request, error);
+}
+
+static bool set_vowels(Request *request, Error *error) {
+    if (!live_pool_has(request->pool, request->spec->needs))
+        return fail(error, "only a pool of formant voices has vowels");
+    if (request->count > MAX_VOWELS)
+        return fail_as(error, ERROR_LIMIT, "a pool has at most %d vowels", MAX_VOWELS);
+    PoolChange *change = change_of(request, request->pool, RELOAD_PROFILE, error);
+    if (!change)
+        return false;
+    change->setup.vowel_count = request->count;
+    for (int i = 0; i < request->count; i++)
+        if (!stored_name_set(change->setup.vowels[i], request->args[i].text, error))
+            return false;
+    return plan(request, error);
+}
+
+static bool set_input(Request *request, Error *error) {
+    PoolChange *change = change_of(request, request->pool, CHANGE_ROUTING, error);
+    if (change)
+        change->setup.input = (int)request->args[0].number;
+    return change && plan(request, error);
+}
+
+static bool set_outputs(Request *request, Error *error) {
+    PoolChange *change = change_of(request, request->pool, CHANGE_ROUTING, error);
+    if (!change)
+        return false;
+    change->setup.outputs.count = 0;
+    for (int i = 0; i < request->count; i++)
+        if (!scene_check_channel(&request->scene->context, (int)request->args[i].number, error) ||
+            !outputs_add(&change->setup.outputs, request->args[i].number, error))
+            return false;
+    return plan(request, error);
+}
+
+static bool set_tuning(Request *request, Error *error) {
+    PoolChange *change = change_of(request, request->pool, CHANGE_TUNING, error);
+    if (!change)
+        return false;
+    cJSON *tuning = tuning_json_create(request_text(request, 0, NULL), request_text(request, 1, NULL));
+    change->tuning = tuning;
+    pool_change_plan(change, &request->scene->pools, request->trial);
+    bool done = tuning ? build(request, error) && commit(request, error) : fail_memory(error);
+    cJSON_Delete(tuning);
+    return done;
+}
+
+static const Handler HANDLERS[] = {
+    {"/pools/add", add, .checks = true},
+    {"/pools/remove", remove_pool, .checks = true},
+    {"/pools/list", .run = list},
+    {POOL_PREFIX "profile", set_profile, .checks = true},
+    {POOL_PREFIX "body", set_body, .checks = true},
+    {POOL_PREFIX "vowels", set_vowels, .checks = true},
+    {POOL_PREFIX "input", set_input, .checks = true},
+    {POOL_PREFIX "outputs", set_outputs, .checks = true},
+    {POOL_PREFIX "tuning", set_tuning, .checks = true},
+};
+
+const HandlerGroup pool_handlers = {HANDLERS, COUNT_OF(HANDLERS)};
+
+// ---- Following the library
+
+// A profile that has gone, or that no longer fits its place, leaves the pool playing what it has.
+static bool rebuild(Request *request, Error *error) {
+    PoolChange *change = request->data;
+    if (pool_change_build(change, &request->scene->library, NULL, error))
+        return true;
+    if (change->aspects & NEW_ENGINE)
+        remark(request->remarks, "the pool \"%s\" is silent at %g Hz: %s", change->setup.name,
+               change->config.rate, error->message);
+    else if (!pool_name_is_trial(change->setup.name))
+        remark(request->remarks, "the pool \"%s\" keeps its sound until the daemon ends: %s",
+               change->setup.name, error->message);
+    return false;
+}
+
+// One aspect at a time, so that a fault in one does not keep back another. The dispatcher asks again.
+static bool refresh(Request *request, Error *error) {
+    LivePool *live = request->pool;
+    unsigned aspect = live->stale & NEW_ENGINE       ? NEW_ENGINE
+                      : live->stale & RELOAD_PROFILE ? RELOAD_PROFILE
+                                                     : live->stale;
+    live->stale &= ~aspect;
+    live->refresh_asked = false;
+    return change_of(request, live, aspect, error) && plan(request, error) &&
+           request_continue(request, rebuild, commit);
+}
+
+const CommandSpec pool_refresh_spec = {POOL_PREFIX, .exact = true,
+                                       .access = {.pool = USE_CHANGES, .slow = true}};
+const CommandSpec pool_rebuild_spec = {POOL_PREFIX, .exact = true,
+                                       .access = {.pool = USE_REPLACES, .slow = true}};
+const Handler pool_refresh_handler = {.run = refresh};

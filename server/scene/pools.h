@@ -1,0 +1,80 @@
+// The pools as the control thread knows them. pool_change.h makes and changes one.
+#pragma once
+
+#include "protocol/commands/table.h"
+#include "server/scene/known_param.h"
+
+typedef enum {
+    RELOAD_PROFILE = 1, // look the names up again, even those that are the same
+    RELOAD_BODY = 2,
+    CHANGE_ROUTING = 4,
+    CHANGE_TUNING = 8,
+    NEW_ENGINE = 16, // design what it has for the engine's rate, and send it whole
+} PoolAspect;
+
+typedef struct {
+    Pool *pool;
+    When departs; // WHEN_NOW unless it is departing
+    PoolSetup setup;
+    Design *design, *body; // `body` may be NULL
+    cJSON *tuning;         // NULL for the daemon's
+    KnownParam params[MAX_PARAMS];
+    bool unheard;       // the engine may have news of its parameters
+    bool unannounced;   // and so may subscribers
+    bool unbuilt;       // the engine is new, and has none of its voices
+    unsigned stale;     // the PoolAspects in which it is out of date
+    bool refresh_asked; // a command that will see to that has yet to begin
+} LivePool;
+
+// Zero it, and set the context.
+typedef struct {
+    SceneContext *context;
+    LivePool *items[MAX_POOLS];     // oldest first
+    LivePool *departing[MAX_POOLS]; // removed at a time that is still to come, and playable until then
+    int count, departing_count;
+} Pools;
+
+// The engine frees its own side of them.
+void pools_close(Pools *pools);
+
+// NULL if there is none, which the second refuses with the nearest name.
+LivePool *pools_find(const Pools *pools, const char *name);
+LivePool *pools_require(const Pools *pools, const char *name, Error *error);
+
+// The departing pool of that name that is still there at that time, or NULL.
+LivePool *pools_find_departing(const Pools *pools, const char *name, When when);
+
+bool pools_check_totals(int pools, int voices, Error *error);
+
+// With `ring_on` its voices are released, and otherwise faded.
+void pools_remove(Pools *pools, LivePool *live, bool ring_on, When when);
+
+void pools_set_param(Pools *pools, LivePool *live, ParamEvent param, When when);
+
+// Marks the pools that use that profile as stale.
+void pools_note_change(Pools *pools, const char *profile);
+
+// With `exact`, the name in another spelling stays, since a twin is stored under it.
+void pools_rename_profile(Pools *pools, const char *name, bool exact, const char *new_name);
+
+// Gives each pool an empty place in a new engine, and marks it stale. `places` holds one from pool_create for
+// each.
+void pools_restore(Pools *pools, Pool *const *places);
+
+// Takes the engine's news of parameters, passes on what has changed, and frees the pools that have departed.
+void pools_tick(Pools *pools);
+
+// The scene's section, and the answer of /pools/list.
+cJSON *pools_save(const Pools *pools);
+cJSON *pools_describe(const Pools *pools);
+
+static inline const ParamSet *live_pool_params(const LivePool *live) {
+    return design_params(live->design);
+}
+
+bool live_pool_has(const LivePool *live, PoolNeed need);
+
+// The input channel that such a pool hears, or 0.
+static inline int pool_input(const PoolSetup *setup, const Design *design) {
+    return setup->input == INPUT_BY_KIND ? design_is_effect(design) : setup->input;
+}
