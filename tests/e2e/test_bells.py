@@ -3,6 +3,7 @@ import shutil
 
 import numpy as np
 import pytest
+import soundfile
 
 from conftest import ROOT, decibels, rms, strongest_hz
 
