@@ -65,13 +65,17 @@ def test_it_follows_the_default_device_and_outlives_every_device(studio, desktop
         assert osc.status()["voices"] == 1
 
 
-def test_a_named_device_gets_each_channel_in_order(studio, desktop):
+def test_a_named_device_gets_each_channel_in_order_and_is_returned_to(studio, desktop):
     positions = "FL FR RL RR"
     desktop.plug("ring", positions)
     with Daemon(studio.folder, *PIPEWIRE, "--device", "ring", "--channels", 4, env=desktop.env) as daemon:
         sound(studio, daemon, "pan", 0.75)
         wait_for(lambda: list(desktop.record("ring", 0.05, positions).max(axis=0) > 1e-3) == [False, False, True, False])
         assert not desktop.hears("first")
+        desktop.unplug("ring")
+        wait_for(lambda: "-> first" in desktop.run("pw-link", "-ol"))
+        desktop.plug("ring", positions)
+        wait_for(lambda: "-> ring" in desktop.run("pw-link", "-ol") and desktop.record("ring", 0.05, positions)[:, 2].max() > 1e-3)
     with pytest.raises(RuntimeError, match='no playback device named "rung", only first, second, ring'):
         Daemon(studio.folder, *PIPEWIRE, "--device", "rung", env=desktop.env)
 

@@ -8,6 +8,7 @@ static void note_node(PipeWireGraph *graph, const struct spa_dict *props) {
     if (!name || !(spa_streq(class, "Audio/Sink") || spa_streq(class, "Audio/Duplex")))
         return;
     graph->has_wanted |= !graph->wanted || spa_streq(name, graph->wanted);
+    graph->wanted_returned |= graph->stream && spa_streq(name, graph->wanted);
     size_t used = strlen(graph->devices);
     snprintf(graph->devices + used, sizeof graph->devices - used, "%s%s", used ? ", " : "", name);
 }

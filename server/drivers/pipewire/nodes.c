@@ -123,14 +123,21 @@ static void on_stream_ready(void *context) {
 
 // ---- The thread loop
 
+static void stop_triggering(PipeWireNodes *nodes) {
+    nodes->streaming = false;
+    while (nodes->triggering)
+        usleep(100);
+}
+
 static void on_stream_state(void *context, enum pw_stream_state old, enum pw_stream_state state,
                             const char *why) {
     (void)old;
     (void)why;
     PipeWireNodes *nodes = context;
-    nodes->streaming = state == PW_STREAM_STATE_STREAMING;
-    while (nodes->triggering)
-        usleep(100);
+    if (state == PW_STREAM_STATE_STREAMING)
+        nodes->streaming = true;
+    else
+        stop_triggering(nodes);
 }
 
 // A port loses its buffers with its last link.
@@ -187,6 +194,16 @@ static struct spa_audio_info_raw stream_format(int channels) {
     return format;
 }
 
+static bool connect_stream(PipeWireNodes *nodes, const DriverOptions *options) {
+    uint8_t room[1024];
+    struct spa_pod_builder builder = SPA_POD_BUILDER_INIT(room, sizeof room);
+    struct spa_audio_info_raw format = stream_format(options->channels);
+    const struct spa_pod *param = spa_format_audio_raw_build(&builder, SPA_PARAM_EnumFormat, &format);
+    enum pw_stream_flags flags = PW_STREAM_FLAG_MAP_BUFFERS | PW_STREAM_FLAG_RT_PROCESS |
+                                 PW_STREAM_FLAG_TRIGGER | (options->connect ? PW_STREAM_FLAG_AUTOCONNECT : 0);
+    return pw_stream_connect(nodes->stream, PW_DIRECTION_OUTPUT, PW_ID_ANY, flags, &param, 1) >= 0;
+}
+
 static bool create_stream(PipeWireNodes *nodes, struct pw_core *core, const DriverOptions *options) {
     static const struct pw_stream_events EVENTS = {PW_VERSION_STREAM_EVENTS, .process = on_stream_ready,
                                                    .state_changed = on_stream_state};
@@ -200,13 +217,7 @@ static bool create_stream(PipeWireNodes *nodes, struct pw_core *core, const Driv
     if (!(nodes->stream = pw_stream_new(core, options->name, props)))
         return false;
     pw_stream_add_listener(nodes->stream, &nodes->stream_listener, &EVENTS, nodes);
-    uint8_t room[1024];
-    struct spa_pod_builder builder = SPA_POD_BUILDER_INIT(room, sizeof room);
-    struct spa_audio_info_raw format = stream_format(options->channels);
-    const struct spa_pod *param = spa_format_audio_raw_build(&builder, SPA_PARAM_EnumFormat, &format);
-    enum pw_stream_flags flags = PW_STREAM_FLAG_MAP_BUFFERS | PW_STREAM_FLAG_RT_PROCESS |
-                                 PW_STREAM_FLAG_TRIGGER | (options->connect ? PW_STREAM_FLAG_AUTOCONNECT : 0);
-    return pw_stream_connect(nodes->stream, PW_DIRECTION_OUTPUT, PW_ID_ANY, flags, &param, 1) >= 0;
+    return connect_stream(nodes, options);
 }
 
 bool nodes_create(PipeWireNodes *nodes, struct pw_core *core, Device *device, const DriverOptions *options,
@@ -230,6 +241,12 @@ void nodes_destroy(PipeWireNodes *nodes) {
     if (nodes->stream)
         pw_stream_destroy(nodes->stream);
     free(nodes->outputs[0]);
+}
+
+void nodes_reconnect_stream(PipeWireNodes *nodes, const DriverOptions *options) {
+    stop_triggering(nodes);
+    pw_stream_disconnect(nodes->stream);
+    connect_stream(nodes, options);
 }
 
 bool nodes_have_failed(const PipeWireNodes *nodes) {

@@ -33,5 +33,8 @@ bool nodes_create(PipeWireNodes *nodes, struct pw_core *core, Device *device, co
                   Error *error);
 void nodes_destroy(PipeWireNodes *nodes);
 
+// Has the desktop choose the stream's device anew. By itself it does not go back to a named one that returns.
+void nodes_reconnect_stream(PipeWireNodes *nodes, const DriverOptions *options);
+
 // True once the server has refused or removed the filter or the stream.
 bool nodes_have_failed(const PipeWireNodes *nodes);

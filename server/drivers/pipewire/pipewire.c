@@ -31,6 +31,7 @@ typedef struct {
 
 // The context outlasts failed attempts, since making one loads modules and asks RTKit.
 typedef struct {
+    const DriverOptions *options;
     struct pw_thread_loop *loop;
     struct pw_context *context;
     PipeWireClient client;
@@ -123,6 +124,7 @@ static bool open_pipewire(void *state, Device *device, const DriverOptions *opti
     PipeWire *pipewire = state;
     if (!create_context(pipewire, error))
         return false;
+    pipewire->options = options;
     device->wants_real_time = true;
     pw_thread_loop_lock(pipewire->loop);
     bool opened = find_device(pipewire, options, error) && start_nodes(pipewire, device, options, error);
@@ -152,6 +154,9 @@ static BackendHealth tend(void *state, double stalled_seconds) {
     PipeWire *pipewire = state;
     PipeWireClient *client = &pipewire->client;
     pw_thread_loop_lock(pipewire->loop);
+    if (client->graph.wanted_returned && pipewire->options->connect)
+        nodes_reconnect_stream(&client->nodes, pipewire->options);
+    client->graph.wanted_returned = false;
     bool lost = client->hung_up || nodes_have_failed(&client->nodes) || client->nodes.unplayable_rate ||
                 stalled_seconds > ABANDON_SECONDS;
     client->nodes.device->linked = client->graph.link_count > 0;
