@@ -1,29 +1,37 @@
-# The editor. Its bundle is kept beside its sources, where a daemon run from the checkout looks for it.
-# A release tarball carries the bundle, so it builds without Node.
+# The editor. It is bundled from a copy of its sources, in editor/ of the build folder, since Node looks for
+# packages beside the sources. A release tarball carries the bundle in web/dist, so it builds without Node.
 
 web_dir = $(top_srcdir)/web
-web_bundle = $(addprefix $(web_dir)/dist/,index.html editor.js editor.css recorder.js icon.svg licenses.txt)
-web_stamp = $(web_dir)/dist/.built
-web_packages = $(web_dir)/node_modules/.package-lock.json
-web_sources = $(shell find $(web_dir)/src -type f) $(web_dir)/build.js $(web_dir)/package-lock.json
+web_bundle = $(addprefix editor/dist/,index.html editor.js editor.css recorder.js icon.svg licenses.txt)
+web_stamp = editor/dist/.built
+web_parts = $(addprefix $(web_dir)/,src build.js package.json package-lock.json tsconfig.json)
+web_sources = $(shell find $(web_parts) -type f)
+web_ready_made = $(web_dir)/dist/.built
 
-# Only the packages that the bundle needs are installed, unless the test tools are there already.
 $(web_stamp): $(web_sources)
-	$(AM_V_GEN)if test -z '$(NPM)'; then \
-	  test -f $@ || echo 'warning: there is no npm, so the editor is not built' >&2; \
+	$(AM_V_GEN)$(MKDIR_P) editor && \
+	if test -f $(web_ready_made) && { test -z '$(NPM)' || test -z "$$(find $(web_parts) -type f -newer $(web_ready_made))"; }; then \
+	  cp -R $(web_dir)/dist editor && chmod -R u+w editor/dist; \
+	elif test -z '$(NPM)'; then \
+	  echo 'warning: there is no npm, so the editor is not built' >&2; \
 	else \
-	  if test ! -f $(web_packages) || test $(web_dir)/package-lock.json -nt $(web_packages); then \
-	    if test -d $(web_dir)/node_modules/typescript; then tools=--include=dev; else tools=--omit=dev; fi; \
-	    (cd $(web_dir) && '$(NPM)' ci $$tools --prefer-offline --ignore-scripts --no-audit --no-fund --loglevel=error >/dev/null) || exit; \
-	  fi; \
-	  (cd $(web_dir) && '$(NPM)' run --silent build) && touch $@; \
+	  rm -rf editor/src && cp -R $(web_parts) editor && cd editor && chmod -R u+w $(notdir $(web_parts)) && \
+	  if ! cmp -s package-lock.json node_modules/.installed; then \
+	    '$(NPM)' ci --omit=dev --prefer-offline --ignore-scripts --no-audit --no-fund --loglevel=error >/dev/null && \
+	    cp package-lock.json node_modules/.installed; \
+	  fi && \
+	  '$(NPM)' run --silent build && touch dist/.built; \
 	fi
 
-.PHONY: web-install web-uninstall web-dist
+.PHONY: web-clean web-install web-uninstall web-dist
 all-local: $(web_stamp)
 install-data-local: web-install
 uninstall-local: web-uninstall
 dist-hook: web-dist
+distclean-local: web-clean
+
+web-clean:
+	rm -rf editor
 
 web-install: $(web_stamp)
 	if test -f $(web_stamp); then \

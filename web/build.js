@@ -1,4 +1,4 @@
-// Bundles the page into dist/. With --watch it does so again at each change.
+// Bundles the page into dist/. With --watch it does so at each change, into the build folder.
 import { build, context } from "esbuild";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
@@ -32,5 +32,9 @@ function writeLicenses({ inputs }) {
   writeFileSync(`${options.absWorkingDir}dist/licenses.txt`, notices.join("\n"));
 }
 
-if (process.argv.includes("--watch")) await (await context({ ...options, sourcemap: "inline" })).watch();
-else writeLicenses((await build({ ...options, metafile: true })).metafile);
+if (process.argv.includes("--watch")) {
+  const outdir = `${process.env.BELFRY_BUILD ?? "../build"}/editor/dist`;
+  await (await context({ ...options, outdir, sourcemap: "inline" })).watch();
+} else {
+  writeLicenses((await build({ ...options, metafile: true })).metafile);
+}

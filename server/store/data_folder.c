@@ -20,9 +20,11 @@ static bool find_sources(char *path, const char *program_folder, const char *par
     if (!join_existing(path, program_folder, "config.status") &&
         !join_existing(path, program_folder, "../config.status"))
         return false;
+    if (strcmp(part, "web") == 0)
+        return join_existing(path, program_folder, "editor/dist");
     for (size_t i = 0; i < sizeof PLACES / sizeof *PLACES; i++)
         if (join_existing(top, program_folder, PLACES[i]) && join_existing(path, top, "mk/dsp.mk"))
-            return join_existing(path, top, strcmp(part, "web") == 0 ? "web/dist" : part);
+            return join_existing(path, top, part);
     return false;
 }
 

@@ -9,7 +9,7 @@ install_packages "${build_packages[@]}" "${deb_packages[@]}" || exit
 
 the_package_builds_offline() {
     if $full; then configure_in "$work"; else configure_in "$work" CC="ccache gcc"; fi
-    make_in "$work" "$(realpath --relative-to="$work" "$top")/web/dist/.built"
+    make_in "$work" editor/dist/.built
     forbid npm
     CCACHE_DIR=$(ccache --get-config cache_dir) # debhelper changes HOME
     export CCACHE_DIR

@@ -21,6 +21,7 @@ a_clone_builds_and_installs() {
 
 building_leaves_the_clone_clean() {
     if git -C "$clone" status --short | grep '^.[^ ]'; then false; fi
+    [[ ! -e $clone/web/dist && ! -e $clone/web/node_modules ]]
 }
 
 the_units_are_valid_and_confined() {

@@ -12,7 +12,8 @@ enum { MAX_GRAPH_LINKS = 512 };
 typedef struct {
     const char *wanted; // the name of a device, or NULL for any
     bool has_wanted;
-    bool wanted_returned; // the named one was plugged in after `stream` was set; whoever acts on that clears it
+    bool wanted_returned; // the named one was plugged in after `stream` was set; whoever acts on that clears
+                          // it
     char devices[ERROR_MESSAGE_SIZE]; // the names seen so far, for a message
 
     struct pw_stream *stream; // whose links are followed, once it is set
