@@ -52,6 +52,14 @@ static void scale_loss(const LossFilter *filter, double depth, double gain, Stri
     loop->depth = gain * depth;
 }
 
+// Lambert's continued fraction, at a fifth of the cost of tan. It is right to 1e-9 for the highest note's
+// half angle, and to 1e-5 for any that a tuning allpass needs.
+static double quick_tan(double x) {
+    double square = x * x;
+    return x * (135135 - square * (17325 - square * (378 - square))) /
+           (135135 - square * (62370 - square * (3150 - 28 * square)));
+}
+
 // The line and the tuning allpass take what the filters leave of the period. Here and below, clamp stands in
 // for fmin and fmax, which are library calls.
 static void set_length(StringLoop *loop, double omega, double tangent) {
@@ -59,15 +67,16 @@ static void set_length(StringLoop *loop, double omega, double tangent) {
         clamp((TWO_PI - loop->loss_lag - loop->key->dispersion.lag) / omega, 1 + MIN_FRACTION, INFINITY);
     loop->tangent = tangent;
     loop->delay = (int)(left - MIN_FRACTION);
-    loop->fraction = clamp(tan(clamp((left - loop->delay) * omega, 0, 0.99 * M_PI) / 2) / tangent, 0, 8);
+    loop->fraction =
+        clamp(quick_tan(clamp((left - loop->delay) * omega, 0, 0.99 * M_PI) / 2) / tangent, 0, 8);
 }
 
 void string_loop_bend(StringLoop *loop, double omega) {
-    set_length(loop, omega, tan(omega / 2));
+    set_length(loop, omega, quick_tan(omega / 2));
 }
 
 double string_loop_tune(const StringKey *key, const LoopSpec *spec, StringLoop *loop) {
-    double omega = TWO_PI * spec->hz / spec->rate, tangent = tan(omega / 2);
+    double omega = TWO_PI * spec->hz / spec->rate, tangent = quick_tan(omega / 2);
     double depth = clamp(key->hz / (spec->hz * spec->decay), 0, key->loss.deepest);
     loop->key = key;
     scale_loss(&key->loss, depth, 1, loop);

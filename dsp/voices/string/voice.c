@@ -12,9 +12,11 @@
 #define MAX_PERIOD_SAMPLES 16.0
 
 // A bend moves the partials very nearly in proportion, and hardly changes their loss. So both are found again
-// only after so many blocks, once the note has moved by this share, and when it comes to rest.
+// only when the note comes to rest, when it has moved by the greater share, and every so many blocks if by
+// the lesser.
 enum { EXACT_BLOCKS = 16 };
-#define EXACT_SHARE 0.03
+#define FAR_SHARE 0.03
+#define NEAR_SHARE 0.001
 
 enum { LEVEL_USES = 7 };
 
@@ -33,7 +35,7 @@ static void read_params(StringVoice *voice, const float *params) {
     voice->bend = params[PARAM_BEND];
     voice->damper = params[STRING_DAMPER];
     voice->wanted =
-        (StringTuning){string_patch_playable(voice->patch, voice->note.hz * semitones_to_ratio(voice->bend)),
+        (StringTuning){string_patch_playable(voice->patch, voice->note_hz * semitones_to_ratio(voice->bend)),
                        params[PARAM_DECAY], voice->released ? voice->damper : 0};
     voice->busy = true;
 }
@@ -65,6 +67,8 @@ static void prepare(StringVoice *voice, const float *params) {
     exciter_start(&voice->exciter, patch, voice->loop.key, &strike, round_trip);
     voice->strength = strike.strength;
     voice->knock = (Knock){patch->knock.samples, patch->knock.frames, strike.strength * strike.hardness, 0};
+    voice->plain = !patch->knock.frames && !voice->beats.bank.count;
+    voice->exciting = true;
     voice->bending = false;
     voice->level_uses = 0;
 }
@@ -74,6 +78,7 @@ void string_voice_start(void *memory, const void *patch, const Note *note, const
     StringVoice *voice = memory;
     voice->patch = patch;
     voice->note = *note;
+    voice->note_hz = note->hz;
     voice->released = voice->listening = false;
     read_params(voice, params);
     voice->now = voice->wanted;
@@ -101,7 +106,7 @@ static bool has_arrived(const StringVoice *voice) {
 }
 
 static bool is_driven(const StringVoice *voice) {
-    return voice->listening || exciter_sounds(&voice->exciter);
+    return voice->listening || voice->exciting;
 }
 
 static bool rings_freely(const StringVoice *voice) {
@@ -119,12 +124,12 @@ static double next_hz(double hz, double wanted_hz, double rate) {
 }
 
 static bool exact_is_due(StringVoice *voice) {
-    double moved = fabs(voice->now.hz - voice->exact_hz);
+    double share = voice->bending ? FAR_SHARE : 0;
     if (voice->bending && --voice->exact_blocks == 0) {
         voice->exact_blocks = EXACT_BLOCKS;
-        return true;
+        share = NEAR_SHARE;
     }
-    return moved > (voice->bending ? EXACT_SHARE * voice->exact_hz : 0);
+    return fabs(voice->now.hz - voice->exact_hz) > share * voice->exact_hz;
 }
 
 // On a grid line: takes a block's step toward what is wanted.
@@ -173,8 +178,10 @@ static void before_span(StringVoice *voice, const Span *span) {
     const float *input = voice->released ? NULL : span->input;
     voice->listening = input;
     voice->guide.drive = is_driven(voice) ? voice->drive : NULL;
-    if (voice->guide.drive)
+    if (voice->guide.drive) {
         exciter_render(&voice->exciter, span->begin, span->end, input, voice->drive);
+        voice->exciting = exciter_sounds(&voice->exciter);
+    }
     voice->busy = voice->guide.drive || !rings_freely(voice);
 }
 
@@ -189,39 +196,58 @@ static void add_knock(StringVoice *voice, const Span *span, float *row) {
     knock->left -= count;
 }
 
-// Every voice is at its own place in a knock of up to some megabytes.
-static void prefetch_knock(const Knock *knock) {
-    for (int at = 0; at <= BLOCK_FRAMES && at < knock->left; at += CACHE_LINE / sizeof(float))
-        __builtin_prefetch(knock->next + at);
+static void prefetch(const void *first, size_t size) {
+    for (size_t at = 0; at < size; at += CACHE_LINE)
+        __builtin_prefetch((const char *)first + at, 1);
+}
+
+// What this span will read of a voice, short of what the kernels fetch. Its first line is fetched earlier.
+static void prefetch_voice(const StringVoice *voice) {
+    __builtin_prefetch(&voice->guide, 1);
+    if (voice->busy)
+        __builtin_prefetch(voice->guide.loop, 1);
+    if (voice->busy || !voice->plain)
+        prefetch(&voice->loop, offsetof(StringVoice, beats.ratios) - offsetof(StringVoice, loop));
+}
+
+static void after_span(StringVoice *voice, const Span *span, float *row, const StringVoice *next) {
+    const ModeBank *bank = &voice->beats.bank;
+    if (bank->count && !bank->shared && (bank->awake || voice->guide.drive))
+        beats_render(&voice->beats, span, voice->guide.drive, row, next + 1);
+    if (voice->knock.left)
+        add_knock(voice, span, row);
 }
 
 void string_voice_render(void *const *voices, int count, const Span *span, BlockRow *rows) {
+    enum { AHEAD = 4 };
     StringWaveguide *guides[VOICE_BATCH] = {0};
     int fuller[VOICE_BATCH], fuller_count = 0; // the voices that are more than their waveguide
-    for (int i = 0; i < count; i++) {
+    for (int i = -2 * AHEAD; i < count; i++) {
+        if (i + 2 * AHEAD < count)
+            __builtin_prefetch(voices[i + 2 * AHEAD]);
+        if (i + AHEAD >= 0 && i + AHEAD < count)
+            prefetch_voice(voices[i + AHEAD]);
+        if (i < 0)
+            continue;
         StringVoice *voice = voices[i];
         guides[i] = &voice->guide;
         if (voice->busy || span->input)
             before_span(voice, span);
-        fuller[fuller_count] = i;
-        fuller_count += voice->knock.left || voice->beats.bank.count;
+        if (!voice->plain) {
+            fuller[fuller_count++] = i;
+            voice->guide.read_next = voice->knock.left >= BLOCK_FRAMES ? voice->knock.next : NULL;
+        }
     }
     string_waveguide_render(guides, count, span, rows);
-    for (int i = 0; i < fuller_count; i++) {
-        StringVoice *voice = voices[fuller[i]];
-        const StringVoice *next = voices[fuller[min_int(i + 1, fuller_count - 1)]];
-        prefetch_knock(&next->knock);
-        const ModeBank *bank = &voice->beats.bank;
-        if (bank->count && !bank->shared && (bank->awake || voice->guide.drive))
-            beats_render(&voice->beats, span, voice->guide.drive, rows[fuller[i]], next + 1);
-        if (voice->knock.left)
-            add_knock(voice, span, rows[fuller[i]]);
-    }
+    for (int i = 0; i < fuller_count; i++)
+        after_span(voices[fuller[i]], span, rows[fuller[i]],
+                   voices[fuller[min_int(i + 1, fuller_count - 1)]]);
 }
 
-// A loud string that is left alone is measured only now and then.
+// A loud string that is neither driven nor damped is measured only now and then.
 static float ring_level(StringVoice *voice) {
-    if (voice->level_uses > 0 && rings_freely(voice)) {
+    bool slow = !is_driven(voice) && voice->wanted.damper == 0;
+    if (slow && voice->level_uses > 0) {
         voice->level_uses--;
         return voice->level;
     }
@@ -230,7 +256,7 @@ static float ring_level(StringVoice *voice) {
         voice->level += modes_level(&voice->beats.bank, !is_driven(voice));
     if (voice->exciter.age < voice->exciter.frames / 8) // the wave may not have reached the line yet
         voice->level = fmaxf(voice->level, 0.1F * voice->strength);
-    voice->level_uses = rings_freely(voice) && voice->level >= 10 * SILENCE ? LEVEL_USES : 0;
+    voice->level_uses = slow && voice->level >= 10 * SILENCE ? LEVEL_USES : 0;
     return voice->level;
 }
 
@@ -255,12 +281,14 @@ void string_voice_carry_on(void *memory, const void *patch, const void *earlier,
     const StringVoice *old = earlier;
     voice->patch = patch;
     voice->note = old->note;
+    voice->note_hz = old->note_hz;
     voice->released = old->released;
     voice->listening = old->listening;
     read_params(voice, params);
     voice->now = old->now;
     prepare(voice, params);
     exciter_inherit(&voice->exciter, &old->exciter);
+    voice->exciting = exciter_sounds(&voice->exciter);
     bool settled = !old->listening && old->exciter.age >= old->exciter.frames / 4;
     string_waveguide_inherit(&voice->guide, &old->guide, offset, settled);
     if (old->guide.blocks_dc)

@@ -13,29 +13,36 @@ typedef struct {
     float gain, fall; // at the block's start, and what it loses in each frame
 } Knock;
 
-// The beats' modes follow it in memory, and then the delay line.
-// Its fields go from those that are seldom read to those that every block reads.
+// The beats' modes follow it in memory, and then the delay line. With thousands of voices each cache line is
+// dear, so the fields are grouped by when they are read.
 typedef struct {
-    _Alignas(CACHE_LINE) BlockRow drive; // what the exciter gives in this span
-    float strength;                      // of the note's own excitation
-    int level_uses;                      // left before the level is measured again
-    float level;                         // without the knock
-    Exciter exciter;
-
+    // In every block, and by `update`.
     const StringPatch *patch;
-    Note note;
+    double note_hz;
     StringTuning now, wanted;
-    StringLoop loop;
-    double exact_hz;    // the pitch for which the loop's loss and the beats' partials were found
-    int exact_blocks;   // of bending, until they are found again
     float bend, damper; // the parameters
     bool released, listening;
-    bool bending; // in this block, so it still has to come to rest in the next
+    bool exciting;        // its own excitation has not ended
+    bool bending;         // in this block, so it still has to come to rest in the next
+    bool busy;            // its next span needs more than rendering
+    bool plain;           // it has neither beats nor a knock
+    uint8_t exact_blocks; // of bending, until `exact_hz` is looked at again
+    uint8_t level_uses;   // left before the level is measured again
 
     StringWaveguide guide;
-    bool busy; // its next span needs more than rendering
+
+    // While it is retuned, or is more than its waveguide.
+    StringLoop loop;
+    double exact_hz; // the pitch for which the loop's loss and the beats' partials were found
     Knock knock;
     Beats beats;
+
+    // Seldom.
+    Note note;
+    float strength; // of the note's own excitation
+    float level;    // without the knock
+    Exciter exciter;
+    _Alignas(CACHE_LINE) BlockRow drive; // what the exciter gives in this span
 } StringVoice;
 
 size_t string_voice_size(const void *patch);

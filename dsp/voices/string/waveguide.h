@@ -42,8 +42,10 @@ enum {
 typedef struct {
     float *line;
     const float *drive; // a signal to feed in during this span, indexed like a row; or NULL
-    int size;           // of the line in use: a multiple of BLOCK_FRAMES
-    int base;           // where the current block's first frame is written
+    const float
+        *read_next; // a row that its voice reads after this span, to be fetched into the cache; or NULL
+    int size;       // of the line in use: a multiple of BLOCK_FRAMES
+    int base;       // where the current block's first frame is written
     int capacity;
     int delay, earlier_delay;
     uint8_t loss_count, allpass_count;
