@@ -15,7 +15,6 @@ library_sources += \
 	protocol/commands/daemon_commands.c \
 	protocol/commands/describe.c \
 	protocol/commands/fit_commands.c \
-	protocol/commands/groups.h \
 	protocol/commands/midi_commands.c \
 	protocol/commands/output_commands.c \
 	protocol/commands/parse.c protocol/commands/parse.h \

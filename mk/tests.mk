@@ -72,9 +72,11 @@ EXTRA_DIST += tests/bench tests/e2e tests/harness tests/run
 
 # ThreadSanitizer watches the code that threads share, and the rest comes from the ordinary libraries.
 # It is for a build without other sanitizers.
-thread_sources = tests/threads/queues_test.c tests/unit/engine/rig.c tests/unit/support/main.c \
-	$(filter server/engine/% server/midi/% server/commands/% server/scene/% server/builder/% server/store/% server/system/%,$(filter %.c,$(library_sources)))
-thread_objects = $(patsubst %.c,thread-objects/%.o,$(thread_sources))
+watched = $(patsubst %.c,thread-objects/%.o,$(filter %.c,$(1)))
+thread_library = $(call watched,$(filter server/% protocol/profiles/profile.c dsp/mix/master.c,$(library_sources)))
+thread_test_objects = $(call watched,tests/threads/queues_test.c tests/unit/engine/rig.c tests/unit/support/main.c)
+thread_daemon_objects = $(call watched,$(belfryd_SOURCES))
+thread_objects = $(thread_library) $(thread_test_objects) $(thread_daemon_objects)
 
 thread-objects/%.o: %.c
 	@$(MKDIR_P) $(@D)
@@ -82,14 +84,16 @@ thread-objects/%.o: %.c
 
 -include $(wildcard $(thread_objects:.o=.d))
 
-tests/thread-tests: $(thread_objects) $(noinst_LIBRARIES)
+tests/thread-tests: $(thread_test_objects)
+tests/belfryd: $(thread_daemon_objects)
+tests/thread-tests tests/belfryd: $(thread_library) $(noinst_LIBRARIES)
 	@$(MKDIR_P) $(@D)
-	$(AM_V_CCLD)$(CC) -fsanitize=thread -o $@ $(thread_objects) $(LDADD) $(CHECK_LIBS)
+	$(AM_V_CCLD)$(CC) -fsanitize=thread -o $@ $(filter %.o,$^) $(LDADD) $(CHECK_LIBS)
 
 .PHONY: clean-threads
 clean-local: clean-threads
 clean-threads:
-	rm -rf thread-objects tests/thread-tests
+	rm -rf thread-objects tests/thread-tests tests/belfryd
 
 EXTRA_DIST += tests/threads
 

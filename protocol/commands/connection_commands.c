@@ -1,5 +1,5 @@
 #include "dsp/base/units.h"
-#include "protocol/commands/groups.h"
+#include "protocol/commands/table.h"
 
 static const CommandSpec ROWS[] = {
     {.address = "/reply-port",

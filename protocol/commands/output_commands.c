@@ -1,4 +1,4 @@
-#include "protocol/commands/groups.h"
+#include "protocol/commands/table.h"
 
 #include "dsp/base/units.h"
 

@@ -2,7 +2,6 @@
 
 #include "dsp/base/hash.h"
 #include "dsp/base/units.h"
-#include "protocol/commands/groups.h"
 #include "protocol/commands/pattern.h"
 #include "protocol/commands/suggest.h"
 #include "protocol/text/names.h"

@@ -1,7 +1,6 @@
 #include "protocol/commands/table.h"
 
 #include "dsp/base/units.h"
-#include "protocol/commands/groups.h"
 #include "protocol/text/text.h"
 
 #include <string.h>

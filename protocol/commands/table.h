@@ -91,6 +91,9 @@ typedef struct {
     int count;
 } CommandGroup;
 
+extern const CommandGroup pool_commands, profile_commands, scene_commands, output_commands, daemon_commands,
+    connection_commands, midi_commands, fit_commands, auto_commands;
+
 // The groups and all their rows, in the reference's order. NULL past the last.
 const CommandGroup *command_group_at(int index);
 const CommandSpec *command_at(int index);

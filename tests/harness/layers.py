@@ -16,10 +16,10 @@ LAYERS = [
     ["server/daemon/", "server/network/"],
     ["server/commands/"],
     ["server/scene/"],
-    ["server/builder/", "server/store/", "server/fitting/"],
+    ["server/builder/", "server/store/", "server/fitting/", "server/audio_files/"],
     ["server/drivers/"],
     ["server/engine/", "server/midi/"],
-    ["server/system/", "server/audio_files/"],
+    ["server/system/"],
     ["protocol/"],
     ["dsp/"],
 ]
