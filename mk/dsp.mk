@@ -37,6 +37,7 @@ library_sources += \
 	dsp/base/error.c dsp/base/error.h \
 	dsp/base/hash.h \
 	dsp/base/memory.c dsp/base/memory.h \
+	dsp/base/places.h \
 	dsp/base/random.h \
 	dsp/base/ring.h \
 	dsp/base/search_tree.c dsp/base/search_tree.h \

@@ -20,6 +20,7 @@ unit_sources = \
 	tests/unit/engine/rig.c tests/unit/engine/rig.h \
 	tests/unit/engine/schedule_test.c \
 	tests/unit/engine/session_test.c \
+	tests/unit/engine/sharing_test.c \
 	tests/unit/fitting/recording_test.c \
 	tests/unit/fitting/uploads_test.c \
 	tests/unit/formant/formant_fit_test.c \

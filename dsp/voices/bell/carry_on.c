@@ -4,9 +4,6 @@
 
 #include <string.h>
 
-// Under this amplitude a phasor may be mostly rounding, so it is no guide to the new mode.
-static const double FAINTEST_PHASOR = 1e-12;
-
 // A mode of either voice.
 typedef struct {
     const ModeBank *bank;
@@ -60,7 +57,8 @@ static void continue_mode(BellVoice *voice, const Entry *entry, const Entry *sou
         phasor = modes_phasor(source->bank, source->slot);
     BankMode was = source ? modes_get(source->bank, source->slot) : mode;
     double complex old_gain = was.gain * was.softness;
-    if (fabs(creal(phasor)) + fabs(cimag(phasor)) > FAINTEST_PHASOR && old_gain != 0) {
+    // A mode that has died is no guide, whether or not it has gone to sleep yet.
+    if (creal(phasor * conj(phasor)) > DEAD_MODE * DEAD_MODE && old_gain != 0) {
         // A bank takes at most a neper a frame from a mode, so no more can be given back.
         double regained = (was.decay_rate - mode.decay_rate) * voice->since_input.seconds;
         if (regained != 0)

@@ -163,9 +163,15 @@ static void drive(BellVoice *voice, const float *force, const float *live, int f
         modes_drive(&voice->bank, force, frames, true, output);
     if (live)
         modes_drive(&voice->bank, live, frames, false, output);
+    // Counted from the input's last frame, so that it does not depend on where the span was cut.
+    int quiet = 0;
+    for (int n = frames - 1; n >= 0 && !(force && force[n] != 0) && !(live && live[n] != 0); n--)
+        quiet++;
+    if (quiet == frames)
+        return;
     count_decay(voice);
-    voice->since_input = (Decay){0};
-    voice->driven_at = voice->age;
+    voice->since_input = (Decay){quiet * voice->bank.tuning.decay_scale, quiet * voice->bank.tuning.damping};
+    voice->driven_at = voice->age - quiet;
 }
 
 static void render_busy(BellVoice *voice, const Span *span, const float *live, float *row, const void *next) {

@@ -39,10 +39,6 @@ struct SpectralBank {
     Channel channels[];
 };
 
-static uint64_t bit(int place) {
-    return (uint64_t)1 << place;
-}
-
 size_t spectral_bank_size(int channels) {
     return sizeof(SpectralBank) + sizeof(Channel) * channels +
            sizeof(SpectrumSend) * VOICE_BATCH * min_int(channels, MAX_SENDS);
@@ -59,11 +55,11 @@ SpectralBank *spectral_bank_init(void *memory, int channels) {
 }
 
 uint64_t spectral_bank_members(const SpectralBank *bank) {
-    return bank->members;
+    return bank ? bank->members : 0;
 }
 
 uint64_t spectral_bank_silenced(const SpectralBank *bank) {
-    return bank->silenced;
+    return bank ? bank->silenced : 0;
 }
 
 // ---- Leaving
@@ -77,7 +73,7 @@ static void take_out_of_spectra(SpectralBank *bank, const Member *member) {
 }
 
 void spectral_bank_leave(SpectralBank *bank, uint64_t voices) {
-    voices &= bank->members;
+    voices &= spectral_bank_members(bank);
     if (!voices)
         return;
     int played = (int)(bank->now - bank->hop_start);
@@ -87,7 +83,7 @@ void spectral_bank_leave(SpectralBank *bank, uint64_t voices) {
         const Member *member = &bank->places[place];
         if (bank->members && played < HOP_FRAMES)
             take_out_of_spectra(bank, member);
-        if (bank->silenced & bit(place))
+        if (bank->silenced & one_place(place))
             member->kind->skip(member->state, played);
         modes_unshare(member->modes, played);
     }
@@ -112,7 +108,7 @@ static bool admit(SpectralBank *bank, int place, const SpectralVoice *voice) {
             continue;
         if (member->send_count == MAX_SENDS)
             return false;
-        member->channels |= bit(channel);
+        member->channels |= one_place(channel);
         member->sends[member->send_count++] =
             (SpectrumSend){&bank->channels[channel].spectrum, voice->gains[channel]};
     }
@@ -143,12 +139,12 @@ static void prefetch_member(const Member *member) {
 static void continue_member(SpectralBank *bank, int place, const void *next) {
     const Member *member = &bank->places[place];
     ModeBank *modes = member->modes;
-    if (bank->silenced & bit(place)) {
+    if (bank->silenced & one_place(place)) {
         member->kind->skip(member->state, HOP_FRAMES);
     } else {
         bool alone = false;
         member->kind->free_modes(member->state, &alone);
-        bank->silenced |= alone ? bit(place) : 0;
+        bank->silenced |= alone ? one_place(place) : 0;
     }
     if (modes->shared && modes->thinning) {
         modes_unshare(modes, HOP_FRAMES);
@@ -163,11 +159,13 @@ static void continue_member(SpectralBank *bank, int place, const void *next) {
 
 void spectral_bank_begin_hop(SpectralBank *bank, uint64_t frame, const SpectralVoice *voices,
                              uint64_t steady) {
+    if (!bank)
+        return;
     spectral_bank_leave(bank, ~steady);
     uint64_t able = bank->members;
     for (uint64_t others = steady & ~able; others;) {
         int place = take_lowest(&others);
-        able |= admit(bank, place, &voices[place]) ? bit(place) : 0;
+        able |= admit(bank, place, &voices[place]) ? one_place(place) : 0;
     }
     if (!repays_transforms(bank, able, &bank->sounding)) {
         spectral_bank_leave(bank, able);
@@ -191,7 +189,7 @@ void spectral_bank_begin_hop(SpectralBank *bank, uint64_t frame, const SpectralV
 // ---- Sound
 
 void spectral_bank_render(SpectralBank *bank, uint64_t block, int end, BlockRow *bus) {
-    if (!bank->members || bank->now >= block + end)
+    if (!spectral_bank_members(bank) || bank->now >= block + end)
         return;
     while (bank->changed) {
         Channel *channel = &bank->channels[take_lowest(&bank->changed)];

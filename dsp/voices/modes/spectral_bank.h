@@ -5,10 +5,11 @@
 // known until it leaves, so there is no delay. Making a hop takes about as long as a block or two of the same
 // voices in the time domain, and banks with different phases do it in different blocks.
 //
-// A set of voices is a mask, with a bit for each place. One thread at a time may use a bank: the audio thread
-// or a worker.
+// Sets of voices are as in places.h. A NULL bank is one that no voice joins. One thread at a time may use a
+// bank: the audio thread or a worker.
 #pragma once
 
+#include "dsp/base/places.h"
 #include "dsp/design/modes/hop_tables.h"
 #include "dsp/voices/voice_kind.h"
 
@@ -53,10 +54,3 @@ void spectral_bank_leave(SpectralBank *bank, uint64_t voices);
 // Adds to `bus`, which has a row for each channel, from where it last stopped up to frame `end` of the block.
 // While it has members it must render every frame.
 void spectral_bank_render(SpectralBank *bank, uint64_t block, int end, BlockRow *bus);
-
-// Takes the lowest place out of a set that is not empty.
-static inline int take_lowest(uint64_t *set) {
-    int place = __builtin_ctzll(*set);
-    *set &= *set - 1;
-    return place;
-}

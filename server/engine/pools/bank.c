@@ -45,6 +45,12 @@ static size_t lay_out(Bank *bank, char *memory) {
     TreeNode *nodes = carve(memory, &used, count * INDEX_COUNT * sizeof *nodes);
     bank->voices = carve(memory, &used, count * sizeof *bank->voices);
     bank->buses = carve(memory, &used, (count / SLICE_VOICES + 1) * bank->channels * sizeof *bank->buses);
+    bank->spectral = carve(memory, &used, (count / SLICE_VOICES + 1) * sizeof(SpectralBank *));
+    for (int first = 0; bank->has_modes && first < bank->limit; first += SLICE_VOICES) {
+        void *room = carve(memory, &used, spectral_bank_size(bank->channels));
+        if (room)
+            bank->spectral[first / SLICE_VOICES] = spectral_bank_init(room, bank->channels);
+    }
     char *slots = carve(memory, &used, count * slot_size(bank));
     for (size_t i = 0; memory && i < count; i++) {
         bank->states[i] = slots + i * slot_size(bank) + values_size(bank);
@@ -64,6 +70,7 @@ static Bank shape_of(Design *design, int voices, int channels) {
                   .one_kind = true};
     for (const DesignedZone *zone = design->zones; zone < design->zones + design->zone_count; zone++) {
         shape.one_kind &= zone->kind == design->zones->kind;
+        shape.has_modes |= zone->kind && zone->kind->free_modes;
         if (zone->kind && zone->kind->voice_size(zone->patch) > shape.voice_size)
             shape.voice_size = zone->kind->voice_size(zone->patch);
     }
@@ -129,6 +136,8 @@ int bank_add(Bank *bank, const Voice *voice, int offset) {
 
 void bank_remove(Bank *bank, int at) {
     int last = --bank->count;
+    bank_unshare(bank, at, at + 1);
+    bank_unshare(bank, last, last + 1);
     bank->leaving -= bank->voices[at].leaving;
     set_indexed(bank, at, false);
     tournament_set(&bank->to_steal, last, 0);

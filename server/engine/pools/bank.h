@@ -7,6 +7,7 @@
 
 #include "dsp/base/search_tree.h"
 #include "dsp/base/tournament.h"
+#include "dsp/voices/modes/spectral_bank.h"
 #include "server/engine/context.h"
 
 enum { SLICE_VOICES = VOICE_BATCH };
@@ -60,6 +61,7 @@ typedef struct Bank {
     int channels, param_count;
     size_t voice_size; // the most that a voice of any zone needs
     bool one_kind;     // all zones share a VoiceKind
+    bool has_modes;    // some zone's kind has modes to share
     bool settled;      // no voice is left that could move to a newer bank
 
     void **states;    // past `count`, the free ones
@@ -72,11 +74,18 @@ typedef struct Bank {
     Tournament to_steal; // among voices that are not leaving, the one that is missed least
     Tournament to_cut;   // among the others, the one that is nearest to silence
     Voice *voices;
-    BlockRow *buses; // one for each slice, so that the sum does not depend on which thread took it
+    BlockRow *buses;         // one for each slice, so that the sum does not depend on which thread took it
+    SpectralBank **spectral; // one for each slice; NULL where it would have no use
 } Bank;
 
 static inline float *bank_gains(const Bank *bank, int at) {
     return bank->gains + (size_t)at * 2 * bank->channels;
+}
+
+// Takes voices [first, end) of one slice out of its SpectralBank, as any change to them needs.
+static inline void bank_unshare(Bank *bank, int first, int end) {
+    spectral_bank_leave(bank->spectral[first / SLICE_VOICES],
+                        run_of_places(first % SLICE_VOICES, end - first));
 }
 
 // Appends a copy of `voice`, with a state and arrays of its own, silent and standing at `offset`. There must

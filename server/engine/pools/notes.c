@@ -217,7 +217,7 @@ static void change_slice(const Slice *slice, const void *event, BlockRow *scratc
         if (answers_to(event, slice->bank, at))
             places[count++] = at;
     if (4 * count >= slice->end - slice->first)
-        voice_render(slice, slice->first, slice->end, scratch);
+        voice_render_slice(slice, scratch);
     for (int i = 0; i < count; i++) {
         voice_render(slice, places[i], places[i] + 1, scratch);
         change(slice->set, slice->bank, places[i], event);

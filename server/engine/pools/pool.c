@@ -33,6 +33,7 @@ Pool *pool_create(const char *name, const EngineConfig *config) {
     pool->resource.destroy = pool_destroy;
     snprintf(pool->name, sizeof pool->name, "%s", name);
     pool->notes.seed = hash_bytes(name, strlen(name));
+    pool->voices.phase = (unsigned)pool->notes.seed;
     pool->voices.bus = pool->bus;
     params_init(&pool->voices.params);
     return pool;

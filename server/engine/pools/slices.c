@@ -46,9 +46,7 @@ void slices_finish(Slices *slices, RenderContext *context) {
 
 void slice_render(const Slice *slice, const void *argument, BlockRow *scratch) {
     (void)argument;
-    voice_render(slice, slice->first, slice->end, scratch);
-    if (slice->set->context->offset == BLOCK_FRAMES)
-        voice_check_levels(slice);
+    voice_render_slice(slice, scratch);
 }
 
 void slices_catch_up(VoiceSet *set) {

@@ -46,6 +46,7 @@ static void move_voice(VoiceSet *set, Bank *from, int at) {
         Voice *voice = &to->voices[place];
         memcpy(voice->values, old->values, 2 * sizeof(float) * to->param_count);
         voice->fade = (Ramp){0, 1, now, now + context_frames(set->context, CROSSFADE_SECONDS)};
+        bank_unshare(from, at, at + 1);
         voice->kind->carry_on(to->states[place], zone->patch, from->states[at], voice->values, 0);
     }
     voice_fade_out(set, from, at, CROSSFADE_SECONDS);

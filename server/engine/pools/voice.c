@@ -4,9 +4,6 @@
 
 #include <string.h>
 
-// Each voice's level is read once in this many blocks, and a share of the voices in each.
-enum { LEVEL_BLOCKS = 16 };
-
 // Input samples weigh as impulses. This makes a sine of any rate drive a voice alike: as if 480 impulses came
 // in a second.
 static const double DRIVE_IMPULSES_PER_SECOND = 480;
@@ -92,6 +89,7 @@ void voice_plan(const VoiceSet *set, Bank *bank, int at) {
     int offset = bank->cursors[at];
     if (!(bank->flags[at] & (offset == 0 ? PLAN_DUE | PLAN_MOVING : PLAN_DUE)))
         return;
+    bank_unshare(bank, at, at + 1);
     Voice *voice = &bank->voices[at];
     float *gains = bank_gains(bank, at);
     uint64_t frame = set->context->block + offset;
@@ -152,7 +150,7 @@ void voices_read_input(VoiceSet *set) {
     set->input_cursor = context->offset;
 }
 
-void voice_render(const Slice *slice, int first, int end, BlockRow *scratch) {
+static void render_runs(const Slice *slice, int first, int end, BlockRow *scratch) {
     const VoiceSet *set = slice->set;
     Bank *bank = slice->bank;
     for (int length; first < end; first += length) {
@@ -170,6 +168,11 @@ void voice_render(const Slice *slice, int first, int end, BlockRow *scratch) {
         KERNEL_PICK(mix_voices)(slice->bus, scratch, length, &gains, span.begin, span.end);
         memset(bank->cursors + first, span.end, length);
     }
+}
+
+void voice_render(const Slice *slice, int first, int end, BlockRow *scratch) {
+    bank_unshare(slice->bank, first, end);
+    render_runs(slice, first, end, scratch);
 }
 
 void voice_catch_up(VoiceSet *set, Bank *bank, int at) {
@@ -195,10 +198,42 @@ static void check_level(const VoiceSet *set, Bank *bank, int at) {
     bank_rank(bank, at);
 }
 
-void voice_check_levels(const Slice *slice) {
-    int phase = (int)(slice->set->context->block / BLOCK_FRAMES % LEVEL_BLOCKS);
-    for (int at = slice->first + phase; at < slice->end; at += LEVEL_BLOCKS)
-        check_level(slice->set, slice->bank, at);
+// The slice's voices that nothing drives, moves or fades.
+static uint64_t steady_voices(const Slice *slice) {
+    const Bank *bank = slice->bank;
+    int count = slice->end - slice->first;
+    if (slice->set->input)
+        return 0;
+    return zero_places(bank->flags + slice->first, count) & zero_places(bank->faded + slice->first, count);
+}
+
+// Levels are read here, where they are the same whether or not a voice is in the SpectralBank.
+static void begin_hop(const Slice *slice, SpectralBank *spectral, uint64_t frame) {
+    Bank *bank = slice->bank;
+    SpectralVoice voices[SLICE_VOICES];
+    for (int at = slice->first; at < slice->end; at++)
+        voices[at - slice->first] =
+            (SpectralVoice){bank->voices[at].kind, bank->states[at], bank_gains(bank, at)};
+    spectral_bank_begin_hop(spectral, frame, voices, steady_voices(slice));
+    for (int at = slice->first; at < slice->end; at++)
+        check_level(slice->set, bank, at);
+}
+
+void voice_render_slice(const Slice *slice, BlockRow *scratch) {
+    const RenderContext *context = slice->set->context;
+    int number = slice->first / SLICE_VOICES, count = slice->end - slice->first;
+    SpectralBank *spectral = slice->bank->spectral[number];
+    if (spectral_bank_members(spectral))
+        spectral_bank_leave(spectral, ~steady_voices(slice));
+    spectral_bank_render(spectral, context->block, context->offset, slice->bus);
+    for (uint64_t others = run_of_places(0, count) & ~spectral_bank_silenced(spectral); others;) {
+        int length, first = slice->first + take_lowest_run(&others, &length);
+        render_runs(slice, first, first + length, scratch);
+    }
+    memset(slice->bank->cursors + slice->first, context->offset, count);
+    if (context->offset == BLOCK_FRAMES &&
+        spectral_hop_begins(context_now(context), slice->set->phase + number))
+        begin_hop(slice, spectral, context_now(context));
 }
 
 void voice_fade_out(VoiceSet *set, Bank *bank, int at, double seconds) {

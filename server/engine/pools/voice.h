@@ -22,6 +22,7 @@ typedef struct {
     int cursor;         // every voice has been rendered at least to here
     int input;          // from 1, or 0
     int input_cursor;
+    unsigned phase; // sets its hops apart from other pools'
     Fader drive;
     _Alignas(CACHE_LINE) BlockRow input_row;
 } VoiceSet;
@@ -58,9 +59,9 @@ void voice_render(const Slice *slice, int first, int end, BlockRow *scratch);
 // Renders one voice up to the present frame, as any change to it needs.
 void voice_catch_up(VoiceSet *set, Bank *bank, int at);
 
-// For a slice that has just been rendered to the block's end, while it is in that thread's cache: ranks some
-// of its voices, and marks those that have died away.
-void voice_check_levels(const Slice *slice);
+// Renders all of them, leaving steady ones in its SpectralBank. Once a hop it also ranks them, and marks
+// those that have died away.
+void voice_render_slice(const Slice *slice, BlockRow *scratch);
 
 // Fades a voice out. One that has made no sound is removed at once, so callers walk a bank backward.
 void voice_fade_out(VoiceSet *set, Bank *bank, int at, double seconds);
