@@ -114,14 +114,14 @@ static bool read_long_event(Reading *reading, Bytes *track, uint8_t status, uint
     uint32_t size;
     if (status == META && !take(track, 1, &type, error))
         return false;
-    if (type && *type == META_END) { // its last byte, a length of 0, is often lost
+    if (status == META && *type == META_END) { // its last byte, a length of 0, is often lost
         track->next += track->next < track->end && *track->next == 0;
         track->end = track->next;
         return true;
     }
     if (!take_quantity(track, &size, error) || !take(track, size, &content, error))
         return false;
-    if (!type)
+    if (status != META)
         return read_exclusive(reading, status, content, size, tick, error);
     if (*type != META_TEMPO)
         return true;
