@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from daemon import Daemon, Osc, WebSocket, wait_for
-from jack import FRAMES, POINTER, JackServer, jack_lock, library
+from jack import JackServer, jack_lock
 from players import RATE, Belfry, shipped
 from timing import BenchError
 from workloads import BELL
@@ -151,8 +151,6 @@ def second_pool(belfry: Belfry) -> str:
 
 def first_notes(belfry: Belfry) -> str:
     """Sends each key's first note over UDP, with no time tag, at a random point of a period."""
-    frame_time = library().jack_frame_time
-    frame_time.restype, frame_time.argtypes = FRAMES, [POINTER]
     belfry.store("piano", shipped("piano"))
     delays, in_time = [], 0
     with jack_server(PERIOD) as jack, start(belfry, jack) as daemon, jack.recorder() as recorder:
@@ -160,7 +158,7 @@ def first_notes(belfry: Belfry) -> str:
         control.run("/pools/add", "p", "piano")
         for note in range(21, 109):
             time.sleep(0.03 + random.uniform(0, PERIOD / RATE))
-            sent = frame_time(recorder.handle)
+            sent = recorder.call("ask_jack", "frame_time")
             notes.send("/pool/p/on", note)
             end = sent + 8 * PERIOD
             while not len(heard := np.flatnonzero(recorder.between(sent, end))):

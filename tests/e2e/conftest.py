@@ -2,6 +2,7 @@
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,9 @@ import soundfile
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("BELFRY_BUILD", ROOT / "build")).resolve()
+
+sys.path.append(str(ROOT / "tests/harness"))
+pytest_plugins = ["supervision"]
 
 # One mode that starts at its peak and is gone in 20 ms, so that its onset can be found to the sample.
 CLICK = {"kind": "bell", "pitch_hz": 440, "modes": [{"hz": 3000, "t60": 0.02, "db": -12, "phase": np.pi / 2}]}

@@ -11,117 +11,101 @@ Other programs find the server through `jack.env`. A machine has eight slots for
 server keeps its slot, so the names are fixed and tests take turns under a file lock.
 """
 import contextlib
-import ctypes
 import errno
 import fcntl
-import functools
 import os
+import pickle
+import select
 import signal
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
-from typing import Any, Iterator, Optional
+from typing import Any, Iterator, NamedTuple, Optional
 
 import numpy as np
 import pytest
 
+import jack_client
 from daemon import PATIENCE, wait_for
+from supervision import clock_stopped
 
 SERVER_NAMES = ("belfry-test", "belfry-test-2")
-AUDIO, MIDI = b"32 bit float mono audio", b"8 bit raw midi"
-NO_START_SERVER, SERVER_NAME = 1, 4
-INPUT, OUTPUT = 1, 2
-
-POINTER, TEXT, FRAMES = ctypes.c_void_p, ctypes.c_char_p, ctypes.c_uint32
-PROCESS = ctypes.CFUNCTYPE(ctypes.c_int, FRAMES, POINTER)
-QUIET = ctypes.CFUNCTYPE(None, TEXT)(lambda message: None)
-
-
-@functools.cache
-def library() -> Any:
-    lib = ctypes.CDLL("libjack.so.0")
-    for name, result, *arguments in [
-            ("client_open", POINTER, TEXT, ctypes.c_int, POINTER, TEXT),
-            ("client_close", ctypes.c_int, POINTER),
-            ("activate", ctypes.c_int, POINTER),
-            ("set_process_callback", ctypes.c_int, POINTER, PROCESS, POINTER),
-            ("set_buffer_size", ctypes.c_int, POINTER, FRAMES),
-            ("last_frame_time", FRAMES, POINTER),
-            ("connect", ctypes.c_int, POINTER, TEXT, TEXT),
-            ("disconnect", ctypes.c_int, POINTER, TEXT, TEXT),
-            ("port_register", POINTER, POINTER, TEXT, TEXT, ctypes.c_ulong, ctypes.c_ulong),
-            ("port_name", TEXT, POINTER),
-            ("port_by_name", POINTER, POINTER, TEXT),
-            ("port_connected", ctypes.c_int, POINTER),
-            ("port_get_all_connections", ctypes.POINTER(TEXT), POINTER, POINTER),
-            ("port_get_buffer", ctypes.POINTER(ctypes.c_float), POINTER, FRAMES),
-            ("midi_clear_buffer", None, POINTER),
-            ("midi_event_write", ctypes.c_int, POINTER, FRAMES, TEXT, ctypes.c_size_t)]:
-        function = getattr(lib, "jack_" + name)
-        function.restype, function.argtypes = result, arguments
-    lib.jack_set_error_function(QUIET)
-    lib.jack_set_info_function(QUIET)
-    return lib
 
 
 class Client:
-    """Close it before its server stops."""
+    """It lives in a process of its own, which is ended if it does not answer or does not close."""
 
     def __init__(self, server: str, name: str) -> None:
-        self.lib = library()
-        self.handle = wait_for(lambda: self.lib.jack_client_open(
-            name.encode(), NO_START_SERVER | SERVER_NAME, None, server.encode()))
-        self.frame = 0  # the server's count, after the latest period that this client has seen
+        self.name = name
+        self.news: list = []
+        self.process = subprocess.Popen([sys.executable, "-IS", jack_client.__file__], stdin=subprocess.PIPE,
+                                        stdout=subprocess.PIPE)
+        wait_for(lambda: self.call("open", server, name))
 
     def __enter__(self) -> Any:
         return self
 
     def __exit__(self, *_: Any) -> None:
-        self.lib.jack_client_close(self.handle)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self.process.communicate(timeout=jack_client.CLOSING_SECONDS)
+        self.process.kill()
+        self.process.wait()
 
-    def attach(self, kind: bytes, direction: int, peer: str) -> None:
-        """Starts calling self.process(first frame, frames, buffer) for one port, connected to `peer`."""
-        port = self.lib.jack_port_register(self.handle, b"port", kind, direction, 0)
+    def call(self, method: str, *arguments: Any) -> Any:
+        """Runs a method of jack_client.Client."""
+        pickle.dump((method, arguments), self.process.stdin)
+        self.process.stdin.flush()
+        if not select.select([self.process.stdout], [], [], PATIENCE)[0]:
+            self.process.kill()
+            raise TimeoutError(f"the JACK client {self.name} hung in {method}{arguments}")
+        return pickle.load(self.process.stdout)
 
-        def callback(frames: int, _: Any) -> int:
-            first = self.lib.jack_last_frame_time(self.handle)
-            self.process(first, frames, self.lib.jack_port_get_buffer(port, frames))
-            self.frame = first + frames
-            return 0
+    @property
+    def frame(self) -> int:
+        """The server's count, after the latest period that this client has seen. It also brings `news` up to date."""
+        frame, news = self.call("take_news")
+        self.news += news
+        return frame
 
-        self.callback = PROCESS(callback)
-        self.lib.jack_set_process_callback(self.handle, self.callback, None)
-        assert self.lib.jack_activate(self.handle) == 0
-        ends = self.lib.jack_port_name(port), peer.encode()
+    def attach(self, source: str, sink: str) -> None:
         # The daemon may have restored the connection of an earlier client with this name.
-        wait_for(lambda: self.lib.jack_connect(self.handle, *(ends if direction == OUTPUT else ends[::-1])) in (0, errno.EEXIST))
-        wait_for(lambda: self.lib.jack_port_connected(port))
+        wait_for(lambda: self.call("ask_jack", "connect", source.encode(), sink.encode()) in (0, errno.EEXIST))
+        wait_for(lambda: sink in self.call("peers", source))
         connected = self.frame
         wait_for(lambda: self.frame > connected)
 
-    def process(self, first: int, frames: int, buffer: Any) -> None:
-        raise NotImplementedError
+
+class Period(NamedTuple):
+    first: int  # the server's frame
+    came: float  # the system's time when the recorder got it
+    samples: np.ndarray
 
 
 class Recorder(Client):
     def __init__(self, server: str, rate: int, port: str) -> None:
         super().__init__(server, "recorder")
-        self.rate = rate
-        self.periods: list[tuple[int, np.ndarray]] = []
-        self.attach(AUDIO, INPUT, port)
+        self.rate, self.port = rate, self.call("record")
+        self.listen(port)
+
+    def listen(self, port: str) -> None:
+        self.attach(port, self.port)
         self.start = self.frame
 
-    def process(self, first: int, frames: int, buffer: Any) -> None:
-        self.periods.append((first, np.ctypeslib.as_array(buffer, (frames,)).copy()))
+    def periods(self) -> list[Period]:
+        """All since it was connected."""
+        now = self.frame
+        return [Period(first, came, np.frombuffer(data, np.float32)) for first, came, data in self.news
+                if self.start <= first < now]
 
     def between(self, start: int, end: int) -> np.ndarray:
         """The samples between two of the server's frames, once they have passed."""
         wait_for(lambda: self.frame >= end, PATIENCE + (end - self.frame) / self.rate)
         samples = np.zeros(end - start)
-        for first, period in list(self.periods):
-            low, high = max(first, start), min(first + len(period), end)
+        for first, _, data in self.news:
+            low, high = max(first, start), min(first + len(data) // 4, end)
             if low < high:
-                samples[low - start:high - start] = period[low - first:high - first]
+                samples[low - start:high - start] = np.frombuffer(data, np.float32)[low - first:high - first]
         return samples
 
     def take(self, seconds: float) -> np.ndarray:
@@ -137,33 +121,20 @@ class Recorder(Client):
 class Keyboard(Client):
     def __init__(self, server: str, port: str) -> None:
         super().__init__(server, "keyboard")
-        self.waiting: list[tuple[int, bytes]] = []
-        self.sent_on: list[int] = []  # the server's frame of each message
-        self.attach(MIDI, OUTPUT, port)
-
-    def process(self, first: int, frames: int, buffer: Any) -> None:
-        self.lib.jack_midi_clear_buffer(buffer)
-        if self.waiting:
-            offset, data = self.waiting.pop()
-            self.lib.jack_midi_event_write(buffer, offset, data, len(data))
-            self.sent_on.append(first + offset)
+        self.attach(self.call("play_midi"), port)
 
     def send(self, *data: int, offset: int = 0) -> int:
         """Sends a message `offset` frames into the next period, and gives the server's number of that frame."""
-        count = len(self.sent_on)
-        self.waiting.append((offset, bytes(data)))
-        wait_for(lambda: len(self.sent_on) > count)
-        return self.sent_on[-1]
+        count = len(self.news)
+        self.call("send", offset, bytes(data))
+        wait_for(lambda: self.frame and len(self.news) > count)
+        return self.news[-1]
 
 
 class Oscillator(Client):
     def __init__(self, server: str, rate: int, port: str, hz: float, amplitude: float) -> None:
         super().__init__(server, "oscillator")
-        self.step, self.amplitude = 2 * np.pi * hz / rate, amplitude
-        self.attach(AUDIO, OUTPUT, port)
-
-    def process(self, first: int, frames: int, buffer: Any) -> None:
-        np.ctypeslib.as_array(buffer, (frames,))[:] = self.amplitude * np.sin(self.step * (first + np.arange(frames)))
+        self.attach(self.call("oscillate", 2 * np.pi * hz / rate, amplitude), port)
 
 
 class JackServer:
@@ -204,22 +175,15 @@ class JackServer:
     def peers(self, port: str) -> Optional[set[str]]:
         """What a port is connected to; None if there is no such port."""
         with Client(self.name, "patchbay") as client:
-            found = client.lib.jack_port_by_name(client.handle, port.encode())
-            if not found:
-                return None
-            names, peers = client.lib.jack_port_get_all_connections(client.handle, found), set()
-            while names and names[len(peers)]:
-                peers.add(names[len(peers)].decode())
-            return peers
+            return client.call("peers", port)
 
     def connect(self, source: str, sink: str, connected: bool = True) -> None:
         with Client(self.name, "patchbay") as client:
-            change = client.lib.jack_connect if connected else client.lib.jack_disconnect
-            assert change(client.handle, source.encode(), sink.encode()) == 0
+            assert client.call("ask_jack", "connect" if connected else "disconnect", source.encode(), sink.encode()) == 0
 
     def set_period(self, frames: int) -> None:
         with Client(self.name, "patchbay") as client:
-            assert client.lib.jack_set_buffer_size(client.handle, frames) == 0
+            assert client.call("ask_jack", "set_buffer_size", frames) == 0
 
     def recorder(self, port: str = "belfry:out_1") -> Recorder:
         return Recorder(self.name, self.rate, port)
@@ -234,7 +198,8 @@ class JackServer:
 @contextlib.contextmanager
 def jack_lock() -> Iterator[None]:
     with open(Path(tempfile.gettempdir(), f"belfry-test-jack-{os.getuid()}.lock"), "w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+        with clock_stopped():
+            fcntl.flock(lock, fcntl.LOCK_EX)
         yield
 
 

@@ -9,7 +9,9 @@ import pytest
 
 from conftest import BUILD, decibels, rms, strongest_hz
 from daemon import Daemon, bundle, message, wait_for
-from jack import JackServer, jack, jack_lock  # noqa: F401
+from jack import Client, JackServer, jack, jack_lock  # noqa: F401
+
+TAG_GAP = 701  # frames
 
 
 @pytest.fixture
@@ -20,7 +22,7 @@ def daemon(studio, jack):
 
 def onsets(samples):
     loud = np.flatnonzero(np.abs(samples) > 0.05)
-    return loud[np.diff(loud, prepend=-9999) > 1000]
+    return loud[np.diff(loud, prepend=-9999) > 300]
 
 
 def wait_for_status(osc, **wanted):
@@ -66,20 +68,44 @@ def test_notes_scheduled_by_frame_keep_exact_gaps(jack, daemon):
         assert list(np.diff(onsets(recorder.take(1.5)))) == [2401] * 4
 
 
+def strike_at(osc, first):
+    """Sends time tags for half a second of clicks, and gives them."""
+    tags = first + np.arange(35) * TAG_GAP / 48000
+    for tag in tags:
+        osc.send_packet(bundle(tag, message("/pool/click/on", 69)))
+    osc.sync()
+    return tags
+
+
+def assert_struck_on_time(recorder, osc, tags, delay=0):
+    """Gives the frames of the strikes. They may reach the recorder up to `delay` periods after they were rendered.
+
+    A busy machine makes the dummy driver lose time between periods, and strikes may then fall together. So this asserts
+    what holds whatever it loses. time_map_test.c and schedule_test.c drive the clock, and hold strikes to the sample.
+    """
+    wait_for_status(osc, scheduled=0)
+    recorder.next(0.05 * (delay + 1))
+    periods = recorder.periods()
+    size = len(periods[0].samples)
+    came = np.array([period.came for period in periods])
+    index, offset = np.divmod(onsets(np.concatenate([period.samples for period in periods])), size)
+
+    in_one_period = (np.diff(index) == 0) & (offset[:-1] > 0)  # a late strike moves to a period's first frame
+    assert in_one_period.any() and np.abs(np.diff(offset)[in_one_period] - TAG_GAP).max() <= 1
+    assert len(index) <= len(tags)
+    assert (came[index] + offset / 48000 > tags[:len(index)] - 0.003).all(), "a strike was early"
+    # The daemon's clock follows a stall of 0.1 s at once, so it is never further behind.
+    assert osc.status()["late"] or (came[np.maximum(index - 2 - delay, 0)] < tags[-len(index):] + 0.103).all()
+    return np.array([period.first for period in periods])[index] + offset
+
+
 def test_time_tags_keep_their_gaps(jack, daemon):
     osc = daemon.osc()
-    osc.run("/pools/add", "p", "click")
-
-    def median_error():
-        with jack.recorder() as recorder:
-            first = time.time() + 0.5
-            for k in range(11):
-                osc.send_packet(bundle(first + 1501 * k / 48000, message("/pool/p/on", 69)))
-            gaps = np.diff(onsets(recorder.take(1.2)))
-        return np.median(np.abs(gaps - 1501)) if len(gaps) == 10 else np.inf
-
-    # On a busy machine the dummy driver itself loses time, which moves some gaps.
-    assert any(median_error() <= 1 for _ in range(5))
+    osc.run("/pools/add", "click", "click")
+    jack.set_period(2048)
+    wait_for_status(osc, driver="jack", period=2048)
+    with jack.recorder() as recorder:
+        assert_struck_on_time(recorder, osc, strike_at(osc, time.time() + 0.7))
 
 
 def test_midi_plays_on_its_exact_frame(jack, daemon):
@@ -95,6 +121,27 @@ def test_midi_plays_on_its_exact_frame(jack, daemon):
         keyboard.send(0xF8)
         keyboard.send(0xF8)
     assert osc.status()["bad_midi"] == 2
+
+
+def test_a_keyboard_retunes_a_key_and_loses_its_notes_when_its_active_sensing_stops(jack, daemon):
+    osc = daemon.osc()
+    osc.run("/pools/add", "p", "tone")
+    osc.run("/pool/p/damping", 1)
+    with jack.recorder() as recorder, jack.keyboard() as keyboard:
+        keyboard.send(0xF0, 0x7E, 0x7F, 8, 1, 0, *bytes(16), *[81, 0, 0] * 128, 0, 0xF7)
+        keyboard.send(0x90, 60, 127)
+        assert strongest_hz(recorder.next(0.2)) == pytest.approx(880, abs=0.5)
+        osc.run("/midi", 0x91, 60, 127)
+        keyboard.send(0xFE)
+        wait_for_status(osc, voices=1)
+
+
+def test_a_client_that_cannot_close_is_ended(jack, monkeypatch):
+    monkeypatch.setattr("jack_client.CLOSING_SECONDS", 0.1)
+    with Client(jack.name, "stuck") as client:
+        client.process.send_signal(signal.SIGSTOP)
+    assert client.process.returncode == -signal.SIGKILL
+    assert jack.peers("system:playback_1") == set()
 
 
 def test_an_unplugged_keyboard_leaves_no_note_held(jack, daemon):

@@ -8,41 +8,37 @@ import os
 import subprocess
 import sys
 import time
+from signal import SIGKILL
 
 import numpy as np
 import pytest
-import soundfile
 
 from conftest import strongest_hz
-from daemon import PATIENCE, Daemon, bundle, message, wait_for
-from jack import JackServer
-from test_jack import onsets
+from daemon import Daemon, wait_for
+from jack import Client, JackServer
+from test_jack import assert_struck_on_time, strike_at, wait_for_status
 
 ISOLATED = ["unshare", "--net", "--mount", "sh", "-c",
             'mount -t tmpfs none /dev/shm && ip link set lo up && exec "$@"', "sh"]
 BRIDGE = "ip link add name hub type bridge mcast_snooping 0"
 RATE = 48000
 HUB = "192.0.2.1"
-HUNG = "the hub no longer answers"
+LATENCY = 2  # periods
 TOWERS = {"north": "192.0.2.2", "south": "192.0.2.3"}
 
 
 @pytest.mark.plain_build
-def test_in_namespaces(monkeypatch):
+@pytest.mark.parametrize("scenario", ["towers_strike_by_their_time_tags", "a_tower_leaves_and_is_gathered_again"])
+def test_in_namespaces(monkeypatch, scenario):
+    monkeypatch.delenv("BELFRY_RESULTS", raising=False)
     monkeypatch.setenv("PATH", "/usr/sbin:/sbin", prepend=os.pathsep)
     # With its own process numbers too, so that nothing outlives the test.
     as_hub = ["unshare", "--map-root-user", "--pid", "--kill-child", "--mount-proc", *ISOLATED]
     trial = subprocess.run([*as_hub, "sh", "-c", BRIDGE + " && ip link add type veth"], capture_output=True, text=True)
     if trial.returncode != 0:
         pytest.skip(f"this system allows no bridged network namespaces: {trial.stderr.strip()}")
-    # On a starved machine jackd's net manager can hang the hub, where no daemon runs. Only that earns another try.
-    for _ in range(3):
-        done = subprocess.run([*as_hub, sys.executable, "-m", "pytest", "-q", "-rP", "--tb=short", "-p", "no:cacheprovider",
-                               "-o", "python_functions=isolated_", __file__], capture_output=True, text=True, timeout=600)
-        print(done.stdout)
-        if done.returncode == 0 or HUNG not in done.stdout:
-            break
-    assert done.returncode == 0, done.stderr
+    subprocess.run([*as_hub, sys.executable, "-m", "pytest", "-q", "-rP", "--tb=short", "-p", "no:cacheprovider",
+                    "-o", f"python_functions=isolated_{scenario}", __file__], check=True)
 
 
 def run(command, launcher=()):
@@ -68,95 +64,104 @@ def machine(name, address):
 
 
 class Server(JackServer):
-    """Unlike its base it is not synchronous, since a synchronous hub hangs when a tower leaves."""
-
-    def __init__(self, driver, launcher=()):
+    def __init__(self, options, launcher=()):
         super().__init__()
-        self.command = [*launcher, "jackd", "-n", self.name, "-r", "-p", "64", "-d", *driver.split()]
+        self.rate = RATE
+        self.command = [*launcher, "jackd", "-n", self.name, "-r", "-p", "64", "-t", "2000", *options.split()]
 
     def start(self):
         self.process = subprocess.Popen(self.command)
 
-    def ports(self):
-        """Each port, followed by an indented line for each connection. Nothing while the server does not answer."""
-        assert self.process.poll() is None
-        return subprocess.run(["jack_lsp", "-c"], env={**os.environ, **self.env}, capture_output=True, text=True).stdout
 
+class Gallery(contextlib.ExitStack):
+    """A hub and its towers.
 
-def wait_until_gathered(hub, name, osc):
-    wait_for(lambda: f"{name}:from_slave_1" in hub.ports() and osc.status()["driver"] == "jack")
+    If a client of the hub closes just as a tower joins, jackd 1.9.21 can destroy the tower's semaphore in place of the
+    client's. That tower then never runs, and the hub admits no client again. So the hub's clients are all opened before
+    the first tower comes, and stay to the end.
+    """
 
+    def __init__(self):
+        super().__init__()
+        self.servers, self.towers = {}, {}
 
-def record(hub, folder, names, meanwhile=lambda: None):
-    """Two seconds of those towers as the hub hears them, a row each."""
-    path, ports = folder / "hub.wav", [f"{name}:from_slave_1" for name in names]
-    with subprocess.Popen(["jack_rec", "-f", path, "-d", "2", "-B", str(4 * RATE), *ports], env={**os.environ, **hub.env},
-                          stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as recorder:
-        try:
-            wait_for(lambda: recorder.poll() is not None or f"{ports[-1]}\n " in hub.ports())
-            meanwhile()
-            recorder.wait(PATIENCE)
-        finally:
-            recorder.kill()
-    return soundfile.read(path, always_2d=True)[0].T
-
-
-def assert_heard(hub, folder, pitches):
-    """A busy machine loses periods, which smears a pitch."""
-    wait_for(lambda: [strongest_hz(samples) for samples in record(hub, folder, pitches)] ==
-             pytest.approx(list(pitches.values()), abs=30))
-
-
-def strike_offsets(hub, folder, towers):
-    """Frames from one tower's strikes to the other's, at the hub. Their commands leave 50 ms apart."""
-    def strike():
-        first = time.time() + 0.3
-        for osc in towers.values():
-            for k in range(11):
-                osc.send_packet(bundle(first + 0.0713 * k, message("/pool/click/on", 69)))
-            time.sleep(0.05)
-
-    north, south = map(onsets, record(hub, folder, towers, strike))
-    offsets = np.array([np.abs(south - onset).min(initial=RATE) for onset in north] + [RATE] * (11 - len(north)))
-    print("frames apart:", offsets)
-    return offsets
-
-
-def isolated_a_hub_gathers_two_towers_that_strike_together(studio):
-    (studio.folder / "token").write_text("a token for the test alone")
-    run(BRIDGE)
-    join_network("hub", HUB)
-    with contextlib.ExitStack() as stack:
-        hub = stack.enter_context(Server(f"dummy -r {RATE} -p 2048"))
+    def open(self, studio, hub_options):
+        (studio.folder / "token").write_text("a token for the test alone")
+        run(BRIDGE)
+        join_network("hub", HUB)
+        hub = self.enter_context(Server(f"{hub_options} -d dummy -r {RATE} -p 2048"))
         hub.start()
-        wait_for(lambda: "system:" in hub.ports())
+        self.patchbay = self.enter_context(Client(hub.name, "patchbay"))
+        self.recorders = {name: self.enter_context(hub.recorder("system:capture_1")) for name in TOWERS}
         run(f"jack_load -s {hub.name} netmanager")
-        stack.push(lambda failure, *_: print(HUNG) if failure and not hub.ports() else None)
-        servers, towers = {}, {}
+        self.callback(lambda: [client.process.kill() for client in (self.patchbay, *self.recorders.values())])
         for name, address in TOWERS.items():
-            launcher = stack.enter_context(machine(name, address))
-            servers[name] = stack.enter_context(Server(f"net -n {name} -C 0 -P 2 -i 0 -o 0 -l 2", launcher))
-            servers[name].start()
-            daemon = stack.enter_context(Daemon(studio.folder, *servers[name].flags, "--channels", 1, "--listen", address,
-                                                "--token-file", studio.folder / "token", "--allow", HUB, launcher=launcher))
-            stack.callback(lambda daemon=daemon: print(daemon.log()))
-            towers[name] = daemon.osc("udp")
+            launcher = self.enter_context(machine(name, address))
+            server = self.servers[name] = Server(f"-S -d net -n {name} -C 0 -P 1 -i 0 -o 0 -l {LATENCY}", launcher)
+            self.callback(server.stop, SIGKILL)
+            daemon = self.enter_context(Daemon(studio.folder, *server.flags, "--channels", 1, "--listen", address,
+                                               "--token-file", studio.folder / "token", "--allow", HUB, launcher=launcher))
+            self.callback(lambda daemon=daemon: print(daemon.log()))
+            self.towers[name] = daemon.osc("udp")
             for pool in "tone", "click":
-                towers[name].run("/pools/add", pool, pool)
-            wait_until_gathered(hub, name, towers[name])
+                self.towers[name].run("/pools/add", pool, pool)
+            self.gather(name)
+        self.callback(hub.stop, SIGKILL)
 
-        # A busy machine loses periods and time, which each tower's clock takes a moment to follow.
-        assert any(np.median(strike_offsets(hub, studio.folder, towers)) < 0.001 * RATE for _ in range(20))
+    def has(self, name):
+        return self.patchbay.call("peers", f"{name}:from_slave_1") is not None
 
-        pitches = {"north": 440, "south": 660}
-        for name, hz in pitches.items():
-            towers[name].run("/pool/tone/on", 69, 1, "hz", hz, "decay", 10)
-        assert_heard(hub, studio.folder, pitches)
+    def gather(self, name):
+        self.servers[name].start()
+        wait_for(lambda: self.has(name))
+        wait_for_status(self.towers[name], driver="jack")
+        self.recorders[name].listen(f"{name}:from_slave_1")
 
-        servers["south"].stop()
-        wait_for(lambda: "north:" in (ports := hub.ports()) and "south:" not in ports and
-                 towers["south"].status()["driver"] == "clock")
-        assert_heard(hub, studio.folder, {"north": pitches["north"]})
-        servers["south"].start()
-        wait_until_gathered(hub, "south", towers["south"])
-        assert_heard(hub, studio.folder, pitches)
+    def pitch(self, name):
+        """Of the next periods that bring any sound, since a busy hub loses some."""
+        recorder = self.recorders[name]
+        now = recorder.frame
+
+        def sounding():
+            return [period.samples for period in recorder.periods() if period.first >= now and period.samples.any()]
+
+        wait_for(lambda: len(sounding()) >= 9)
+        return np.median([strongest_hz(samples) for samples in sounding()])
+
+
+@pytest.fixture
+def gallery():
+    with Gallery() as stack:
+        yield stack
+
+
+def isolated_towers_strike_by_their_time_tags(studio, gallery):
+    gallery.open(studio, "-S")  # synchronous, so that it loses no period
+    for name, osc in gallery.towers.items():
+        osc.run("/pool/tone/on", 69)
+        assert gallery.pitch(name) == pytest.approx(440, abs=2)
+        osc.run("/panic")
+    for recorder in gallery.recorders.values():
+        recorder.start = recorder.frame + RATE // 2
+        recorder.between(recorder.start, recorder.start)
+    first = time.time() + 1.5
+    for osc in gallery.towers.values():
+        tags = strike_at(osc, first)
+        time.sleep(0.5)
+    north, south = (assert_struck_on_time(gallery.recorders[name], osc, tags, LATENCY + 1) for name, osc in gallery.towers.items())
+    print("The towers' first strikes were", abs(north[0] - south[0]), "frames apart")
+
+
+def isolated_a_tower_leaves_and_is_gathered_again(studio, gallery):
+    gallery.open(studio, "")  # a synchronous hub hangs when a tower leaves
+    pitches = {"north": 440, "south": 660}
+    for name, hz in pitches.items():
+        gallery.towers[name].run("/pool/tone/on", 69, 1, "hz", hz, "decay", 10)
+    assert {name: gallery.pitch(name) for name in pitches} == pytest.approx(pitches, abs=2)
+
+    gallery.servers["south"].stop()
+    wait_for(lambda: not gallery.has("south"))
+    wait_for_status(gallery.towers["south"], driver="clock")
+    assert gallery.pitch("north") == pytest.approx(pitches["north"], abs=2)
+    gallery.gather("south")
+    assert {name: gallery.pitch(name) for name in pitches} == pytest.approx(pitches, abs=2)
