@@ -31,6 +31,7 @@ def private_environment(home: Path) -> dict:
     (home / ".asoundrc").write_text("pcm.!default missing\n")
     return {**dict.fromkeys(("HOME", "XDG_RUNTIME_DIR", "PIPEWIRE_RUNTIME_DIR", "XDG_STATE_HOME", "XDG_CONFIG_HOME"), str(home)),
             "PIPEWIRE_REMOTE": "pipewire-0", "JACK_DEFAULT_SERVER": "belfry-none", "JACK_NO_START_SERVER": "1",
+            "PIPEWIRE_DLCLOSE": "false",  # or the sanitizer takes the globals of an unloaded libdbus for leaks
             "DBUS_SESSION_BUS_ADDRESS": f"unix:path={home}/bus", "DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={home}/none"}
 
 
