@@ -108,10 +108,9 @@ bool engine_has_spent(const Engine *engine) {
 }
 
 void engine_collect(Engine *engine) {
-    for (Resource *resource = atomic_exchange(&engine->mixer.context.spent, NULL), *next; resource;
-         resource = next) {
-        next = resource->next;
-        resource_destroy(resource);
+    for (Resource *spent = atomic_exchange(&engine->mixer.context.spent, NULL), *next; spent; spent = next) {
+        next = spent->next;
+        resource_destroy(spent);
     }
 }
 

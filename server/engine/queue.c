@@ -3,10 +3,12 @@
 #include "server/engine/pools/pool.h"
 #include "server/system/clock.h"
 
-static const double BUDGET = 0.25; // of a period
+// Events get this share of what rendering leaves of a period, up to FULL_LOAD. A burst of notes would otherwise
+// add voices faster than they are shed, and a real-time thread that never sleeps is killed.
+static const double BUDGET = 0.3, FULL_LOAD = 0.8, LEAST_BUDGET = 0.02;
 
-// This many are taken whatever the clock says, so that a short period or a lost core cannot split a chord.
-enum { LEAST_EVENTS = 32 };
+// Whatever the clock says, this many are taken, so that no chord is split and every burst comes to an end.
+enum { LEAST_EVENTS = 32, LEAST_OF_BURST = 4 };
 
 static Event *event_at(EventQueue *queue, uint64_t place) {
     return &queue->events[place % QUEUE_EVENTS];
@@ -62,7 +64,9 @@ uint64_t queue_take(EventQueue *queue, const Cycle *cycle, TakeEvent *take, Engi
     uint64_t last = ring_written(&queue->ring);
     bool live = cycle->frame_seconds > 0;
     double period = cycle->frames * cycle->frame_seconds;
-    double start = live && last - first > LEAST_EVENTS ? clock_steady() : 0;
+    uint64_t least = queue->seen > first ? LEAST_OF_BURST : LEAST_EVENTS;
+    double start = live && last - first > least ? clock_steady() : 0;
+    double deadline = start + period * fmax(BUDGET * (FULL_LOAD - cycle->load + queue->load), LEAST_BUDGET);
     // A panic within a batch waits for the batch.
     if (panic_after > last + 1)
         panic_after = 0;
@@ -74,7 +78,7 @@ uint64_t queue_take(EventQueue *queue, const Cycle *cycle, TakeEvent *take, Engi
         // A panic waits for no burst, and the notes that it would end at once need not begin.
         bool urgent = place + 1 < panic_after;
         if (place == last || (live && !urgent && !event->batched && event->when.type == WHEN_NOW &&
-                              place - first >= LEAST_EVENTS && clock_steady() - start > BUDGET * period))
+                              place - first >= least && clock_steady() > deadline))
             break;
         if (event->serial &&
             !(live && urgent && event->type == EVENT_NOTE_ON && event->when.type == WHEN_NOW))

@@ -205,12 +205,8 @@ void pool_fade_out(Pool *pool, double seconds) {
 
 static void begin_bank(Bank *bank) {
     memset(bank->cursors, 0, bank->count);
-    for (int end = bank->count; end > 0;) {
-        const uint8_t *faded = memrchr(bank->faded, 1, end);
-        end = faded ? (int)(faded - bank->faded) : 0;
-        if (faded)
-            bank_remove(bank, end);
-    }
+    for (uint8_t *at = bank->faded + bank->count; (at = memrchr(bank->faded, 1, at - bank->faded));)
+        bank_remove(bank, (int)(at - bank->faded));
 }
 
 void pool_begin_block(Pool *pool) {

@@ -133,10 +133,20 @@ TEST(the_ports_midi_plays_in_the_midst_of_a_burst) {
     engine_destroy(engine);
 }
 
+TEST(a_burst_only_creeps_on_while_voices_fill_the_period) {
+    open_pools();
+    send_burst(NOW);
+    probe_run(engine, 1, true);
+    int first = probe.started;
+    engine_run(engine, &(Cycle){PROBE_PERIOD, .frame_seconds = 1.0 / PROBE_RATE, .load = 1e6});
+    ck_assert(probe.started > first && probe.started < first + 8);
+    engine_destroy(engine);
+}
+
 TEST(the_time_that_a_burst_takes_sheds_no_voice) {
     open_pools();
     send_burst(NOW);
-    // At least 32 notes of 20 µs are 0.48 of this period.
+    probe.start_seconds = 200e-6; // so the fewest that a period takes are 0.6 of it
     for (int i = 0; i < 8; i++)
         engine_run(engine, &(Cycle){PROBE_PERIOD, .frame_seconds = 1.0 / PROBE_RATE, .load = 1.1});
     ck_assert_uint_eq(engine_status(engine).shed, 0);
