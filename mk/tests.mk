@@ -78,6 +78,9 @@ thread_library = $(call watched,$(filter server/% protocol/profiles/profile.c ds
 thread_test_objects = $(call watched,tests/threads/queues_test.c tests/unit/engine/rig.c tests/unit/support/main.c)
 thread_daemon_objects = $(call watched,$(belfryd_SOURCES))
 thread_objects = $(thread_library) $(thread_test_objects) $(thread_daemon_objects)
+thread_sources = tests/threads/queues_test.c tests/unit/engine/rig.c tests/unit/support/main.c \
+	$(filter dsp/base/tournament.c dsp/mix/master.c server/engine/% server/midi/% server/commands/% server/scene/% server/builder/% server/store/% server/system/%,$(filter %.c,$(library_sources)))
+thread_objects = $(patsubst %.c,thread-objects/%.o,$(thread_sources))
 
 thread-objects/%.o: %.c
 	@$(MKDIR_P) $(@D)

@@ -5,7 +5,7 @@
 static const double TOO_HIGH = 0.8;
 static const double TARGET = 0.65, TARGET_IN_BURST = 0.35; // with more notes waiting to fill the room
 
-// One long cycle is a burst of notes or a cold cache; this many in a row is too much sound.
+// One long cycle is a chord or a cold cache; this many in a row is too much sound, as is one amid a burst.
 enum { STRIKES = 3 };
 
 enum { QUIETEST_DB = -160, STEPS = 256 }; // of 1 dB
@@ -48,14 +48,14 @@ void overload_begin_cycle(Overload *overload, Mixer *mixer, const Cycle *cycle, 
         (overload->cpu_start > 0 ? fmin(cycle->load, overload->cpu_load) : cycle->load) - event_load;
     bool strained = load > TOO_HIGH && voices > 1 && now >= overload->patient_until;
     overload->strikes = strained ? overload->strikes + 1 : 0;
-    if (overload->strikes >= (event_load > 0 ? STRIKES - 1 : STRIKES)) {
+    if (overload->strikes >= (event_load > 0 && overload->cpu_start > 0 ? 1 : STRIKES)) {
         double target = event_load > 0 ? TARGET_IN_BURST : TARGET;
         shed(overload, mixer, min_int((int)ceil(voices * (1 - target / load)), voices - 1));
         overload->strikes = 0;
         overload->patient_until =
             now + context_frames(&mixer->context, STEAL_SECONDS) + BLOCK_FRAMES + cycle->frames;
     }
-    overload->cpu_start = overload->strikes ? clock_read(CLOCK_THREAD_CPUTIME_ID) : 0;
+    overload->cpu_start = overload->strikes || event_load > 0 ? clock_read(CLOCK_THREAD_CPUTIME_ID) : 0;
 }
 
 void overload_end_cycle(Overload *overload, const Mixer *mixer, const Cycle *cycle) {

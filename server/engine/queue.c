@@ -3,8 +3,8 @@
 #include "server/engine/pools/pool.h"
 #include "server/system/clock.h"
 
-// Events get this share of what rendering leaves of a period, up to FULL_LOAD. A burst of notes would otherwise
-// add voices faster than they are shed, and a real-time thread that never sleeps is killed.
+// Events get this share of what rendering leaves of a period, up to FULL_LOAD. A burst of notes would
+// otherwise add voices faster than they are shed, and a real-time thread that never sleeps is killed.
 static const double BUDGET = 0.3, FULL_LOAD = 0.8, LEAST_BUDGET = 0.02;
 
 // Whatever the clock says, this many are taken, so that no chord is split and every burst comes to an end.

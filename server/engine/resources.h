@@ -2,6 +2,7 @@
 // once it is sent. Any thread but the audio thread may build one; each function is NULL without memory.
 #pragma once
 
+#include "dsp/base/memory.h"
 #include "dsp/mix/panner.h"
 #include "dsp/tuning/tuning.h"
 #include "server/engine/cycle.h"
@@ -24,7 +25,7 @@ Resource *filter_create(Design *design, int channels);
 
 // The rest are plain data after a Resource. This makes one of `size` bytes, zeroed.
 static inline void *resource_create(size_t size) {
-    return calloc(1, size);
+    return memory_resident(size);
 }
 
 // Accepts NULL.

@@ -70,7 +70,7 @@ void notes_on(VoiceSet *set, NoteSource *source, const Event *event) {
     const NoteEvent *note = &event->note;
     Bank *bank = set->bank;
     double hz = bank && !voices_pass_input(set) ? pitch_of(set, source, note) : 0;
-    if (!(hz > 0 && note->velocity > 0))
+    if (!(bank && hz > 0 && note->velocity > 0))
         return;
     hz = clamp(hz, MIN_NOTE_HZ, MAX_NOTE_HZ);
     double key = note->hz > 0 || isnan(note->note) ? hz_to_note(hz) : note->note;
