@@ -15,6 +15,7 @@ typedef enum {
     PARAM_SPREAD,
     PARAM_X,
     PARAM_Y,
+    PARAM_VARIATION,
     COMMON_PARAM_COUNT, // the index of a kind's first own parameter
     MAX_PARAMS = 96,
 } CommonParam;

@@ -10,6 +10,7 @@
 #pragma once
 
 #include "dsp/base/error.h"
+#include "dsp/voices/blend.h"
 #include "dsp/voices/params.h"
 
 #include <stddef.h>
@@ -29,6 +30,8 @@ typedef struct {
     float strike;   // 0 to 1: a further factor on the note's own excitation, not on the live input
     uint64_t seed;  // differs from note to note, and is the same in each render of a score
     uint32_t turn;  // how many notes the pool played before this one
+    double key;     // the MIDI note that places it in a blend
+    float variation; // how far it strays by its seed: at 1, by a standard deviation of 3 dB in each partial
 } Note;
 
 // Aligned to CACHE_LINE.
@@ -53,6 +56,11 @@ typedef struct {
     // NULL on failure. A design that only comes near the model succeeds, with a remark.
     void *(*design)(const void *model, double rate, Remarks *remarks, Error *error);
     void (*destroy)(void *patch);
+
+    // A patch like any other, whose voices lie between the members' models as blend_mix says, and follow the
+    // kind's parameter `morph` while they ring. It may point into the blend and the members' patches.
+    void *(*design_blend)(const Blend *blend, double rate, Remarks *remarks, Error *error);
+
     size_t (*voice_size)(const void *patch);
 
     // The rest run on the audio thread or its workers: no allocation, lock, log or system call, and no

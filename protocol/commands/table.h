@@ -66,7 +66,7 @@ typedef enum {
 } ConnectionCommand;
 
 // What a pool must have for a command. A pattern passes over the others.
-typedef enum { NEEDS_NOTHING, NEEDS_NOTES, NEEDS_MORPH } PoolNeed;
+typedef enum { NEEDS_NOTHING, NEEDS_NOTES, NEEDS_MORPH, NEEDS_VOWELS } PoolNeed;
 
 typedef struct {
     const char *address;

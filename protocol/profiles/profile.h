@@ -3,6 +3,7 @@
 #pragma once
 
 #include "dsp/voices/key_range.h"
+#include "protocol/base/limits.h"
 #include "protocol/profiles/profile_kind.h"
 
 #include <stdatomic.h>
@@ -16,13 +17,18 @@ typedef struct {
     KeyRange range;
     double pitch_hz; // 0 for an effect
     void *model;
+    double velocity; // at which it is heard alone, if it `blends`
+    double restrike, variation;
+    bool blends;
+    int morph; // see profile_morphing
 } Zone;
 
-typedef struct {
+typedef struct Profile {
     atomic_int references;
     cJSON *json;
     const ProfileKind *kind; // of every zone
     double pitch_hz;         // the note that `trigger` plays; 0 for an effect
+    struct Profile *parts[MAX_MORPHS]; // those whose models it borrows, if it is made by profile_morphing
     int zone_count;
     Zone zones[];
 } Profile;
@@ -33,11 +39,18 @@ Profile *profile_from_json(cJSON *json, Error *error);
 // From a file's bytes.
 Profile *profile_parse(const void *bytes, size_t size, Error *error);
 
+// The zones of all `morphs`, each marked with its place among them, and the pitch, `restrike` and `variation` of
+// `base`. They are of one kind. Its JSON serves only to tell it from others. NULL on failure.
+Profile *profile_morphing(const Profile *base, Profile *const *morphs, int count, Error *error);
+
 // Both accept NULL.
 Profile *profile_retain(Profile *profile);
 void profile_release(Profile *profile);
 
 bool profile_has_zones(const Profile *profile);
+
+// True if a note may lie between several of its zones.
+bool profile_blends(const Profile *profile);
 
 // Remarks on fields that nothing reads.
 void profile_review(const Profile *profile, Remarks *remarks);

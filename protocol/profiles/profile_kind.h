@@ -24,6 +24,9 @@ typedef struct {
     // The fields that `decode` reads, as json/outline.h writes them. Any other gets a warning.
     const char *outline;
 
+    // The field in which a single profile of this kind lists the others that it morphs through; or NULL.
+    const char *morphs_field;
+
     // A kind has voices, and then a `pitch_hz`, or else it is an effect.
     const VoiceKind *(*voice)(const void *model);
     const EffectKind *effect;

@@ -47,22 +47,28 @@ bool outputs_add(Outputs *outputs, double channel, Error *error) {
     return true;
 }
 
+static const char *morphs_key(const PoolSetup *setup) {
+    return setup->are_vowels ? "vowels" : "morphs";
+}
+
 static bool read_lists(PoolSetup *setup, const cJSON *json, Error *error) {
     const cJSON *outputs = NULL;
-    const cJSON *vowels = NULL;
+    const cJSON *morphs = NULL;
     cJSON *item;
+    setup->are_vowels = !cJSON_HasObjectItem(json, "morphs");
+    const char *key = morphs_key(setup);
     if (!field_list(json, (NumberField){"outputs", 0, MAX_CHANNELS}, OPTIONAL, &outputs, error) ||
-        !field_list(json, (NumberField){"vowels", 0, MAX_VOWELS}, OPTIONAL, &vowels, error))
+        !field_list(json, (NumberField){key, 0, MAX_MORPHS}, OPTIONAL, &morphs, error))
         return false;
     cJSON_ArrayForEach (item, outputs)
         if (!json_mend_number(item, error) ||
             !outputs_add(&setup->outputs, cJSON_GetNumberValue(item), error))
             return fail_at(error, "outputs");
-    cJSON_ArrayForEach (item, vowels) {
+    cJSON_ArrayForEach (item, morphs) {
         if (!cJSON_IsString(item))
-            return fail(error, "vowels: expected names of profiles");
-        if (!stored_name_set(setup->vowels[setup->vowel_count++], item->valuestring, error))
-            return fail_at(error, "vowels");
+            return fail(error, "%s: expected names of profiles", key);
+        if (!stored_name_set(setup->morphs[setup->morph_count++], item->valuestring, error))
+            return fail_at(error, "%s", key);
     }
     return true;
 }
@@ -92,9 +98,9 @@ cJSON *pool_setup_to_json(const PoolSetup *setup) {
     cJSON *outputs = setup->outputs.count ? cJSON_AddArrayToObject(json, "outputs") : NULL;
     for (int i = 0; outputs && i < setup->outputs.count; i++)
         cJSON_AddItemToArray(outputs, cJSON_CreateNumber(setup->outputs.channels[i] + 1));
-    cJSON *vowels = setup->vowel_count ? cJSON_AddArrayToObject(json, "vowels") : NULL;
-    for (int i = 0; vowels && i < setup->vowel_count; i++)
-        cJSON_AddItemToArray(vowels, cJSON_CreateString(setup->vowels[i]));
+    cJSON *morphs = setup->morph_count ? cJSON_AddArrayToObject(json, morphs_key(setup)) : NULL;
+    for (int i = 0; morphs && i < setup->morph_count; i++)
+        cJSON_AddItemToArray(morphs, cJSON_CreateString(setup->morphs[i]));
     return json;
 }
 

@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { MAX_VOWELS = 16, INPUT_BY_KIND = -1 };
+enum { INPUT_BY_KIND = -1 };
 
 typedef char StoredName[MAX_STORED_NAME + 1];
 
@@ -16,8 +16,9 @@ typedef struct {
     char name[MAX_POOL_NAME + 1];
     StoredName profile;
     StoredName body; // "" for none
-    int vowel_count;
-    StoredName vowels[MAX_VOWELS];
+    int morph_count;
+    StoredName morphs[MAX_MORPHS];
+    bool are_vowels; // they are listed under that name, and count only while the pool sings
     int voices;
     int input; // from 1, 0 for none, or INPUT_BY_KIND
     Outputs outputs;

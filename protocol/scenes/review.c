@@ -13,7 +13,7 @@
 
 // ---- Fields
 
-#define POOL_OUTLINE "name profile voices body input outputs vowels"
+#define POOL_OUTLINE "name profile voices body input outputs morphs vowels"
 #define TUNING_OUTLINE "tuning(scl kbm)"
 #define MASTER_OUTLINE "master(gain limiter)"
 #define SPEAKERS_OUTLINE "speakers(rolloff blur channels(name x y trim))"

@@ -1,5 +1,6 @@
 #include "server/builder/design.h"
 
+#include "dsp/base/units.h"
 #include "server/system/parallel.h"
 
 #include <stdlib.h>
@@ -8,11 +9,17 @@ typedef struct {
     Design design;
     Profile *profile;
     uint64_t identity;
+    Blend blend;
+    DesignedZone blended; // in place of the zones, where the profile blends
     DesignedZone zones[];
 } ProfileDesign;
 
 static void destroy(Design *design) {
-    for (DesignedZone *zone = design->zones; zone < design->zones + design->zone_count; zone++)
+    ProfileDesign *made = (ProfileDesign *)design;
+    if (made->blended.patch)
+        made->blended.kind->destroy(made->blended.patch);
+    free(made->blend.members);
+    for (DesignedZone *zone = made->zones; zone < made->zones + made->profile->zone_count; zone++)
         if (zone->patch)
             (design->effect ? design->effect->destroy : zone->kind->destroy)(zone->patch);
     profile_release(design_profile(design));
@@ -23,7 +30,7 @@ static bool design_zone(Design *design, int index, Remarks *remarks, Error *erro
     const Profile *profile = design_profile(design);
     const Zone *source = &profile->zones[index];
     DesignedZone *zone = &design->zones[index];
-    *zone = (DesignedZone){.range = source->range, .pitch_hz = source->pitch_hz};
+    *zone = (DesignedZone){.range = source->range, .pitch_hz = source->pitch_hz, .restrike = source->restrike, .variation = source->variation};
     if (design->effect)
         return (zone->patch = design->effect->design(source->model, design->rate, remarks, error));
     zone->kind = profile->kind->voice(source->model);
@@ -62,6 +69,24 @@ static bool design_zones(Design *design, Remarks *remarks, Error *error) {
     return index == design->zone_count;
 }
 
+static bool design_blend(ProfileDesign *made, Remarks *remarks, Error *error) {
+    const Profile *profile = made->profile;
+    Blend *blend = &made->blend;
+    if (!profile_blends(profile) || !made->zones->kind->design_blend)
+        return true;
+    if (!(blend->members = calloc(profile->zone_count, sizeof(BlendMember))))
+        return fail_memory(error);
+    for (const Zone *zone = profile->zones; blend->count < profile->zone_count; zone++, blend->count++)
+        blend->members[blend->count] = (BlendMember){zone->model, made->zones[blend->count].patch, zone->range,
+                                                     hz_to_note(zone->pitch_hz), zone->velocity, zone->morph, zone->blends, 0};
+    blend_arrange(blend);
+    made->blended = made->zones[profile->zone_count / 2];
+    made->blended.patch = made->blended.kind->design_blend(blend, made->design.rate, remarks, error);
+    made->design.zones = &made->blended;
+    made->design.zone_count = 1;
+    return made->blended.patch;
+}
+
 Design *design_create(Profile *profile, double rate, Remarks *remarks, Error *error) {
     ProfileDesign *made = calloc(1, sizeof *made + sizeof(DesignedZone) * profile->zone_count);
     if (!made) {
@@ -79,7 +104,7 @@ Design *design_create(Profile *profile, double rate, Remarks *remarks, Error *er
     made->profile = profile_retain(profile);
     made->identity = json_hash(profile->json);
     profile_review(profile, remarks);
-    if (design_zones(&made->design, remarks, error))
+    if (design_zones(&made->design, remarks, error) && design_blend(made, remarks, error))
         return &made->design;
     destroy(&made->design);
     return NULL;

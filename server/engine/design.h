@@ -12,6 +12,7 @@ typedef struct {
     double pitch_hz;
     const VoiceKind *kind; // NULL for an effect
     void *patch;
+    float restrike, variation;
 } DesignedZone;
 
 // Its maker may embed it in a larger struct.

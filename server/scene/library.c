@@ -92,44 +92,47 @@ static Profile *find_profile(Library *library, const char *name, uint64_t *sourc
     return profile;
 }
 
-static bool append_vowel(Library *library, cJSON *list, const char *name, const Profile *base, Error *error) {
-    uint64_t source;
-    Profile *vowel = find_profile(library, name, &source, error);
-    if (!vowel)
-        return false;
-    bool fits = vowel->kind == base->kind && !profile_has_zones(vowel);
-    cJSON *copy = fits ? cJSON_Duplicate(vowel->json, true) : NULL;
-    profile_release(vowel);
-    if (!fits)
-        return fail(error, "\"%s\" is not a single %s profile", name, base->kind->name);
-    cJSON_DeleteItemFromObjectCaseSensitive(copy, "vowels");
-    return cJSON_AddItemToArray(list, copy) || fail_memory(error);
-}
-
-static Profile *with_vowels(Library *library, const Profile *base, const StoredName *vowels, int count,
-                            Error *error) {
-    if (profile_has_zones(base)) {
-        fail(error, "a profile with zones keeps its vowels in each zone");
-        return NULL;
-    }
+// Single formant profiles move through each other within one model, which keeps the base's vibrato and breath.
+static Profile *with_field(const Profile *base, Profile *const *morphs, int count, Error *error) {
     cJSON *json = cJSON_Duplicate(base->json, true);
     cJSON *list = cJSON_CreateArray();
-    bool whole = json_set(json, "vowels", list) || fail_memory(error);
-    for (int i = 0; whole && i < count; i++)
-        whole = append_vowel(library, list, vowels[i], base, error);
-    if (whole)
+    bool whole = json_set(json, base->kind->morphs_field, list);
+    for (int i = 0; whole && i < count; i++) {
+        cJSON *copy = cJSON_Duplicate(morphs[i]->json, true);
+        cJSON_DeleteItemFromObjectCaseSensitive(copy, base->kind->morphs_field);
+        whole = cJSON_AddItemToArray(list, copy);
+    }
+    if (whole || fail_memory(error))
         return profile_from_json(json, error);
     cJSON_Delete(json);
     return NULL;
 }
 
-Design *library_design(Library *library, const char *name, const StoredName *vowels, int vowel_count,
-                       double rate, Remarks *remarks, Error *error) {
+static Profile *with_morphs(Library *library, const Profile *base, const PoolSetup *setup, Error *error) {
+    Profile *morphs[MAX_MORPHS];
+    int count = 0;
+    bool fit = true, single = !profile_has_zones(base);
+    for (uint64_t source; fit && count < setup->morph_count; count++) {
+        const Profile *morph = morphs[count] = find_profile(library, setup->morphs[count], &source, error);
+        fit = morph && (morph->kind == base->kind || fail(error, "\"%s\" is a %s, not a %s", setup->morphs[count], morph->kind->name, base->kind->name));
+        single &= fit && !profile_has_zones(morph);
+    }
+    Profile *profile = fit ? (single && base->kind->morphs_field ? with_field : profile_morphing)(base, morphs, count, error) : NULL;
+    while (count > 0)
+        profile_release(morphs[--count]);
+    return profile;
+}
+
+Design *library_design(Library *library, const char *name, PoolSetup *setup, double rate, Remarks *remarks, Error *error) {
     DesignOrder order = {.rate = rate};
-    order.profile = find_profile(library, name, &order.source, error);
-    if (order.profile && vowel_count > 0 && param_find(order.profile->kind->params, "morph") >= 0) {
-        Profile *base = order.profile;
-        order.profile = with_vowels(library, base, vowels, vowel_count, error);
+    Profile *base = order.profile = find_profile(library, name, &order.source, error);
+    if (base && setup) {
+        if (param_find(base->kind->params, "morph") < 0 || (setup->are_vowels && !base->kind->morphs_field))
+            setup->morph_count = 0;
+        setup->are_vowels = base->kind->morphs_field;
+    }
+    if (base && setup && setup->morph_count > 0) {
+        order.profile = with_morphs(library, base, setup, error);
         order.source = 0;
         profile_release(base);
     }

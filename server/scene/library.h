@@ -25,10 +25,9 @@ typedef struct {
 bool library_open(Library *library, const char *folder, bool offline, Error *error);
 void library_close(Library *library);
 
-// The design of a preview or a stored profile, with these vowels if it is a formant voice. The caller
-// releases it. `remarks` may be NULL. NULL on failure.
-Design *library_design(Library *library, const char *name, const StoredName *vowels, int vowel_count,
-                       double rate, Remarks *remarks, Error *error);
+// The design of a preview or a stored profile. With `setup` it moves through that pool's morphs, or drops them
+// from the setup if they are not for its kind. The caller releases it. `remarks` may be NULL. NULL on failure.
+Design *library_design(Library *library, const char *name, PoolSetup *setup, double rate, Remarks *remarks, Error *error);
 
 // With no profile, it ends that name's preview.
 void library_preview(Library *library, const char *name, Profile *profile);

@@ -46,16 +46,14 @@ static bool find_designs(PoolChange *change, Library *library, Remarks *remarks,
     double rate = change->config.rate;
     change->design =
         change->aspects & RELOAD_PROFILE
-            ? library_design(library, setup->profile, setup->vowels, setup->vowel_count, rate, remarks, error)
+            ? library_design(library, setup->profile, &change->setup, rate, remarks, error)
             : keep_design(change, change->old_design, library, error);
     if (!change->design)
         return false;
-    if (param_find(design_params(change->design), "morph") < 0)
-        change->setup.vowel_count = 0;
     if (!*setup->body)
         return true;
     change->body = change->aspects & RELOAD_BODY
-                       ? library_design(library, setup->body, NULL, 0, rate, remarks, error)
+                       ? library_design(library, setup->body, NULL, rate, remarks, error)
                        : keep_design(change, change->old_body, library, error);
     return change->body &&
            (design_is_effect(change->body) ||

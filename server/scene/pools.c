@@ -26,8 +26,9 @@ void pools_close(Pools *pools) {
 }
 
 bool live_pool_has(const LivePool *live, PoolNeed need) {
-    return need == NEEDS_MORPH ? param_find(live_pool_params(live), "morph") >= 0
-                               : need != NEEDS_NOTES || !design_is_effect(live->design);
+    if (need == NEEDS_VOWELS)
+        return design_profile(live->design)->kind->morphs_field;
+    return need == NEEDS_MORPH ? param_find(live_pool_params(live), "morph") >= 0 : need != NEEDS_NOTES || !design_is_effect(live->design);
 }
 
 // ---- Finding
@@ -113,8 +114,8 @@ void pools_set_param(Pools *pools, LivePool *live, ParamEvent param, When when) 
 // The aspects in which the setup uses the profile `name`. `new_name` may be NULL.
 static unsigned replace_name(PoolSetup *setup, const char *name, bool exact, const char *new_name) {
     unsigned aspects = 0;
-    for (int i = -2; i < setup->vowel_count; i++) {
-        char *own = i == -2 ? setup->profile : i == -1 ? setup->body : setup->vowels[i];
+    for (int i = -2; i < setup->morph_count; i++) {
+        char *own = i == -2 ? setup->profile : i == -1 ? setup->body : setup->morphs[i];
         if (exact ? strcmp(own, name) != 0 : !names_equal(own, name))
             continue;
         aspects |= own == setup->body ? RELOAD_BODY : RELOAD_PROFILE;

@@ -169,6 +169,7 @@ static cJSON *fit_profile(const Fit *fit, Error *error) {
 const ProfileKind formant_profile_kind = {
     .name = "formant",
     .params = &formant_params,
+    .morphs_field = "vowels",
     .decode = decode,
     .destroy = free,
     .outline = formant_outline,

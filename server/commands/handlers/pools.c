@@ -35,7 +35,7 @@ static bool plan(Request *request, Error *error) {
 
 static bool choose_profile(PoolSetup *setup, const char *profile, Error *error) {
     if (!names_equal(setup->profile, profile))
-        setup->vowel_count = 0;
+        setup->morph_count = 0;
     return stored_name_set(setup->profile, profile, error);
 }
 
@@ -72,17 +72,18 @@ static bool set_body(Request *request, Error *error) {
            plan(request, error);
 }
 
-static bool set_vowels(Request *request, Error *error) {
-    if (!live_pool_has(request->pool, request->spec->needs))
-        return fail(error, "only a pool of formant voices has vowels");
-    if (request->count > MAX_VOWELS)
-        return fail_as(error, ERROR_LIMIT, "a pool has at most %d vowels", MAX_VOWELS);
+static bool set_morphs(Request *request, Error *error) {
+    if (!live_pool_has(request->pool, NEEDS_MORPH))
+        return fail(error, "a pool of this kind has no `morph`");
+    if (request->count > MAX_MORPHS)
+        return fail_as(error, ERROR_LIMIT, "a pool has at most %d morphs", MAX_MORPHS);
     PoolChange *change = change_of(request, request->pool, RELOAD_PROFILE, error);
     if (!change)
         return false;
-    change->setup.vowel_count = request->count;
+    change->setup.morph_count = request->count;
+    change->setup.are_vowels = false;
     for (int i = 0; i < request->count; i++)
-        if (!stored_name_set(change->setup.vowels[i], request->args[i].text, error))
+        if (!stored_name_set(change->setup.morphs[i], request->args[i].text, error))
             return false;
     return plan(request, error);
 }
@@ -124,7 +125,8 @@ static const Handler HANDLERS[] = {
     {"/pools/list", .run = list},
     {POOL_PREFIX "profile", set_profile, .checks = true},
     {POOL_PREFIX "body", set_body, .checks = true},
-    {POOL_PREFIX "vowels", set_vowels, .checks = true},
+    {POOL_PREFIX "morphs", set_morphs, .checks = true},
+    {POOL_PREFIX "vowels", set_morphs, .checks = true},
     {POOL_PREFIX "input", set_input, .checks = true},
     {POOL_PREFIX "outputs", set_outputs, .checks = true},
     {POOL_PREFIX "tuning", set_tuning, .checks = true},

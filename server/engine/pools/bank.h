@@ -31,6 +31,7 @@ typedef struct {
     uint64_t settled; // the frame by which its values have caught up with a jump of its own
     uint64_t planned; // the frame at which the block of its gains and slopes ends
     Ramp fade;        // from 0 to 1, before it is eased
+    Ramp kept;        // the share of its amplitude that later notes on its key have left it
     Ramp pitch;       // semitones from `hz`, by a glide or a new `hz`
     float bend;       // `values` holds this plus the pitch
     float velocity;

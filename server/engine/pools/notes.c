@@ -8,6 +8,11 @@
 
 static const double NOTE_TOLERANCE = 0.001;
 
+static const double RESTRIKE_SECONDS = 0.01;
+
+// It bounds a note's work. Only a tiny `restrike` leaves more voices than this on one key.
+enum { MAX_RESTRUCK = 128 };
+
 // Until its level is read, a new voice counts as loud.
 static const float NEW_VOICE_DB = 20;
 
@@ -40,7 +45,7 @@ static Voice *add_voice(VoiceSet *set, NoteSource *source, Voice voice) {
     make_room(set, bank);
     voice.turn = source->turns++;
     voice.start = context_now(set->context);
-    voice.fade = ramp_steady(1);
+    voice.fade = voice.kept = ramp_steady(1);
     voice.loudness = NEW_VOICE_DB + gain_to_db(voice.velocity);
     voice.key_state = KEY_DOWN;
     voice.fresh = true;
@@ -66,6 +71,8 @@ static double pitch_of(const VoiceSet *set, const NoteSource *source, const Note
     return tuning_hz(source->tuning ? &source->tuning->tuning : set->context->tuning, note->note);
 }
 
+static void damp_key(VoiceSet *set, const NoteEvent *note, double key, double hz, float factor);
+
 void notes_on(VoiceSet *set, NoteSource *source, const Event *event) {
     const NoteEvent *note = &event->note;
     Bank *bank = set->bank;
@@ -75,6 +82,8 @@ void notes_on(VoiceSet *set, NoteSource *source, const Event *event) {
     hz = clamp(hz, MIN_NOTE_HZ, MAX_NOTE_HZ);
     double key = note->hz > 0 || isnan(note->note) ? hz_to_note(hz) : note->note;
     const DesignedZone *zone = design_zone_for(bank->design, key, note->velocity);
+    if (zone->restrike > 0)
+        damp_key(set, note, isnan(note->note) ? key : note->note, hz, 1 - zone->restrike * note->velocity);
     Voice *voice = add_voice(set, source,
                              (Voice){.kind = zone->kind,
                                      .note = isnan(note->note) ? key : note->note,
@@ -92,7 +101,7 @@ void notes_on(VoiceSet *set, NoteSource *source, const Event *event) {
     source->last_hz = hz;
     voice_begin(set, bank, voice);
     uint64_t seed = random_bits(&(Random){source->seed + voice->turn});
-    Note struck = {hz, note->velocity, voice->values[PARAM_STRIKE], seed, (uint32_t)voice->turn};
+    Note struck = {hz, note->velocity, voice->values[PARAM_STRIKE], seed, (uint32_t)voice->turn, key, zone->variation * voice->values[PARAM_VARIATION]};
     zone->kind->start(bank->states[voice - bank->voices], zone->patch, &struck, voice->values,
                       set->context->offset);
 }
@@ -166,6 +175,26 @@ static Search search_for(const VoiceSet *set, const Event *event) {
 }
 
 // ---- Changing them
+
+// A hammer or a finger takes away some of what the key still holds. Notes of one frame are a unison, and those of
+// another MIDI channel or pitch are another instrument's.
+static void damp_key(VoiceSet *set, const NoteEvent *note, double key, double hz, float factor) {
+    uint64_t now = context_now(set->context);
+    Event event = {EVENT_NOTE_SET, .note = {.note = key, .group = note->group}};
+    int left = MAX_RESTRUCK;
+    for (Search search = search_for(set, &event); left-- > 0 && find_next(&search);) {
+        Voice *voice = &search.bank->voices[search.at];
+        if (voice->start == now || fabs(voice->hz / hz - 1) > NOTE_TOLERANCE)
+            continue;
+        if (voice->kept.to * factor < SILENCE) {
+            voice_fade_out(set, search.bank, search.at, RESTRIKE_SECONDS);
+            continue;
+        }
+        voice_catch_up(set, search.bank, search.at);
+        ramp_toward(&voice->kept, voice->kept.to * factor, now, context_frames(set->context, RESTRIKE_SECONDS));
+        search.bank->flags[search.at] |= PLAN_DUE;
+    }
+}
 
 static void release(VoiceSet *set, Bank *bank, int at) {
     bool sustained = set->params.values[PARAM_SUSTAIN].to >= 0.5F;

@@ -63,7 +63,7 @@ static void find_gains(const VoiceSet *set, const Voice *voice, uint64_t frame, 
     const float *values = voice->values;
     float fade = ramp_at(&voice->fade, frame);
     // Eased at both ends, and so that a fade in and a fade out still sum to 1.
-    float gain = expf(values[PARAM_GAIN] * (float)(M_LN10 / 20)) * fade * fade * (3 - 2 * fade);
+    float gain = expf(values[PARAM_GAIN] * (float)(M_LN10 / 20)) * fade * fade * (3 - 2 * fade) * ramp_at(&voice->kept, frame);
     Place place = {values[PARAM_PAN], values[PARAM_SPREAD], values[PARAM_X], values[PARAM_Y]};
     panner_gains(&set->panner, place, gain, gains);
 }
@@ -94,7 +94,7 @@ void voice_plan(const VoiceSet *set, Bank *bank, int at) {
     float *gains = bank_gains(bank, at);
     uint64_t frame = set->context->block + offset;
     uint64_t end = set->context->block + BLOCK_FRAMES;
-    unsigned moved = (voice->displaced && offset == 0) || voice->fade.end > frame ? MOVED_GAINS : 0;
+    unsigned moved = (voice->displaced && offset == 0) || later(voice->fade.end, voice->kept.end) > frame ? MOVED_GAINS : 0;
     if (voice->start == frame) {
         // It has made no sound yet, so commands of this same frame need no smoothing.
         moved |= move_values(set, bank, voice, frame, 1);
@@ -116,7 +116,7 @@ void voice_plan(const VoiceSet *set, Bank *bank, int at) {
         voice->sloping = false;
     }
     bool moving = voice->sloping || voice->displaced || smoothing ||
-                  later(set->params.ramps_end, later(voice->pitch.end, voice->fade.end)) > end;
+                  later(set->params.ramps_end, later(voice->pitch.end, later(voice->fade.end, voice->kept.end))) > end;
     voice->planned = end;
     bank->flags[at] = moving ? PLAN_MOVING : 0;
     bank->faded[at] = voice->leaving && voice->fade.end <= end;
@@ -184,7 +184,7 @@ static void check_level(const VoiceSet *set, Bank *bank, int at) {
     Voice *voice = &bank->voices[at];
     if (voice->leaving)
         return;
-    float level = voice->kind->level(bank->states[at]);
+    float level = voice->kind->level(bank->states[at]) * ramp_at(&voice->kept, set->context->block);
     bool driven = set->input && voice->key_state != KEY_RELEASED;
     // A pool that is turned down may be turned up again, so only a gain above 1 counts.
     bool audible = level >= SILENCE || level * db_to_gain(voice->values[PARAM_GAIN]) >= SILENCE;

@@ -26,7 +26,7 @@ TEST(a_mallet_is_a_lowpass_at_every_rate_and_pitch) {
     for (int i = 0; i < 27; i++) {
         double rate = (double[]){MIN_RATE, 48000, MAX_RATE}[i % 3], hz = (double[]){250, 500, 650}[i / 3 % 3];
         double wanted = gain_to_db(1 / (1 + pow(OCTAVES[i / 9].hz * 0.0005, 2)));
-        ck_assert_double_eq_tol(mode_level(&bell, rate, (Note){hz, 1, 1, 0, 0}, i / 9), wanted, 0.1);
+        ck_assert_double_eq_tol(mode_level(&bell, rate, (Note){hz, 1, 1, .seed = 0}, i / 9), wanted, 0.1);
     }
 }
 
@@ -37,7 +37,7 @@ TEST_LOOP(a_harder_strike_is_brighter, 4) {
     BellModel bell = struck_by(excitation);
     double before = -INFINITY;
     for (int step = 1; step <= 5; step++) {
-        Note note = {500, 0.2F * step, 1, 0, 0};
+        Note note = {500, 0.2F * step, 1, .seed = 0};
         double low = mode_level(&bell, RATE, note, 0), brightness = mode_level(&bell, RATE, note, 2) - low;
         ck_assert_double_gt(brightness, before + 1);
         before = brightness;
@@ -52,7 +52,7 @@ TEST_LOOP(noise_differs_by_note_and_gives_each_mode_its_level_on_average, 2) {
     BellModel bell = struck_by(bell_excitation_default(EXCITE_NOISE));
     double power = 0, least = INFINITY, most = -INFINITY;
     for (int seed = 0; seed < 300; seed++) {
-        double db = mode_level(&bell, _i ? 96000 : MIN_RATE, (Note){500, 1, 1, seed, 0}, seed % 3);
+        double db = mode_level(&bell, _i ? 96000 : MIN_RATE, (Note){500, 1, 1, .seed = seed}, seed % 3);
         power += db_to_gain(2 * db) / 300;
         least = fmin(least, db);
         most = fmax(most, db);

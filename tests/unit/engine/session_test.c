@@ -49,7 +49,6 @@ static const char *const REFUSALS[][2] = {
     {"/pool/p/profile Tone", "did you mean \"tone\""},
     {"/pool/p/outputs 1 1", "named twice"},
     {"/pool/p/outputs 3", "no channel 3"},
-    {"/pool/p/vowels tone", "only a pool of formant voices"},
     {"/pool/p/tuning \"not a scale\"", "scl: line"},
     {"/pools/add \"a b\" tone", "no space"},
     {"/pools/add q ../tone", "slash"},

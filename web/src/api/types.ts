@@ -49,6 +49,7 @@ export interface Pool {
   input?: number;
   outputs?: number[];
   vowels?: string[];
+  morphs?: string[];
   tuning?: Tuning;
 }
 

@@ -12,7 +12,7 @@ export const live = signal(false);
 export const poolsOfCurrent = computed(() => {
   const name = current.value?.name.value ?? "";
   return pools.value.filter(
-    (pool) => pool.profile === name || pool.body === name || pool.vowels?.includes(name),
+    (pool) => pool.profile === name || pool.body === name || (pool.morphs ?? pool.vowels)?.includes(name),
   );
 });
 
