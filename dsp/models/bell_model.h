@@ -10,6 +10,7 @@ enum { MAX_MODES = 512, MAX_EXCITATIONS = 16, MAX_IMPACTS = 8 };
 #define MIN_T60 0.001
 #define MAX_T60 3600.0
 #define MAX_RESIDUAL_SECONDS 0.1
+#define MAX_BELL_ATTACK 0.05
 
 // 10^(db/20) · 10^(-3t/t60) · sin(2π·hz·t + phase)
 typedef struct {
@@ -32,6 +33,7 @@ typedef struct {
     BellImpact impacts[MAX_IMPACTS];
     double seconds;       // EXCITE_NOISE: the burst's T60. EXCITE_MALLET: the time of contact
     double velocity_tilt; // dB that the softest strike loses in each octave above the pitch
+    double attack;        // seconds at the bell's pitch, over which a changed note fades in
     double velocity_low;
     double velocity_high; // 0 means 1
 

@@ -14,6 +14,7 @@ enum { MODES_FOR_PITCH = 32, MODES_FOR_WAVEGUIDE = 128 };
 #define SHORTEST_TAKE_SECONDS 0.02
 #define WAVEGUIDE_CLANG_T60 0.4
 #define VELOCITY_TILT 6.0
+#define ATTACK_SECONDS 0.0005
 
 static int by_hz(const void *a, const void *b) {
     double first = ((const Mode *)a)->hz, second = ((const Mode *)b)->hz;
@@ -42,6 +43,7 @@ static bool keep_residual(Draft *draft, double seconds, BellExcitation *excitati
     int frames = opening.frames = min_int(opening.frames, (int)(seconds * opening.rate));
     *excitation = bell_excitation_default(EXCITE_IMPULSE);
     excitation->velocity_tilt = VELOCITY_TILT;
+    excitation->attack = ATTACK_SECONDS;
     if (frames == 0)
         return true;
     double power = mean_power(&opening, 0, frames), background = 0;
@@ -51,7 +53,7 @@ static bool keep_residual(Draft *draft, double seconds, BellExcitation *excitati
         return true;
     for (int n = 0; n < frames; n++)
         opening.samples[n] *= residual_taper(n, frames);
-    *excitation = bell_excitation_default(EXCITE_RESIDUAL);
+    excitation->type = EXCITE_RESIDUAL;
     if (!clip_resample(&opening, fmin(opening.rate, MAX_RESIDUAL_RATE), &excitation->residual, error))
         return false;
     Clip *residual = &excitation->residual;

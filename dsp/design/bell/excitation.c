@@ -7,6 +7,7 @@ bool excitation_create(Excitation *excitation, const BellExcitation *model, doub
         .type = model->type,
         .rate = rate,
         .frames = model->seconds * rate,
+        .attack_frames = model->attack * rate,
         .velocity_tilt = model->velocity_tilt,
         // Velocities are floats, and one that is written like a bound must fall on it.
         .range = {0, 0, (float)model->velocity_low,

@@ -9,6 +9,7 @@ typedef struct {
     BellExcitationType type;
     double rate;
     double frames; // its `seconds`
+    double attack_frames;
     float velocity_tilt;
     KeyRange range;
     struct {

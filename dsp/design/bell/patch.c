@@ -14,7 +14,8 @@ static bool make_modes(BellPatch *patch, const RankedMode *ranked, int count, Er
     patch->mode_count = count;
     patch->modes = memory_resident(sizeof(ModeGroup) * groups_for(count));
     patch->model_index = calloc(count, sizeof *patch->model_index);
-    bool made = (patch->modes && patch->model_index) || fail_memory(error);
+    patch->partial_index = calloc(count, sizeof *patch->partial_index);
+    bool made = (patch->modes && patch->model_index && patch->partial_index) || fail_memory(error);
     for (int rank = 0; made && rank < count; rank++) {
         const Mode *mode = &ranked[rank].mode;
         BankMode resonator = {
@@ -27,6 +28,7 @@ static bool make_modes(BellPatch *patch, const RankedMode *ranked, int count, Er
             .rank = rank,
         };
         mode_groups_put(patch->modes, rank, &resonator);
+        patch->partial_index[rank] = ranked[rank].partial;
         patch->model_index[rank] = ranked[rank].index;
     }
     return made;
@@ -113,6 +115,20 @@ BellPatch *bell_patch_create(const BellModel *bell, double rate, Remarks *remark
     return NULL;
 }
 
+BellPatch *bell_patch_blend(const Blend *blend, double rate, Error *error) {
+    BellPatch *patch = calloc(1, sizeof *patch);
+    if (!patch) {
+        fail_memory(error);
+        return NULL;
+    }
+    patch->rate = rate;
+    patch->tracks = bell_tracks_create(blend, error);
+    if (patch->tracks)
+        return patch;
+    free(patch);
+    return NULL;
+}
+
 void bell_patch_destroy(BellPatch *patch) {
     if (!patch)
         return;
@@ -120,5 +136,7 @@ void bell_patch_destroy(BellPatch *patch) {
         excitation_free(&patch->excitations[i]);
     free(patch->modes);
     free(patch->model_index);
+    free(patch->partial_index);
+    bell_tracks_destroy(patch->tracks);
     free(patch);
 }

@@ -47,13 +47,16 @@ bool residual_create(Residual *residual, const Clip *clip, double gain, Error *e
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, fill_tables);
     *residual =
-        (Residual){calloc(clip->frames + 2 * RESIDUAL_PADDING, sizeof(float)), clip->frames, clip->rate, 0};
+        (Residual){calloc(clip->frames + 2 * RESIDUAL_PADDING, sizeof(float)), clip->frames, clip->rate, 0, 0};
     if (!residual->padded)
         return fail_memory(error);
+    double energy = 0;
     for (int n = 0; n < clip->frames; n++) {
+        energy += pow(gain * clip->samples[n], 2);
         residual->padded[RESIDUAL_PADDING + n] = gain * clip->samples[n];
         residual->peak = fmaxf(residual->peak, fabsf(residual->padded[RESIDUAL_PADDING + n]));
     }
+    residual->level = sqrt(energy / clip->rate);
     return true;
 }
 

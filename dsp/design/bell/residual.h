@@ -13,6 +13,7 @@ typedef struct {
     int frames;
     double rate;
     float peak;
+    float level; // the root of its energy, by seconds; 0 if there is none
 } Residual;
 
 // Any thread but the audio thread. The copy is scaled by `gain`. A zeroed Residual may also be freed.

@@ -10,6 +10,7 @@ BankMode mode_groups_get(const ModeGroup *groups, int slot) {
         .octaves = group->octaves[i],
         .gain = group->gain_re[i] + I * group->gain_im[i],
         .softness = group->softness[i],
+        .trim = group->trim[i],
         .rank = group->rank[i],
     };
 }
@@ -24,5 +25,6 @@ void mode_groups_put(ModeGroup *groups, int slot, const BankMode *mode) {
     group->gain_re[i] = creal(mode->gain);
     group->gain_im[i] = cimag(mode->gain);
     group->softness[i] = mode->softness;
+    group->trim[i] = mode->trim;
     group->rank[i] = mode->rank;
 }

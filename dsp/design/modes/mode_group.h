@@ -14,13 +14,14 @@ typedef struct {
     float octaves;    // above the model's pitch; 0 below it
     double complex gain;
     float softness; // a factor on the strike, but not on live input
-    int rank;       // its place among the patch's modes, by frequency; -1 for a loop's overtone
+    float trim;     // doublings of its level in the output, which may change while it rings
+    int rank;       // its place among the patch's modes, by frequency; negative for one that it lacks
 } BankMode;
 
 typedef struct {
     _Alignas(CACHE_LINE) double hz[GROUP_MODES];
     float spread[GROUP_MODES], decay_rate[GROUP_MODES], octaves[GROUP_MODES];
-    float gain_re[GROUP_MODES], gain_im[GROUP_MODES], softness[GROUP_MODES];
+    float gain_re[GROUP_MODES], gain_im[GROUP_MODES], softness[GROUP_MODES], trim[GROUP_MODES];
     int rank[GROUP_MODES];
 } ModeGroup;
 

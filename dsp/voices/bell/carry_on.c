@@ -17,7 +17,8 @@ typedef struct {
     int count;
 } ModeList;
 
-// By rising frequency. The ranks give that order at once for all but the loops' overtones.
+// By rising frequency. The ranks give that order at once for all but loops' overtones and a blend's modes, which
+// are nearly in order.
 static void list_modes(const BellVoice *voice, ModeList *list) {
     const ModeBank *banks[] = {&voice->bank, voice->guide ? &voice->guide->tracked : NULL};
     list->count = voice->patch->mode_count;
@@ -41,14 +42,6 @@ static void list_modes(const BellVoice *voice, ModeList *list) {
     }
 }
 
-// Where a mode would stand had the strike alone started it. The phase takes no account of bends.
-static double complex struck_phasor(const BellVoice *voice, const BankMode *mode) {
-    double radians = mode->hz * voice->bank.tuning.radians_per_hz;
-    double nepers = mode->decay_rate * voice->since_strike.seconds + voice->since_strike.nepers;
-    double amplitude = voice->striker.amplitude * mode->softness * striker_gain(&voice->striker, radians);
-    return amplitude * mode->gain * cexp(-nepers + I * radians * (double)voice->age);
-}
-
 // `source` is the old voice's mode that `entry` continues, or NULL.
 static void continue_mode(BellVoice *voice, const Entry *entry, const Entry *source) {
     BankMode mode = modes_get(&voice->bank, entry->slot);
@@ -66,9 +59,7 @@ static void continue_mode(BellVoice *voice, const Entry *entry, const Entry *sou
         if (mode.gain * mode.softness != old_gain)
             phasor *= mode.gain * mode.softness / old_gain;
     } else {
-        // While the first pulse lasts, the rest of it will start the mode.
-        bool pulse_lasts = striker_impulse(&voice->striker) == 0 && voice->age < voice->striker.force_frames;
-        phasor = pulse_lasts ? 0 : struck_phasor(voice, &mode);
+        phasor = bell_voice_struck_phasor(voice, &mode);
     }
     modes_set_phasor(&voice->bank, entry->slot, phasor);
 }

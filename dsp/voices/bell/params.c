@@ -8,6 +8,7 @@ static const ParamSpec PARAMS[] = {
      .help = "Factor on the spread of close modes, and so on the speed of their beating."},
     {"damping", "", 0, 1, 0, PARAM_REPLACES,
      .help = "How hard a released bell is damped: 0 lets it ring, and 1 stops it in 50 ms."},
+    {"morph", "", 0, 1, 0, PARAM_REPLACES, .help = "Place among the pool's morphs, from the first to the last."},
 };
 
 const ParamSet bell_params = {PARAMS, COUNT_OF(PARAMS)};

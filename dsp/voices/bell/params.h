@@ -3,6 +3,6 @@
 
 #include "dsp/voices/params.h"
 
-enum { BELL_BRIGHTNESS = COMMON_PARAM_COUNT, BELL_WARBLE, BELL_DAMPING };
+enum { BELL_BRIGHTNESS = COMMON_PARAM_COUNT, BELL_WARBLE, BELL_DAMPING, BELL_MORPH };
 
 extern const ParamSet bell_params;

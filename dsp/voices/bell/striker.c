@@ -11,6 +11,9 @@ static const double NOISE_LENGTH = 9.2, MALLET_LENGTH = 15.5;
 // the tilt's gain at this many octaves.
 static const double SHELF_CORNER = 2, SHELF_OCTAVES = 2.5;
 
+// The attack lengthens as a note is transposed down, as far as this.
+static const double LONGEST_ATTACK_RATIO = 1.0 / 32;
+
 static const Excitation *choose(const Excitation *excitations, int count, const Note *note) {
     int nearest[MAX_EXCITATIONS] = {0}, tied = 1;
     for (int i = 1; i < count; i++) {
@@ -26,13 +29,21 @@ static const Excitation *choose(const Excitation *excitations, int count, const 
     return &excitations[nearest[note->turn % tied]];
 }
 
-void striker_start(Striker *striker, const Excitation *excitations, int count, const Note *note, double ratio,
-                   double hz, float brightness) {
+// A fitted bell's modes begin with a step that its residual cancels, but only as they were recorded. The share of
+// the attack that a note needs is 0 for the recording itself, and 1 from a small change on.
+static double attack_share(const Stroke *stroke, float tilt) {
+    double semitones_down = fmax(0, -ratio_to_semitones(stroke->ratio));
+    return stroke->altered ? 1 : fmin(1, semitones_down / 2 + 2 * fabs((double)stroke->brightness - tilt));
+}
+
+void striker_start(Striker *striker, const Excitation *excitations, int count, const Note *note, const Stroke *stroke) {
+    double ratio = stroke->ratio;
     const Excitation *excitation = choose(excitations, count, note);
     *striker = (Striker){
         .excitation = excitation,
         .amplitude = note->velocity * note->strike,
-        .tilt = excitation->velocity_tilt * (1 - note->velocity),
+        .tilt = excitation->velocity_tilt * (1 - stroke->force),
+        .clapper = stroke->clapper,
         .force_frames = 1,
         .memory.random = {note->seed},
     };
@@ -41,15 +52,18 @@ void striker_start(Striker *striker, const Excitation *excitations, int count, c
         striker->radius = exp(-LN_1000 / excitation->frames);
         length = striker->force_frames = (int)ceil(NOISE_LENGTH * excitation->frames / LN_1000);
     } else if (excitation->type == EXCITE_MALLET) {
-        striker->corner = fmax(TWO_PI * ratio * sqrtf(note->velocity) / excitation->frames, 1e-6);
+        striker->corner = fmax(TWO_PI * ratio * sqrtf(stroke->force) / excitation->frames, 1e-6);
         striker->radius = exp(-striker->corner);
         length = striker->force_frames = (int)ceil(MALLET_LENGTH / striker->corner);
     } else if (excitation->type == EXCITE_RESIDUAL) {
         striker->speed = ratio * excitation->residual.rate / excitation->rate;
-        striker->smoothing = -expm1(-TWO_PI * SHELF_CORNER * hz / excitation->rate);
-        striker->air = db_to_gain(SHELF_OCTAVES * (brightness - striker->tilt));
+        striker->smoothing = -expm1(-TWO_PI * SHELF_CORNER * stroke->hz / excitation->rate);
+        striker->air = db_to_gain(SHELF_OCTAVES * (stroke->brightness - striker->tilt));
         length = max_int(length, residual_length(&excitation->residual, striker->speed));
     }
+    if (excitation->attack_frames > 0)
+        striker->attack_frames = excitation->attack_frames / fmax(ratio, LONGEST_ATTACK_RATIO) * attack_share(stroke, striker->tilt);
+    length = max_int(length, (int)striker->attack_frames);
     striker->end = striker->amplitude > 0 ? (int64_t)excitation->last_impact + length : 0;
 }
 
@@ -107,7 +121,7 @@ static int64_t stretch_from(const Striker *striker, int64_t frame) {
 }
 
 bool striker_has_force(const Striker *striker, int64_t frame) {
-    return frame < striker->end && stretch_from(striker, frame) != -INT64_MAX;
+    return frame < striker->end && ((double)frame < striker->attack_frames || stretch_from(striker, frame) != -INT64_MAX);
 }
 
 bool striker_force(Striker *striker, int64_t first, int frames, float *force) {
@@ -139,13 +153,20 @@ void striker_add_clapper(Striker *striker, int64_t first, int frames, float *out
     for (int i = 0; i < excitation->impact_count; i++)
         KERNEL_PICK(clapper_add)
         (&excitation->residual, striker->speed, (int)(first - excitation->impacts[i].frame), frames,
-         striker->amplitude * excitation->impacts[i].gain, striker->air == 1 ? output : sound);
+         striker->amplitude * striker->clapper * excitation->impacts[i].gain, striker->air == 1 ? output : sound);
     float dull = striker->memory.dull;
     for (int n = 0; striker->air != 1 && n < frames; n++) {
         dull += striker->smoothing * (sound[n] - dull);
         output[n] += dull + striker->air * (sound[n] - dull);
     }
     striker->memory.dull = dull;
+}
+
+void striker_fade_in(const Striker *striker, int64_t first, int frames, float *output) {
+    for (int n = 0; n < frames && (double)(first + n + 1) < striker->attack_frames; n++) {
+        double x = (double)(first + n + 1) / striker->attack_frames;
+        output[n] *= x * x * x * (10 + x * (6 * x - 15));
+    }
 }
 
 float striker_pending(const Striker *striker, int64_t frame) {

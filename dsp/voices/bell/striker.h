@@ -22,13 +22,23 @@ typedef struct {
     int force_frames;     // of each impact
     double speed;         // of the residual
     float smoothing, air; // the residual's shelf: its lowpass, and the gain above that
+    float clapper; // a factor on the residual
+    double attack_frames;
     int64_t end;          // from this frame on it does nothing
     StrikerMemory memory;
 } Striker;
 
-// Picks among `count` excitations. `ratio` is the note's transposition and `hz` its pitch, both with bend.
-void striker_start(Striker *striker, const Excitation *excitations, int count, const Note *note, double ratio,
-                   double hz, float brightness);
+// How a note lies to the bell that it is played on.
+typedef struct {
+    double ratio, hz; // its transposition and its pitch, both with bend
+    float brightness;
+    float force;   // up to 1: its velocity, over that at which the bell sounds as it is written
+    float clapper; // a factor on the residual
+    bool altered;  // its modes are not quite the bell's
+} Stroke;
+
+// Picks among `count` excitations.
+void striker_start(Striker *striker, const Excitation *excitations, int count, const Note *note, const Stroke *stroke);
 
 // The first impact, where it is an impulse: that costs far less to apply directly. 0 for other shapes.
 float striker_impulse(const Striker *striker);
@@ -39,7 +49,7 @@ double striker_gain(const Striker *striker, double radians);
 // That gain over what sampling makes of it: the factor that gives a mode one level at every rate.
 double striker_correction(const Striker *striker, double radians, double cosine);
 
-// Whether any force is still to come, from `frame` on.
+// Whether any force is still to come, or any of the attack, from `frame` on.
 bool striker_has_force(const Striker *striker, int64_t frame);
 
 // Each of these two is called for one run of frames after another.
@@ -48,6 +58,9 @@ bool striker_has_force(const Striker *striker, int64_t frame);
 bool striker_force(Striker *striker, int64_t first, int frames, float *force);
 
 void striker_add_clapper(Striker *striker, int64_t first, int frames, float *output);
+
+// Applies the attack to the whole of a voice's sound.
+void striker_fade_in(const Striker *striker, int64_t first, int frames, float *output);
 
 // What is still to come from `frame` on, as the amplitude of one impulse.
 float striker_pending(const Striker *striker, int64_t frame);

@@ -1,5 +1,6 @@
 #include "dsp/voices/bell/voice.h"
 
+#include "dsp/voices/bell/mixing.h"
 #include "dsp/voices/bell/params.h"
 
 #include <string.h>
@@ -9,9 +10,14 @@ static const double FULL_DAMPING_T60 = 0.05;
 // Input wakes every mode, so none goes to sleep until it has been away for this many frames.
 enum { SLEEP_DELAY = 4096 };
 
+// A bell with this share of a mix sounds as it was recorded.
+static const float NEARLY_ALONE = 0.98F;
+
 _Static_assert(MAX_MODES + GROUP_MODES <= MAX_BANK_MODES, "a bank holds every mode and overtone");
 
 static int most_modes(const BellPatch *patch) {
+    if (patch->tracks)
+        return patch->tracks->most_modes;
     return patch->mode_count + patch->loop_count * (TRACKED_A_LOOP - LOOP_PARTIALS);
 }
 
@@ -28,7 +34,7 @@ static BellControls read_controls(BellVoice *voice, const float *params) {
 }
 
 static double transposition(const BellVoice *voice) {
-    return voice->note.hz / voice->patch->pitch_hz * semitones_to_ratio(voice->controls.bend);
+    return voice->note.hz / voice->pitch_hz * semitones_to_ratio(voice->controls.bend);
 }
 
 static BankTuning tuning_of(const BellVoice *voice) {
@@ -40,6 +46,7 @@ static BankTuning tuning_of(const BellVoice *voice) {
         .decay_scale = 1 / (controls->decay * rate),
         .damping = damping * damping * damping * LN_1000 / (FULL_DAMPING_T60 * rate),
         .brightness = controls->brightness,
+        .trimmed = voice->patch->tracks,
     };
 }
 
@@ -52,20 +59,47 @@ static void correct_mallet(BellVoice *voice) {
     }
 }
 
+static BellMix mix_of(const BellVoice *voice) {
+    const BellTracks *tracks = voice->patch->tracks;
+    return (BellMix){tracks, &voice->note, voice->pitch_hz, blend_mix(tracks->blend, voice->note.key, voice->note.velocity, voice->morph)};
+}
+
+// Fills the bank, and what the bell decides of the stroke. Returns the patch whose excitations strike it.
+static const BellPatch *load_modes(BellVoice *voice, Stroke *stroke) {
+    const BellPatch *patch = voice->patch;
+    *stroke = (Stroke){.force = voice->note.velocity, .clapper = mixing_vary_clapper(&voice->note), .altered = voice->note.variation > 0};
+    if (!patch->tracks) {
+        voice->pitch_hz = patch->pitch_hz;
+        modes_load(&voice->bank, patch->modes, patch->mode_count);
+        mixing_vary(&voice->bank, patch, &voice->note);
+        return patch;
+    }
+    BellMix mix = mix_of(voice);
+    voice->pitch_hz = mix.pitch_hz = mixing_member(&mix, 0)->pitch_hz;
+    mixing_add_partials(&voice->bank, &mix);
+    stroke->force = fminf(mix.mix.softness, 1);
+    stroke->clapper *= mixing_clapper(&mix);
+    stroke->altered |= mix.mix.weights[0] < NEARLY_ALONE;
+    return mixing_member(&mix, 0);
+}
+
 void bell_voice_prepare(BellVoice *voice, const BellPatch *patch, const Note *note, const float *params) {
     memset(voice, 0, offsetof(BellVoice, fade));
     voice->patch = patch;
     voice->note = *note;
     ModeBank *bank = &voice->bank;
     modes_init(bank, voice + 1, most_modes(patch));
-    modes_load(bank, patch->modes, patch->mode_count);
+    voice->morph = params[BELL_MORPH];
+    Stroke stroke;
+    const BellPatch *struck = load_modes(voice, &stroke);
     voice->controls = read_controls(voice, params);
     BankTuning tuning = tuning_of(voice);
     modes_tune(bank, &tuning, NULL);
 
-    double ratio = transposition(voice);
-    striker_start(&voice->striker, patch->excitations, patch->excitation_count, note, ratio,
-                  ratio * patch->pitch_hz, voice->controls.brightness);
+    stroke.ratio = transposition(voice);
+    stroke.hz = stroke.ratio * voice->pitch_hz;
+    stroke.brightness = voice->controls.brightness;
+    striker_start(&voice->striker, struck->excitations, struck->excitation_count, note, &stroke);
     voice->busy_until = voice->striker.end;
     if (voice->striker.tilt > 0)
         KERNEL_PICK(modes_soften)(bank, voice->striker.tilt);
@@ -93,6 +127,17 @@ Decay bell_voice_decay(const BellVoice *voice, Decay decay) {
     double frames = (double)(voice->age - voice->counted_at);
     return (Decay){decay.seconds + frames * voice->bank.tuning.decay_scale,
                    decay.nepers + frames * voice->bank.tuning.damping};
+}
+
+double complex bell_voice_struck_phasor(const BellVoice *voice, const BankMode *mode) {
+    const Striker *striker = &voice->striker;
+    // While the first pulse lasts, the rest of it will start the mode.
+    if (striker_impulse(striker) == 0 && voice->age < striker->force_frames)
+        return 0;
+    Decay decay = bell_voice_decay(voice, voice->since_strike);
+    double radians = mode->hz * voice->bank.tuning.radians_per_hz;
+    double amplitude = striker->amplitude * mode->softness * striker_gain(striker, radians);
+    return amplitude * mode->gain * cexp(-mode->decay_rate * decay.seconds - decay.nepers + I * radians * (double)voice->age);
 }
 
 static void count_decay(BellVoice *voice) {
@@ -138,9 +183,35 @@ static void change_controls(BellVoice *voice, BellControls to) {
         begin_fade(voice, lost);
 }
 
+// A partial that comes in sounds as if the strike had started it.
+static void change_morph(BellVoice *voice, float morph) {
+    ModeBank *bank = &voice->bank;
+    voice->morph = morph;
+    BellMix mix = mix_of(voice);
+    modes_catch_up(bank);
+    int first_added = bank->count;
+    mixing_add_partials(bank, &mix);
+    for (int slot = first_added; slot < bank->count; slot++) {
+        BankMode mode = modes_get(bank, slot);
+        mode.softness = db_to_gain(-voice->striker.tilt * mode.octaves);
+        mode_groups_put(bank->modes, slot, &mode);
+        modes_set_phasor(bank, slot, bell_voice_struck_phasor(voice, &mode));
+    }
+    bool silences = mixing_move_partials(bank, &mix);
+    BlockRow lost;
+    if (modes_tune(bank, &bank->tuning, lost))
+        begin_fade(voice, lost);
+    if (silences) {
+        mixing_drop_silenced(bank);
+        modes_tune(bank, &bank->tuning, NULL);
+    }
+}
+
 void bell_voice_update(void *memory, const float *params, int offset) {
     BellVoice *voice = memory;
     if (voice->age > 0 || voice->released) {
+        if (voice->patch->tracks && params[BELL_MORPH] != voice->morph)
+            change_morph(voice, params[BELL_MORPH]);
         change_controls(voice, read_controls(voice, params));
         return;
     }
@@ -194,6 +265,8 @@ static void render_busy(BellVoice *voice, const Span *span, const float *live, f
     }
     if (force || live)
         drive(voice, force, live, frames, output);
+    if (first < voice->busy_until)
+        striker_fade_in(&voice->striker, first, frames, output);
     if (voice->guide)
         bell_waveguide_prepare(voice->guide, force, live, frames, output);
 }

@@ -23,6 +23,8 @@ typedef struct {
     ModeBank bank;
 
     const BellPatch *patch;
+    double pitch_hz; // to which the modes' frequencies refer
+    float morph;
     Note note;
     bool released;
     BellControls controls;
@@ -47,6 +49,9 @@ void bell_voice_leave_loops(BellVoice *voice, bool smoothly);
 
 // Adds to `decay` what has passed since it was last counted.
 Decay bell_voice_decay(const BellVoice *voice, Decay decay);
+
+// Where a mode would stand had the strike alone started it. The phase takes no account of bends.
+double complex bell_voice_struck_phasor(const BellVoice *voice, const BankMode *mode);
 
 // As in VoiceKind.
 void bell_voice_start(void *memory, const void *patch, const Note *note, const float *params, int offset);

@@ -80,6 +80,7 @@ void modes_append(ModeBank *bank, const BankMode *mode, double complex phasor) {
         bank->modes[bank->count / GROUP_MODES] = (ModeGroup){0};
     }
     put(bank, bank->count, mode, phasor);
+    bank->ringing[bank->count / GROUP_MODES].weight[bank->count % GROUP_MODES] = 0;
     bank->awake = ++bank->count;
 }
 

@@ -46,7 +46,7 @@ typedef struct {
             float taps[GROUP_MODES][2 * MODE_BINS]; // what a phasor of 1 adds to each bin: re, im, re...
         };
     };
-    _Alignas(CACHE_LINE) float weight[GROUP_MODES]; // in the output: brightness, or 0 past half the rate
+    _Alignas(CACHE_LINE) float weight[GROUP_MODES]; // in the output: brightness and trim, or 0 past half the rate
 } RingingGroup;
 
 // What the tuning makes of a ModeGroup.
@@ -63,6 +63,7 @@ typedef struct {
     double decay_scale;    // from a decay rate to nepers a frame
     double damping;        // nepers a frame, added
     float brightness;      // dB an octave
+    bool trimmed; // false if every `trim` is 0
 } BankTuning;
 
 // How near the modes were to half the rate when that was last worked out.

@@ -11,7 +11,7 @@ const char *const bell_excitation_names[] = {"impulse", "noise", "mallet", "resi
 
 const char bell_outline[] = "pitch_hz model modes(" MODE_OUTLINE ") "
                             "excitation(type seconds residual(rate samples) residual_db impacts(seconds db) "
-                            "velocity_tilt velocity_low velocity_high)";
+                            "attack velocity_tilt velocity_low velocity_high)";
 
 static const NumberField LEVEL = {"db", -300, 60};
 
@@ -63,6 +63,7 @@ static bool read_excitation(const cJSON *json, BellExcitation *excitation, Error
         return false;
     *excitation = bell_excitation_default(type);
     return read_shape(json, excitation, error) && read_impacts(json, excitation, error) &&
+           field_number(json, (NumberField){"attack", 0, MAX_BELL_ATTACK}, OPTIONAL, &excitation->attack, error) &&
            field_number(json, (NumberField){"velocity_tilt", 0, 24}, OPTIONAL, &excitation->velocity_tilt,
                         error) &&
            field_number(json, (NumberField){"velocity_low", 0, 1}, OPTIONAL, &excitation->velocity_low,
@@ -112,6 +113,7 @@ static cJSON *encode_excitation(const BellExcitation *excitation) {
     cJSON *json = cJSON_CreateObject();
     cJSON_AddStringToObject(json, "type", bell_excitation_names[excitation->type]);
     add_unless(json, "seconds", excitation->seconds, usual.seconds);
+    add_unless(json, "attack", excitation->attack, 0);
     add_unless(json, "velocity_tilt", excitation->velocity_tilt, usual.velocity_tilt);
     add_unless(json, "velocity_low", excitation->velocity_low, 0);
     if (excitation->velocity_high > 0)

@@ -30,7 +30,7 @@ const tilt = (initial: number): Field<"velocity_tilt"> => ({
   initial,
 });
 
-const FIELDS: Record<Type, Field<"seconds" | "residual_db" | "velocity_tilt">[]> = {
+const FIELDS: Record<Type, Field<"seconds" | "residual_db" | "attack" | "velocity_tilt">[]> = {
   impulse: [tilt(0)],
   mallet: [
     { ...SECONDS, label: "Contact", help: "A longer contact is a softer mallet", initial: 0.0003 },
@@ -46,6 +46,17 @@ const FIELDS: Record<Type, Field<"seconds" | "residual_db" | "velocity_tilt">[]>
       max: 60,
       initial: 0,
       travel: { min: -60, max: 24 },
+    },
+    {
+      key: "attack",
+      label: "Attack",
+      help: "Fades in a transposed or softened note, so that it does not click",
+      unit: "s",
+      min: 0,
+      max: 0.05,
+      initial: 0,
+      digits: 2,
+      travel: { min: 0, max: 0.005 },
     },
     tilt(6),
   ],

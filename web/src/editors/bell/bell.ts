@@ -17,6 +17,7 @@ export interface Excitation {
   seconds?: number;
   residual?: unknown;
   residual_db?: number;
+  attack?: number;
   velocity_tilt?: number;
   velocity_low?: number;
   velocity_high?: number;
