@@ -3,6 +3,7 @@ belfry_SOURCES = \
 	clients/cli/commands.c \
 	clients/cli/fit.c \
 	clients/cli/fit_plot.c clients/cli/fit_plot.h \
+	clients/cli/fit_sources.c clients/cli/fit_sources.h \
 	clients/cli/main.c \
 	clients/cli/profile_text.c clients/cli/profile_text.h \
 	clients/cli/progress_bar.c clients/cli/progress_bar.h \

@@ -14,6 +14,7 @@ library_sources += \
 	dsp/analysis/formant/delivery.c dsp/analysis/formant/delivery.h \
 	dsp/analysis/formant/formant_fit.c dsp/analysis/formant/formant_fit.h \
 	dsp/analysis/formant/harmonics.c dsp/analysis/formant/harmonics.h \
+	dsp/analysis/formant/hear.c dsp/analysis/formant/hear.h \
 	dsp/analysis/formant/peaks.c dsp/analysis/formant/peaks.h \
 	dsp/analysis/formant/pitch_track.c dsp/analysis/formant/pitch_track.h \
 	dsp/analysis/formant/resonances.c dsp/analysis/formant/resonances.h \
@@ -21,6 +22,7 @@ library_sources += \
 	dsp/analysis/recording/instrument.c dsp/analysis/recording/instrument.h \
 	dsp/analysis/recording/sounds.c dsp/analysis/recording/sounds.h \
 	dsp/analysis/recording/spectrogram.c dsp/analysis/recording/spectrogram.h \
+	dsp/analysis/recording/takes.c dsp/analysis/recording/takes.h \
 	dsp/analysis/string/decay_curve.c dsp/analysis/string/decay_curve.h \
 	dsp/analysis/string/envelope.c dsp/analysis/string/envelope.h \
 	dsp/analysis/string/knock.c dsp/analysis/string/knock.h \

@@ -63,6 +63,13 @@ library_sources += \
 	protocol/scenes/review.c protocol/scenes/review.h \
 	protocol/scenes/sections.c protocol/scenes/sections.h \
 	protocol/score/score.c protocol/score/score.h \
+	protocol/sets/file_names.c protocol/sets/file_names.h \
+	protocol/sets/keys.c protocol/sets/keys.h \
+	protocol/sets/plan.c protocol/sets/plan.h \
+	protocol/sets/set.c protocol/sets/set.h \
+	protocol/sets/strengths.c protocol/sets/strengths.h \
+	protocol/sfz/sfz.c protocol/sfz/sfz.h \
+	protocol/sfz/statements.c protocol/sfz/statements.h \
 	protocol/text/base64.c protocol/text/base64.h \
 	protocol/text/buffer.c protocol/text/buffer.h \
 	protocol/text/names.c protocol/text/names.h \

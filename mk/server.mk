@@ -68,9 +68,10 @@ library_sources += \
 	server/engine/thread_pool.c server/engine/thread_pool.h \
 	server/fitting/answers.c server/fitting/answers.h \
 	server/fitting/fitting.c server/fitting/fitting.h \
+	server/fitting/instrument.c server/fitting/instrument.h \
+	server/fitting/sfz_files.c server/fitting/sfz_files.h \
 	server/fitting/take.c server/fitting/take.h \
 	server/fitting/uploads.c server/fitting/uploads.h \
-	server/fitting/zones.c server/fitting/zones.h \
 	server/midi/controls.c server/midi/controls.h \
 	server/midi/keys.c server/midi/keys.h \
 	server/midi/router.c server/midi/router.h \

@@ -40,6 +40,8 @@ unit_sources = \
 	tests/unit/protocol/rpc_test.c \
 	tests/unit/protocol/scala_test.c \
 	tests/unit/protocol/score_test.c \
+	tests/unit/protocol/sets_test.c \
+	tests/unit/protocol/sfz_test.c \
 	tests/unit/server/access_test.c \
 	tests/unit/server/autoplay_test.c \
 	tests/unit/server/memory_room_test.c \
@@ -106,7 +108,7 @@ EXTRA_DIST += tests/threads
 
 # Clang compiles what input can reach, with sanitizers, and the rest comes from the ordinary libraries.
 FUZZ_CC = clang
-fuzz_sources = $(addprefix tests/fuzz/,audio.c documents.c lazy_block.c main.c messages.c music.c stage.c)
+fuzz_sources = $(addprefix tests/fuzz/,audio.c documents.c lazy_block.c main.c messages.c music.c sfz.c stage.c)
 unfuzzed = dsp/analysis/% server/audio_files/% server/daemon/% server/drivers/% server/fitting/% server/network/%
 fuzz_objects = $(patsubst %.c,fuzz-objects/%.o,\
 	$(filter-out $(unfuzzed),$(filter %.c,$(fuzz_sources) $(library_sources) $(kernel_sources))))

@@ -1,9 +1,10 @@
 #include "clients/cli/fit_plot.h"
+#include "clients/cli/fit_sources.h"
 #include "clients/cli/profile_text.h"
 #include "clients/cli/progress_bar.h"
 #include "clients/cli/subcommands.h"
 #include "dsp/base/units.h"
-#include "server/fitting/zones.h"
+#include "server/fitting/instrument.h"
 #include "server/store/files.h"
 #include "server/system/options.h"
 
@@ -14,13 +15,22 @@
 
 typedef struct {
     FitOrder order;
-    AudioSource sources[MAX_ZONES];
+    PlanOptions plan;
+    char **operands; // after the kind
     int count;
+    bool many; // one of them is a folder or an SFZ file
+    RecordingSet set;
+    Remarks remarks; // on finding the set
+    int skipped;
     const char *output, *plot_path;
     char default_output[PATH_MAX];
     FILE *report;
     FitPlot plot;
 } FitRun;
+
+static bool is_instrument(const FitRun *run) {
+    return run->count > 1 || run->many;
+}
 
 static bool show_progress(void *context, double done) {
     (void)context;
@@ -28,18 +38,21 @@ static bool show_progress(void *context, double done) {
     return true;
 }
 
-static bool report_fit(void *context, const char *name, const FitResult *result, Error *error) {
+static bool report_fit(void *context, const char *name, int index, int count, const FitResult *result,
+                       Error *error) {
     FitRun *run = context;
     FILE *out = run->report;
     const Take *take = &result->take;
     progress_bar_clear();
     print_harmless(out, name);
+    if (count > 1)
+        fprintf(out, " (%d of %d)", index + 1, count);
     fprintf(out, "\n  used   %.3f s from %.3f s, at %g Hz\n  found  ", result->take_seconds, take->start,
             take->clip.rate);
     print_summary(out, result->profile->json);
     FitFigure figures[MAX_FIT_FIGURES];
-    int count = fit_result_figures(result, figures);
-    for (int i = 0; i < count; i++)
+    int figure_count = fit_result_figures(result, figures);
+    for (int i = 0; i < figure_count; i++)
         fprintf(out, "%s%s %.2f dB", i ? "; " : "\n  match  ", figures[i].label, figures[i].db);
     for (int i = 0; i < result->remarks.count; i++)
         fprintf(out, "\n  note   %s", result->remarks.lines[i]);
@@ -50,14 +63,40 @@ static bool report_fit(void *context, const char *name, const FitResult *result,
     return !run->plot_path || fit_plot_add(&run->plot, name, result, error);
 }
 
+static void report_line(FILE *out, const char *label, const char *line) {
+    progress_bar_clear();
+    fputs(label, out);
+    print_harmless(out, line);
+    fputc('\n', out);
+    fflush(out);
+}
+
+static void report_remark(void *context, const char *line) {
+    report_line(((FitRun *)context)->report, "note: ", line);
+}
+
+static void report_skipped(void *context, const Error *why) {
+    ((FitRun *)context)->skipped++;
+    report_line(stderr, "belfry fit: skipped ", why->message);
+}
+
+// A recording that the user named is one that they count on, so it is never skipped.
+static Profile *fit_instrument(FitRun *run, Error *error) {
+    for (int i = 0; i < run->remarks.count; i++)
+        report_remark(run, run->remarks.lines[i]);
+    const InstrumentOrder order = {
+        run->order, run->plan, run, report_fit, run->many ? report_skipped : NULL, report_remark};
+    return instrument_fit(&order, &run->set, error);
+}
+
 static Profile *fit_all(FitRun *run, Error *error) {
-    if (run->count > 1)
-        return zones_fit(&(ZonesOrder){run->order, run->sources, run->count, report_fit, run}, error);
+    if (is_instrument(run))
+        return fit_instrument(run, error);
     FitResult result;
-    run->order.source = run->sources[0];
+    run->order.source.name = run->operands[0];
     if (!fitting_run(&run->order, &result, error))
         return NULL;
-    bool reported = report_fit(run, run->order.source.name, &result, error);
+    bool reported = report_fit(run, run->order.source.name, 0, 1, &result, error);
     Profile *profile = reported ? profile_retain(result.profile) : NULL;
     fit_result_free(&result);
     return profile;
@@ -88,8 +127,9 @@ static bool check_output(const FitRun *run, const char *path, Error *error) {
     if (exists && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode))
         return true;
     for (int i = 0; exists && i < run->count; i++)
-        if (stat(run->sources[i].name, &other) == 0 && is_same_file(&status, &other))
-            return fail(error, "%s: the output would replace the recording", path);
+        if (stat(run->operands[i], &other) == 0 && is_same_file(&status, &other))
+            return fail(error, "%s: the output would replace the %s", path,
+                        run->many ? "input" : "recording");
     AudioReader *sound = exists ? audio_reader_open(&(AudioSource){.name = path}, 0, error) : NULL;
     audio_reader_close(sound);
     if (sound || (exists && error->kind == ERROR_MISSING)) // what is missing then is ffmpeg
@@ -104,8 +144,9 @@ static bool check_output(const FitRun *run, const char *path, Error *error) {
 // Without -o the profile is named after its recording, and replaces nothing.
 static bool choose_output(FitRun *run, Error *error) {
     if (!run->output) {
-        const char *slash = strrchr(run->sources[0].name, '/');
-        const char *name = slash ? slash + 1 : run->sources[0].name, *dot = strrchr(name, '.');
+        char whole[PATH_MAX];
+        const char *path = run->many && realpath(run->operands[0], whole) ? whole : run->operands[0];
+        const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path, *dot = strrchr(name, '.');
         snprintf(run->default_output, PATH_MAX, "%.*s.json", (int)(dot ? (size_t)(dot - name) : strlen(name)),
                  name);
         run->output = run->default_output;
@@ -122,39 +163,48 @@ static bool choose_output(FitRun *run, Error *error) {
 }
 
 static bool run_fit(FitRun *run, Error *error) {
-    Profile *profile = choose_output(run, error) ? fit_all(run, error) : NULL;
+    bool ready = (!is_instrument(run) ||
+                  fit_sources_gather(run->operands, run->count, &run->set, &run->remarks, error)) &&
+                 choose_output(run, error);
+    Profile *profile = ready ? fit_all(run, error) : NULL;
     progress_bar_clear();
     bool written = profile && write_outputs(run, profile, error);
     if (written) {
         if (profile_has_zones(profile))
             print_zones(run->report, profile);
+        if (run->skipped > 0)
+            fprintf(run->report, "skipped %d file%s, as named above\n", run->skipped,
+                    run->skipped == 1 ? "" : "s");
         fprintf(run->report, "wrote %s%s%s\n", run->output, run->plot_path ? " and " : "",
                 run->plot_path ? run->plot_path : "");
     }
     profile_release(profile);
     fit_plot_free(&run->plot);
+    set_free(&run->set);
     return written;
 }
 
 static void take_operands(FitRun *run, const Usage *usage, int count, char **operands) {
     const ProfileKind *kind = run->order.kind = profile_kind_named(operands[0]);
+    run->operands = operands + 1;
     run->count = count - 1;
+    for (int i = 0; i < run->count; i++)
+        run->many |= kind && kind->voice && fit_source_is_many(run->operands[i]);
+    bool instrument = is_instrument(run);
     if (!kind)
         options_refuse(usage, "\"%s\" is not a kind: expected %s", operands[0], usage->operands);
-    if (run->count > MAX_ZONES)
-        options_refuse(usage, "there are %d recordings, and the limit is %d", run->count, MAX_ZONES);
-    if (run->count > 1 && !kind->voice)
+    if (instrument && !kind->voice)
         options_refuse(usage, "a %s is fitted to one recording", kind->name);
     if (run->count > 1 && !run->output)
         options_refuse(usage, "several recordings need -o to name their profile");
-    if (run->count > 1 && run->order.options.pitch_hz > 0)
+    if (instrument && run->order.options.pitch_hz > 0)
         options_refuse(usage, "--pitch is for one recording");
+    if (!instrument && (run->plan.even || run->plan.most_zones))
+        options_refuse(usage, "--even and --zones are for several recordings");
     if (run->plot_path && !path_has_extension(run->plot_path, ".svg"))
         options_refuse(usage, "--plot draws SVG, so its file's name ends in .svg");
     if (run->plot_path && run->output && strcmp(run->plot_path, run->output) == 0)
         options_refuse(usage, "-o and --plot name the same file");
-    for (int i = 0; i < run->count; i++)
-        run->sources[i].name = operands[i + 1];
 }
 
 int fit_main(int argc, char **argv) {
@@ -178,12 +228,15 @@ int fit_main(int argc, char **argv) {
         {"model", "NAME", "bell: modal, waveguide; formant: global, additive; body: model, modify",
          .text = &fit->model},
         {"figures-only", NULL, "store no audio in the profile", .flag = &fit->figures_only},
+        {"zones", "N", "of many recordings, leave keys out evenly until so many zones are left",
+         .whole = &run.plan.most_zones, .min = 1, .max = MAX_ZONES},
+        {"even", NULL, "of many recordings, smooth the loudness from key to key", .flag = &run.plan.even},
     };
     const Usage usage = {
         .program = "belfry fit",
-        .operands = "bell|string|formant|body RECORDING...",
-        .about = "Make a profile from a recording. Several recordings make one instrument, split by key and "
-                 "velocity.",
+        .operands = "bell|string|formant|body RECORDING...|FOLDER|FILE.sfz",
+        .about = "Make a profile from a recording. Several recordings, a folder or an SFZ file make one "
+                 "instrument, across its keys and strengths.",
         .options = options,
         .option_count = COUNT_OF(options),
         .min_operands = 2,

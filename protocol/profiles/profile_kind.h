@@ -40,6 +40,10 @@ typedef struct {
     // Returns the whole profile, begun with profile_json_create. NULL on failure.
     cJSON *(*fit)(const Fit *fit, Error *error);
     TakeShape take;
+
+    // For a kind with voices: the take's note, in a small part of a fit's time. The fit's pitch is a claim,
+    // which it follows only if the sound bears it out.
+    bool (*hear)(const Fit *fit, double *hz, Error *error);
 } ProfileKind;
 
 // The kinds in order; NULL past the last.

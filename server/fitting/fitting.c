@@ -45,6 +45,8 @@ static bool fit_take(const FitOrder *order, FitResult *result, Error *error) {
     float gain = db_to_gain(order->gain_db);
     for (int i = 0; i < fit.take->frames; i++)
         fit.take->samples[i] *= gain;
+    if (order->average && !takes_average_apply(order->average, &result->take.clip, error))
+        return false;
     cJSON *json = fit_progress(&fit, 0, error) ? order->kind->fit(&fit, error) : NULL;
     if (!json)
         return false;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "dsp/analysis/recording/closeness.h"
+#include "dsp/analysis/recording/takes.h"
 #include "protocol/profiles/profile.h"
 #include "server/fitting/take.h"
 
@@ -18,6 +19,7 @@ typedef struct {
     Region region;
     FitOptions options;
     double gain_db;                               // applied to the take
+    const TakesAverage *average;                  // the same; may be NULL
     bool (*progress)(void *context, double done); // as in Fit
     void *progress_context;
 } FitOrder;

@@ -210,7 +210,7 @@ def test_options_reach_the_profile_and_show_prints_it(studio):
 
 
 def test_many_recordings_make_zones_by_key_and_velocity(studio):
-    takes = {"high.wav": (880, 0.2), "soft.wav": (440, 0.05), "low.wav": (220, 0.2), "loud.wav": (441, 0.2)}
+    takes = {"high.wav": (880, 0.2), "faint.wav": (440, 0.05), "low.wav": (220, 0.2), "strong.wav": (441, 0.2)}
     t = np.arange(RATE) / RATE
     sounds = {name: level * 10 ** (-3 * t) * np.sin(2 * np.pi * hz * t) for name, (hz, level) in takes.items()}
     for name, sound in sounds.items():
@@ -218,13 +218,13 @@ def test_many_recordings_make_zones_by_key_and_velocity(studio):
     _, profile = fit(studio, *takes, kind="bell")
     assert fit(studio, *reversed(takes), kind="bell")[1] == profile
     low, soft, loud, high = profile["zones"]
-    assert [zone["name"] for zone in profile["zones"]] == ["low.wav", "soft.wav", "loud.wav", "high.wav"]
+    assert [zone["name"] for zone in profile["zones"]] == ["low.wav", "faint.wav", "strong.wav", "high.wav"]
     assert "low" not in low and low["high"] == soft["low"] == loud["low"] == pytest.approx(63, abs=0.05)
     assert "high" not in high and high["low"] == loud["high"] == pytest.approx(75, abs=0.05)
     assert soft["velocity_high"] == loud["velocity_low"] == pytest.approx(0.5, abs=0.01)
-    for name, velocity in (("soft.wav", 0.25), ("loud.wav", 1)):
+    for name, velocity in (("faint.wav", 0.25), ("strong.wav", 1)):
         heard = studio.render(studio.score("0 /pools/add p out", f"0 /pool/p/on 69 {velocity}"), seconds=1)
         assert decibels(rms(heard) / rms(sounds[name])) == pytest.approx(0, abs=0.2)
         assert strongest_hz(heard) == pytest.approx(440, abs=0.3)
-    assert re.search(r"2 +63\.\d+ +75\.\d+ +0\.00 to 0\.50 +bell, 440\.00 Hz \(A4.*soft", studio.belfry("show", "out.json").stdout)
+    assert re.search(r"2 +63\.\d+ +75\.\d+ +0\.00 to 0\.50 +bell, 440\.00 Hz \(A4.*faint", studio.belfry("show", "out.json").stdout)
     assert "880.00 Hz (A5" in studio.belfry("show", "out.json", "--zone", 4).stdout

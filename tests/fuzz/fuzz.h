@@ -8,7 +8,8 @@
 
 typedef void FuzzTarget(const uint8_t *bytes, size_t size);
 
-FuzzTarget fuzz_osc, fuzz_rpc, fuzz_profile, fuzz_scene, fuzz_score, fuzz_midi, fuzz_scala, fuzz_audio;
+FuzzTarget fuzz_osc, fuzz_rpc, fuzz_profile, fuzz_scene, fuzz_score, fuzz_midi, fuzz_scala, fuzz_audio,
+    fuzz_sfz;
 
 _Noreturn void fuzz_fail(const char *file, int line, const char *what);
 

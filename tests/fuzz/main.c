@@ -21,7 +21,7 @@ static const struct {
 } TARGETS[] = {
     {"osc", fuzz_osc, false},    {"rpc", fuzz_rpc, true},      {"profile", fuzz_profile, true},
     {"scene", fuzz_scene, true}, {"score", fuzz_score, true},  {"midi", fuzz_midi, false},
-    {"scala", fuzz_scala, true}, {"audio", fuzz_audio, false},
+    {"scala", fuzz_scala, true}, {"audio", fuzz_audio, false}, {"sfz", fuzz_sfz, true},
 };
 
 static int target;

@@ -10,11 +10,11 @@ seconds=${1:-3}
 targets=("${@:2}")
 export ASAN_OPTIONS=quarantine_size_mb=8:allocator_release_to_os_interval_ms=-1 UBSAN_OPTIONS=print_stacktrace=1
 export OPENBLAS_NUM_THREADS=1
-((${#targets[@]})) || targets=(osc rpc profile scene score midi scala audio)
+((${#targets[@]})) || targets=(osc rpc profile scene score midi scala audio sfz)
 declare -A syntax=([osc]=osc [rpc]=json [profile]=json [scene]=json [score]=score [midi]=midi [scala]=scala
-    [audio]=audio)
+    [audio]=audio [sfz]=sfz)
 declare -A vocabulary=([osc]="commands" [rpc]="commands rpc" [profile]="profiles" [score]="commands"
-    [scene]="scenes midi/setup.c autoplay")
+    [scene]="scenes midi/setup.c autoplay" [sfz]="sfz")
 
 # The target's own dictionary, and the addresses, keys and names that its part of protocol/ spells out.
 dictionary() {

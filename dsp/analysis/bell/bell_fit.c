@@ -12,6 +12,7 @@
 enum { MODES_FOR_PITCH = 32, MODES_FOR_WAVEGUIDE = 128 };
 
 #define SHORTEST_TAKE_SECONDS 0.02
+#define HEARD_SECONDS 2.0
 #define WAVEGUIDE_CLANG_T60 0.4
 #define VELOCITY_TILT 6.0
 #define ATTACK_SECONDS 0.0005
@@ -122,4 +123,17 @@ BellModel *bell_analyse(const Fit *fit, BellPlan plan, Error *error) {
         return bell;
     bell_model_destroy(bell);
     return NULL;
+}
+
+bool bell_hear(const Fit *fit, double *hz, Error *error) {
+    Clip opening = *fit->take;
+    opening.frames = (int)fmin(opening.frames, HEARD_SECONDS * opening.rate);
+    BellModel *bell =
+        bell_analyse(&(Fit){.take = &opening}, (BellPlan){.most_modes = MODES_FOR_PITCH}, error);
+    if (!bell)
+        return false;
+    *hz = fit->options.pitch_hz > 0 ? strike_note_near(bell->modes, bell->mode_count, fit->options.pitch_hz)
+                                    : bell->pitch_hz;
+    bell_model_destroy(bell);
+    return true;
 }

@@ -16,3 +16,6 @@ typedef struct {
 // The modes come in order of frequency. Of the fit's options it reads only the pitch. NULL on failure; free
 // the model with bell_model_destroy.
 BellModel *bell_analyse(const Fit *fit, BellPlan plan, Error *error);
+
+// The strike note alone. It keeps near the fit's pitch if the bell has the partials for that note.
+bool bell_hear(const Fit *fit, double *hz, Error *error);

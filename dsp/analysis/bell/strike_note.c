@@ -3,6 +3,8 @@
 #include "dsp/analysis/bell/partials.h"
 #include "dsp/base/units.h"
 
+#include <stddef.h>
+
 #define PARTIAL_WIDTH 0.02 // of its frequency: modes closer than this are heard as one
 
 // Beyond these, tones carry less and less sense of pitch.
@@ -64,16 +66,29 @@ static double family_db(const Partials *partials, const Family *family, Partial 
     return mean > FAINTEST_DB && margin > LEAST_MARGIN_DB ? mean + fmin(margin, AMPLE_MARGIN_DB) : -INFINITY;
 }
 
-// A faint partial is still heard as the note when the lowest clear one is its octave or twelfth.
+// A hard mallet's ping is louder than a bar's note, which rings on long after it.
+static bool outlasts(const Partial *partial, const Partial *ping) {
+    static const double LONGEST_PING_T60 = 1.5, LEAST_RATIO = 6;
+    return ping->t60 < LONGEST_PING_T60 && partial->t60 > LEAST_RATIO * ping->t60;
+}
+
+// A faint partial is still heard as the note when the lowest clear one is its octave or twelfth, or is a
+// ping.
 static double lowest_heard_partial(const Partials *partials) {
-    static const double CLEAR_DB = -10, FAINT_DB = -20, IN_TUNE = 0.012;
+    static const double CLEAR_DB = -10, FAINT_DB = -20, LASTING_DB = -24, IN_TUNE = 0.012;
     const Partial *end = partials->items + partials->count;
+    const Partial *clear = partials->items;
     double loudest = -INFINITY, clear_hz = INFINITY;
     for (const Partial *partial = partials->items; partial < end; partial++)
         loudest = fmax(loudest, heard_db(partial));
     for (const Partial *partial = partials->items; partial < end; partial++)
-        if (heard_db(partial) > loudest + CLEAR_DB)
-            clear_hz = fmin(clear_hz, partial->hz);
+        if (heard_db(partial) > loudest + CLEAR_DB && partial->hz < clear_hz) {
+            clear = partial;
+            clear_hz = partial->hz;
+        }
+    for (const Partial *partial = partials->items; partial < end; partial++)
+        if (partial->hz < clear_hz && outlasts(partial, clear) && heard_db(partial) > loudest + LASTING_DB)
+            return partial->hz;
     for (int harmonic = 3; harmonic > 1; harmonic--)
         for (const Partial *partial = partials->items; partial < end; partial++)
             if (fabs(harmonic * partial->hz / clear_hz - 1) < IN_TUNE &&
@@ -95,4 +110,28 @@ double strike_note_hz(const Mode *modes, int count) {
             }
         }
     return hz;
+}
+
+static const Partial *strongest_near(const Partials *partials, double hz, double faintest_db) {
+    static const double REACH = 0.8; // semitones
+    for (const Partial *partial = partials->items; partial < partials->items + partials->count; partial++)
+        if (fabs(ratio_to_semitones(partial->hz / hz)) < REACH && ringing_db(partial) > faintest_db)
+            return partial;
+    return NULL;
+}
+
+// A note may be much fainter than the partials above it, but one that has a clear partial under it must be
+// strong itself. A nominal with nothing under it is the note itself, named an octave low.
+double strike_note_near(const Mode *modes, int count, double claimed_hz) {
+    static const double FAINT_DB = -35, STRONG_DB = -8, NOMINAL_DB = -15;
+    double heard_hz = strike_note_hz(modes, count), off = ratio_to_semitones(heard_hz / claimed_hz);
+    Partials partials;
+    partials_gather(modes, count, PARTIAL_WIDTH, &partials);
+    const Partial *own = strongest_near(&partials, claimed_hz, off > 0 ? FAINT_DB : STRONG_DB);
+    const Partial *nominal = strongest_near(&partials, 2 * claimed_hz, NOMINAL_DB);
+    if (fabs(off) < 1)
+        return heard_hz;
+    if (own)
+        return own->hz;
+    return nominal && off < 11 && fabs(off + 12) > 1 ? nominal->hz / 2 : heard_hz;
 }

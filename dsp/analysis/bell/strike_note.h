@@ -5,3 +5,7 @@
 
 // There is at least one mode, and they are in order of frequency.
 double strike_note_hz(const Mode *modes, int count);
+
+// The note within a semitone of `claimed_hz` that the bell has a partial or a nominal for, or else its strike
+// note.
+double strike_note_near(const Mode *modes, int count, double claimed_hz);

@@ -17,6 +17,8 @@ enum { MAX_PEAKS = 600, JUDGED_PEAKS = 60, ANCHORS = 6, MAX_ANCHOR_NUMBER = 20, 
 #define FAINT_WEIGHT 0.25 // a partial under this, 20 dB down, only partly fills its gap
 #define MIN_SHARE 0.15
 #define MIN_TONAL_SHARE 0.1 // of the power, in peaks
+#define OVER_KNOCK_HZ 2000.0
+#define MIN_TREBLE_SHARE 0.3 // the same, of what lies over a knock
 
 typedef struct {
     double hz, weight;
@@ -38,10 +40,11 @@ static void keep_peak(Peaks *peaks, Peak peak) {
         peaks->items[at] = peak;
 }
 
-static void pick_peaks(const PowerMap *map, Peaks *peaks) {
+static void pick_peaks(const PowerMap *map, double lowest_hz, Peaks *peaks) {
+    peaks->count = 0;
     const float *power = map->power;
     double strongest = 0, total = 1e-300, tonal = 0;
-    int first = max_int(1, (int)(LOWEST_HZ / map->bin_hz));
+    int first = max_int(1, (int)(lowest_hz / map->bin_hz));
     for (int bin = first; bin < map->bins; bin++) {
         strongest = fmax(strongest, power[bin]);
         total += power[bin];
@@ -164,8 +167,10 @@ static void refine(const Peaks *peaks, Guess *guess) {
 }
 
 static void list_partials(const Peaks *peaks, const Guess *guess, double rate, Series *series) {
-    *series =
-        (Series){.pitch_hz = guess->pitch_hz, .inharmonicity = guess->inharmonicity, .share = guess->share};
+    *series = (Series){.pitch_hz = guess->pitch_hz,
+                       .inharmonicity = guess->inharmonicity,
+                       .share = guess->share,
+                       .score = guess->score};
     for (; series->count < MAX_SERIES; series->count++) {
         double hz = guess->pitch_hz * string_partial_ratio(guess->inharmonicity, series->count + 1);
         if (series->count > 0 && hz > fmin(TOP_PARTIAL_HZ, 0.46 * rate))
@@ -182,9 +187,13 @@ bool series_find(const Clip *take, double hint_hz, Series *series, Error *error)
     if (!power_map_of_stretch(take, 0, 0.05 * seconds, seconds, &map, error))
         return false;
     Peaks peaks = {0};
-    pick_peaks(&map, &peaks);
+    pick_peaks(&map, LOWEST_HZ, &peaks);
+    // A piano's top notes, played softly, are fainter than the knock of their key, which lies below them.
+    bool knock_is_louder = peaks.tonal_share < MIN_TONAL_SHARE;
+    if (knock_is_louder)
+        pick_peaks(&map, OVER_KNOCK_HZ, &peaks);
     power_map_free(&map);
-    if (peaks.tonal_share < MIN_TONAL_SHARE)
+    if (peaks.tonal_share < (knock_is_louder ? MIN_TREBLE_SHARE : MIN_TONAL_SHARE))
         return fail(error, "found no pitch: the sound is noise or a knock, with no steady partials");
     Guess guess = best_guess(&peaks, hint_hz);
     if (hint_hz && guess.score == 0)

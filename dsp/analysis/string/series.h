@@ -10,6 +10,7 @@ enum { MAX_SERIES = 512 };
 typedef struct {
     double pitch_hz, inharmonicity;
     double share;          // of the spectrum's peaks that it explains, 0 to 1
+    double score;          // that share, less for the partials that it expects in vain
     int count;             // at least 1: all partials up to TOP_PARTIAL_HZ or near half the rate
     double hz[MAX_SERIES]; // of partial i + 1: where its peak is, or else where it should be
     bool seen[MAX_SERIES];

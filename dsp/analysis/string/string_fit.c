@@ -25,6 +25,8 @@ enum {
 #define ZOOM_SECONDS 4.0
 #define MIN_PERIODS 120 // in a T60
 #define DOUBTFUL_SHARE 0.45
+#define HEARD_SECONDS 1.5
+#define CLAIM_SCORE 0.7 // of the best series; the octave under a lone partial gets 0.62
 
 // One stretch's fits with 0, 1 and 2 beats.
 typedef struct {
@@ -179,6 +181,38 @@ static bool rings_like_a_string(const Series *series, const Curve *measured) {
     return false;
 }
 
+static bool refuse_knock(Error *error) {
+    return fail(error, "found no pitch: the sound dies like a knock on a body; name the note, or fit a body");
+}
+
+static bool hear_unaided(const Clip *take, Series *series, Error *error) {
+    Clip opening = {take->samples, (int)fmin(take->frames, HEARD_SECONDS * take->rate), take->rate};
+    Partials partials = {0};
+    StringModel *string = string_model_create();
+    bool heard = (string || fail_memory(error)) && partials_measure(&opening, 0, &partials, error);
+    if (heard) {
+        *series = partials.series;
+        string->pitch_hz = series->pitch_hz;
+        heard = partials_fit_decays(&partials, string, error) &&
+                (rings_like_a_string(series, &string->measured) || refuse_knock(error));
+    }
+    partials_free(&partials);
+    string_model_destroy(string);
+    return heard;
+}
+
+bool string_hear(const Fit *fit, double *hz, Error *error) {
+    Series found, claimed;
+    Error ignored;
+    bool heard = hear_unaided(fit->take, &found, error);
+    bool borne_out = fit->options.pitch_hz > 0 &&
+                     series_find(fit->take, fit->options.pitch_hz, &claimed, &ignored) &&
+                     (!heard || claimed.score > CLAIM_SCORE * found.score);
+    if (heard || borne_out)
+        *hz = borne_out ? claimed.pitch_hz : found.pitch_hz;
+    return heard || borne_out;
+}
+
 static bool fit_take(Work *work, const Clip *take, Error *error) {
     StringModel *string = work->string;
     const FitOptions *options = &work->fit->options;
@@ -195,8 +229,7 @@ static bool fit_take(Work *work, const Clip *take, Error *error) {
     if (!fit_progress(work->fit, 0.1, error) || !partials_fit_decays(&work->partials, string, error))
         return false;
     if (!options->pitch_hz && !rings_like_a_string(&work->partials.series, &string->measured))
-        return fail(error,
-                    "found no pitch: the sound dies like a knock on a body; name the note, or fit a body");
+        return refuse_knock(error);
     if (!fit_levels_and_beats(work, error) || !clip_create(&work->played, frames, take->rate, error))
         return false;
     for (int round = 0; round < CORRECTIONS; round++)

@@ -7,3 +7,6 @@
 // `modes` is the most beats to keep, and `order` the loss filter's. NULL on failure. Free the model with
 // string_model_destroy.
 StringModel *string_fit(const Fit *fit, Error *error);
+
+// The note alone. It keeps near the fit's pitch if that explains the partials about as well as any other.
+bool string_hear(const Fit *fit, double *hz, Error *error);

@@ -1,5 +1,6 @@
 // The bell as a kind of profile.
 #include "dsp/voices/bell/kind.h"
+#include "dsp/analysis/bell/bell_fit.h"
 #include "dsp/base/units.h"
 #include "dsp/voices/bell/params.h"
 #include "dsp/voices/bell/resonances.h"
@@ -101,5 +102,6 @@ const ProfileKind bell_profile_kind = {
     .achieved = achieved,
     .show = show,
     .fit = bell_profile_fit,
+    .hear = bell_hear,
     .take = TAKE_STRIKE,
 };

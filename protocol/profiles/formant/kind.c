@@ -1,6 +1,7 @@
 // The profile kind "formant".
 #include "dsp/voices/formant/kind.h"
 #include "dsp/analysis/formant/formant_fit.h"
+#include "dsp/analysis/formant/hear.h"
 #include "dsp/base/units.h"
 #include "dsp/voices/formant/spectrum.h"
 #include "protocol/profiles/formant/codec.h"
@@ -177,5 +178,6 @@ const ProfileKind formant_profile_kind = {
     .achieved = achieved,
     .show = show,
     .fit = fit_profile,
+    .hear = voice_hear,
     .take = TAKE_HELD,
 };

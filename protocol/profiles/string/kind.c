@@ -118,5 +118,6 @@ const ProfileKind string_profile_kind = {
     .achieved = achieved,
     .show = show,
     .fit = fit,
+    .hear = string_hear,
     .take = TAKE_STRIKE,
 };

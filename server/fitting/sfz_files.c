@@ -1,0 +1,91 @@
+#include "server/fitting/sfz_files.h"
+
+#include "protocol/sfz/sfz.h"
+#include "protocol/text/names.h"
+#include "server/store/files.h"
+
+#include <dirent.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+// Both are free of links. Without a root, it is "".
+typedef struct {
+    char folder[PATH_MAX], root[PATH_MAX];
+} Places;
+
+static bool is_within(const char *path, const char *root) {
+    size_t length = strlen(root);
+    return length <= 1 || (strncmp(path, root, length) == 0 && (path[length] == '/' || !path[length]));
+}
+
+// Moves `path` to its entry of that name, or else to the first that differs only in case or accents.
+static bool enter(char *path, const char *name) {
+    char next[PATH_MAX], best[NAME_MAX + 1] = "";
+    Error ignored;
+    if (!path_join(next, path, name, &ignored))
+        return false;
+    struct stat status;
+    DIR *folder = lstat(next, &status) == 0 ? NULL : opendir(path);
+    for (const struct dirent *entry; folder && (entry = readdir(folder));)
+        if (names_distance(entry->d_name, name) == 0 && (!*best || strcmp(entry->d_name, best) < 0))
+            memcpy(best, entry->d_name, strlen(entry->d_name) + 1);
+    if (folder)
+        closedir(folder);
+    return (!*best || path_join(next, path, best, &ignored)) && realpath(next, path);
+}
+
+static bool find(const Places *places, const char *name, char *path, Error *error) {
+    char rest[PATH_MAX], *cursor = NULL;
+    snprintf(rest, sizeof rest, "%s", name);
+    snprintf(path, PATH_MAX, "%s", *name == '/' ? "/" : places->folder);
+    bool found = true;
+    for (char *part = strtok_r(rest, "/\\", &cursor); part && found && is_within(path, places->root);
+         part = strtok_r(NULL, "/\\", &cursor))
+        found = enter(path, part);
+    if (!is_within(path, places->root))
+        return fail_as(error, ERROR_FORBIDDEN, "\"%s\" lies outside the instrument's folder; move it inside",
+                       name);
+    struct stat status;
+    return (found && stat(path, &status) == 0 && S_ISREG(status.st_mode)) ||
+           fail_as(error, ERROR_MISSING, "there is no file \"%s\"", name);
+}
+
+static char *read_text(void *context, const char *name, size_t *size, Error *error) {
+    char path[PATH_MAX];
+    return find(context, name, path, error) ? file_read(path, MAX_SFZ_BYTES, size, error) : NULL;
+}
+
+static bool find_samples(const Places *places, RecordingSet *set, Error *error) {
+    const SetRecording *first = NULL;
+    int missing = 0;
+    for (SetRecording *each = set->items; each < set->items + set->count; each++) {
+        char path[PATH_MAX], *copy;
+        if (!find(places, each->path, path, error)) {
+            if (error->kind != ERROR_MISSING)
+                return fail_at(error, "%s", each->place);
+            first = missing++ ? first : each;
+        } else if ((copy = strdup(path))) {
+            free(each->path);
+            each->path = copy;
+        } else {
+            return fail_memory(error);
+        }
+    }
+    return !first ||
+           fail_as(error, ERROR_MISSING,
+                   "%s: the sample \"%s\" is missing (%d of the %d are): put it there, counting from the "
+                   ".sfz file's folder, or correct its path, or remove its region",
+                   first->place, first->path, missing, set->count);
+}
+
+bool sfz_files_read(const char *path, const char *root, RecordingSet *set, Remarks *remarks, Error *error) {
+    Places places = {0};
+    char folder[PATH_MAX];
+    const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+    snprintf(folder, sizeof folder, "%.*s.", (int)(name - path), path);
+    if (!realpath(folder, places.folder) || (root && !realpath(root, places.root)))
+        return fail_as(error, ERROR_MISSING, "%s: there is no such folder", path);
+    return sfz_parse(&(SfzFiles){read_text, &places}, name, set, remarks, error) &&
+           find_samples(&places, set, error);
+}
