@@ -53,6 +53,7 @@ library_sources += \
 	dsp/design/bell/partials.c dsp/design/bell/partials.h \
 	dsp/design/bell/patch.c dsp/design/bell/patch.h \
 	dsp/design/bell/residual.c dsp/design/bell/residual.h \
+	dsp/design/bell/tracks.c dsp/design/bell/tracks.h \
 	dsp/design/body/all_pole.c dsp/design/body/all_pole.h \
 	dsp/design/body/impulse.c dsp/design/body/impulse.h \
 	dsp/design/formant/patch.c dsp/design/formant/patch.h \
@@ -90,11 +91,13 @@ library_sources += \
 	dsp/voices/bell/carry_on.c dsp/voices/bell/carry_on.h \
 	dsp/voices/bell/clapper.h \
 	dsp/voices/bell/kind.c dsp/voices/bell/kind.h \
+	dsp/voices/bell/mixing.c dsp/voices/bell/mixing.h \
 	dsp/voices/bell/params.c dsp/voices/bell/params.h \
 	dsp/voices/bell/resonances.c dsp/voices/bell/resonances.h \
 	dsp/voices/bell/striker.c dsp/voices/bell/striker.h \
 	dsp/voices/bell/voice.c dsp/voices/bell/voice.h \
 	dsp/voices/bell/waveguide.c dsp/voices/bell/waveguide.h \
+	dsp/voices/blend.c dsp/voices/blend.h \
 	dsp/voices/body/convolver.c dsp/voices/body/convolver.h \
 	dsp/voices/body/kind.c dsp/voices/body/kind.h \
 	dsp/voices/effect_kind.h \

@@ -3,6 +3,7 @@ unit_sources = \
 	tests/unit/analysis/strike_note_test.c \
 	tests/unit/analysis/strikes.c tests/unit/analysis/strikes.h \
 	tests/unit/analysis/zoom_test.c \
+	tests/unit/bell/bell_blend_test.c \
 	tests/unit/bell/bell_edit_test.c \
 	tests/unit/bell/bell_modal_test.c \
 	tests/unit/bell/bell_profile_test.c \
@@ -57,6 +58,7 @@ unit_sources = \
 	tests/unit/string/string_voice_test.c \
 	tests/unit/support/main.c \
 	tests/unit/support/test.h \
+	tests/unit/voices/blend_test.c \
 	tests/unit/voices/params_test.c
 
 if HAVE_ALSA

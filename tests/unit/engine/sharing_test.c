@@ -80,12 +80,16 @@ static void make_designs(Performance *p) {
             (DesignedZone){{0, 66, 0, 1},
                            440,
                            &p->bell,
-                           design_bell(&p->random, BELL_MODAL, i % 2 ? EXCITE_MALLET : EXCITE_RESIDUAL)};
+                           design_bell(&p->random, BELL_MODAL, i % 2 ? EXCITE_MALLET : EXCITE_RESIDUAL),
+                           0,
+                           0};
         zones[1] =
             (DesignedZone){{67, 127, 0, 1},
                            440,
                            i ? &p->bell : &p->string,
-                           i ? design_bell(&p->random, BELL_WAVEGUIDE, EXCITE_IMPULSE) : design_string()};
+                           i ? design_bell(&p->random, BELL_WAVEGUIDE, EXCITE_IMPULSE) : design_string(),
+                           0,
+                           0};
         p->designs[i] =
             (Design){1, .pitch_hz = 440, .params = &bell_params, .zone_count = ZONES, .zones = zones};
     }

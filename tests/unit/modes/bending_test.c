@@ -56,8 +56,12 @@ TEST_EACH_SIMD(modes_follow_a_tuning_that_moves_in_every_block_across_half_the_r
         int cheap = 0;
         for (int block = 0; block < BLOCKS; block++) {
             if (block % 50 < 45) {
-                tuning = (BankTuning){TWO_PI / RATE * exp2(0.2 * sin(block / 20.0)), 1 + block / 40.0,
-                                      (1 + block / 100.0) / RATE, block * 1e-7, 0};
+                tuning = (BankTuning){TWO_PI / RATE * exp2(0.2 * sin(block / 20.0)),
+                                      1 + block / 40.0,
+                                      (1 + block / 100.0) / RATE,
+                                      block * 1e-7,
+                                      0,
+                                      false};
                 modes_bend(&pair.bank, &tuning, NULL);
                 cheap += pair.bank.bending;
             }
