@@ -99,6 +99,7 @@ library_sources += \
 	server/store/profile_store.c server/store/profile_store.h \
 	server/store/state_folder.c server/store/state_folder.h \
 	server/store/state_writer.c server/store/state_writer.h \
+	server/store/summaries.c server/store/summaries.h \
 	server/system/clock.h \
 	server/system/log.c server/system/log.h \
 	server/system/memory_room.c server/system/memory_room.h \

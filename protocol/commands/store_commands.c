@@ -63,6 +63,8 @@ static const CommandSpec PROFILE_ROWS[] = {
 static const CommandSpec SCENE_ROWS[] = {
     {"/scenes/list", .help = "Lists the user's scenes and the shipped ones.", .reply = "their names",
      .access = {.scene = USE_READS, .slow = true}},
+    {"/scenes/info", .help = "Describes every scene.", .reply = "a list of summaries",
+     .access = {.scene = USE_READS, .slow = true}},
     {"/scenes/load",
      {SCENE_NAME},
      .help = "Switches to a scene. Tails ring on.",

@@ -39,7 +39,8 @@ static bool read_model(Profile *profile, const cJSON *json, Zone *zone, Error *e
         return fail(error, "kind: the first zone is a %s, so this one cannot be a %s", profile->kind->name,
                     kind->name);
     profile->kind = kind;
-    if (kind->voice && !(field_number(json, PITCH_FIELD, REQUIRED, &zone->pitch_hz, error) && read_playing(json, zone, error)))
+    if (kind->voice && !(field_number(json, PITCH_FIELD, REQUIRED, &zone->pitch_hz, error) &&
+                         read_playing(json, zone, error)))
         return false;
     zone->model = kind->decode(json, error);
     return zone->model;
@@ -61,7 +62,8 @@ static bool read_zone(Profile *profile, const cJSON *json, Zone *zone, Error *er
     if (!read_range(json, &zone->range, error) || !field_object(json, "profile", REQUIRED, &inner, error))
         return false;
     zone->velocity = (zone->range.velocity_low + zone->range.velocity_high) / 2;
-    if (zone->blends && !field_number(json, (NumberField){"velocity", 0, 1}, OPTIONAL, &zone->velocity, error))
+    if (zone->blends &&
+        !field_number(json, (NumberField){"velocity", 0, 1}, OPTIONAL, &zone->velocity, error))
         return false;
     if (!field_format(inner, "profile", PROFILE_FORMAT, error) || !read_model(profile, inner, zone, error))
         return fail_at(error, "profile");
@@ -77,7 +79,8 @@ static bool read_zones(Profile *profile, const cJSON *list, Error *error) {
         return read;
     }
     Zone shared = {0};
-    if (!field_bool(profile->json, "blend", OPTIONAL, &shared.blends, error) || !read_playing(profile->json, &shared, error))
+    if (!field_bool(profile->json, "blend", OPTIONAL, &shared.blends, error) ||
+        !read_playing(profile->json, &shared, error))
         return false;
     int index = 0;
     for (const cJSON *item = list->child; item; item = item->next, index++) {
@@ -177,8 +180,11 @@ void profile_review(const Profile *profile, Remarks *remarks) {
     Buffer outline = {0};
     if (profile->parts[0])
         return;
+    buffer_print(&outline, "group keys(low high) ");
     if (profile_has_zones(profile))
-        buffer_print(&outline, "format kind pitch_hz blend %s zones(name low high velocity_low velocity_high velocity profile(format kind %s %s))",
+        buffer_print(&outline,
+                     "format kind pitch_hz blend %s zones(name low high velocity_low velocity_high velocity "
+                     "profile(format kind %s %s))",
                      playing, playing, profile->kind->outline);
     else
         buffer_print(&outline, "format kind %s %s", playing, profile->kind->outline);

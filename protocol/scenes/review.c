@@ -27,7 +27,7 @@
 
 void scene_review_fields(const cJSON *scene, Remarks *remarks) {
     Buffer outline = {0};
-    buffer_print(&outline, "format " MASTER_OUTLINE " pools(" POOL_OUTLINE " params(");
+    buffer_print(&outline, "format group keys(low high) " MASTER_OUTLINE " pools(" POOL_OUTLINE " params(");
     for (int i = 0; profile_kind_at(i); i++) {
         const ParamSet *params = profile_kind_at(i)->params;
         for (int index = i ? COMMON_PARAM_COUNT : 0; index < param_count(params); index++)

@@ -11,6 +11,7 @@ enum { MAX_PREVIEW_WEIGHT = 64 << 20 };
 bool library_open(Library *library, const char *folder, bool offline, Error *error) {
     library->designs = (DesignCache){PTHREAD_MUTEX_INITIALIZER, NULL};
     library->lock = (pthread_mutex_t)PTHREAD_MUTEX_INITIALIZER;
+    library->summaries = (Summaries){.lock = PTHREAD_MUTEX_INITIALIZER};
     library->preview_limit = offline ? MAX_PREVIEWS : 32; // a render has only previews in place of puts
     return store_open(&library->store, folder, error);
 }
@@ -19,6 +20,7 @@ void library_close(Library *library) {
     for (int i = 0; i < library->preview_count; i++)
         profile_release(library->previews[i].profile);
     design_cache_clear(&library->designs);
+    summaries_free(&library->summaries);
 }
 
 // ---- Previews. The static functions need the lock.
@@ -92,7 +94,8 @@ static Profile *find_profile(Library *library, const char *name, uint64_t *sourc
     return profile;
 }
 
-// Single formant profiles move through each other within one model, which keeps the base's vibrato and breath.
+// Single formant profiles move through each other within one model, which keeps the base's vibrato and
+// breath.
 static Profile *with_field(const Profile *base, Profile *const *morphs, int count, Error *error) {
     cJSON *json = cJSON_Duplicate(base->json, true);
     cJSON *list = cJSON_CreateArray();
@@ -114,16 +117,21 @@ static Profile *with_morphs(Library *library, const Profile *base, const PoolSet
     bool fit = true, single = !profile_has_zones(base);
     for (uint64_t source; fit && count < setup->morph_count; count++) {
         const Profile *morph = morphs[count] = find_profile(library, setup->morphs[count], &source, error);
-        fit = morph && (morph->kind == base->kind || fail(error, "\"%s\" is a %s, not a %s", setup->morphs[count], morph->kind->name, base->kind->name));
+        fit = morph &&
+              (morph->kind == base->kind || fail(error, "\"%s\" is a %s, not a %s", setup->morphs[count],
+                                                 morph->kind->name, base->kind->name));
         single &= fit && !profile_has_zones(morph);
     }
-    Profile *profile = fit ? (single && base->kind->morphs_field ? with_field : profile_morphing)(base, morphs, count, error) : NULL;
+    Profile *profile =
+        fit ? (single && base->kind->morphs_field ? with_field : profile_morphing)(base, morphs, count, error)
+            : NULL;
     while (count > 0)
         profile_release(morphs[--count]);
     return profile;
 }
 
-Design *library_design(Library *library, const char *name, PoolSetup *setup, double rate, Remarks *remarks, Error *error) {
+Design *library_design(Library *library, const char *name, PoolSetup *setup, double rate, Remarks *remarks,
+                       Error *error) {
     DesignOrder order = {.rate = rate};
     Profile *base = order.profile = find_profile(library, name, &order.source, error);
     if (base && setup) {
@@ -154,39 +162,6 @@ static void add_revision(cJSON *json, const cJSON *profile, bool shipped) {
     store_revision(profile, revision);
     cJSON_AddStringToObject(json, "revision", revision);
     cJSON_AddBoolToObject(json, "shipped", shipped);
-}
-
-static void describe(const Store *store, const char *name, cJSON *json) {
-    char path[PATH_MAX];
-    bool shipped = false;
-    Error error;
-    cJSON_AddStringToObject(json, "name", name);
-    Profile *profile = store_find(store, SHELF_PROFILES, name, path, &shipped, &error)
-                           ? file_read_profile(path, &error)
-                           : NULL;
-    if (!profile) {
-        cJSON_AddBoolToObject(json, "shipped", shipped);
-        cJSON_AddStringToObject(json, "error", error.message);
-        return;
-    }
-    const char *description =
-        cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(profile->json, "description"));
-    cJSON_AddStringToObject(json, "kind", profile->kind->name);
-    add_revision(json, profile->json, shipped);
-    cJSON_AddNumberToObject(json, "pitch_hz", profile->pitch_hz);
-    cJSON_AddStringToObject(json, "description", description ? description : "");
-    if (profile_has_zones(profile))
-        cJSON_AddNumberToObject(json, "zones", profile->zone_count);
-    profile_release(profile);
-}
-
-cJSON *library_describe(const Library *library) {
-    cJSON *names = store_list(&library->store, SHELF_PROFILES);
-    cJSON *list = names ? cJSON_CreateArray() : NULL;
-    for (const cJSON *name = list ? names->child : NULL; name; name = name->next)
-        describe(&library->store, name->valuestring, json_append_object(list));
-    cJSON_Delete(names);
-    return list;
 }
 
 cJSON *library_open_profile(const Library *library, const char *name, Error *error) {

@@ -4,7 +4,7 @@
 
 #include "protocol/scenes/pool_setup.h"
 #include "server/builder/design_cache.h"
-#include "server/store/profile_store.h"
+#include "server/store/summaries.h"
 
 enum { MAX_PREVIEWS = 256 };
 
@@ -16,6 +16,7 @@ typedef struct {
 
 typedef struct {
     Store store;
+    Summaries summaries;
     DesignCache designs;
     pthread_mutex_t lock;           // guards the previews
     Preview previews[MAX_PREVIEWS]; // oldest first
@@ -25,18 +26,17 @@ typedef struct {
 bool library_open(Library *library, const char *folder, bool offline, Error *error);
 void library_close(Library *library);
 
-// The design of a preview or a stored profile. With `setup` it moves through that pool's morphs, or drops them
-// from the setup if they are not for its kind. The caller releases it. `remarks` may be NULL. NULL on failure.
-Design *library_design(Library *library, const char *name, PoolSetup *setup, double rate, Remarks *remarks, Error *error);
+// The design of a preview or a stored profile. With `setup` it moves through that pool's morphs, or drops
+// them from the setup if they are not for its kind. The caller releases it. `remarks` may be NULL. NULL on
+// failure.
+Design *library_design(Library *library, const char *name, PoolSetup *setup, double rate, Remarks *remarks,
+                       Error *error);
 
 // With no profile, it ends that name's preview.
 void library_preview(Library *library, const char *name, Profile *profile);
 
 // The preview, if there is one, goes with the file.
 bool library_rename(Library *library, const char *name, const char *new_name, Error *error);
-
-// The answer of /profiles/info. NULL if there is not enough memory.
-cJSON *library_describe(const Library *library);
 
 // The answer of /profiles/open. NULL on failure.
 cJSON *library_open_profile(const Library *library, const char *name, Error *error);

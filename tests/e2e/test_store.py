@@ -254,3 +254,18 @@ def test_the_timetable_follows_local_time(studio):
         wait_for(lambda: client.call("/scenes/current")["master"]["gain"] == -7)
         assert time.time() > due - 0.6
         assert client.call("/auto/status")["time"][:5] in ("14:59", "15:00")
+
+
+def test_summaries_give_the_labels_and_follow_a_file_that_changes(studio, daemon):
+    def summary(address, name):
+        return next(item for item in rpc.call(address) if item["name"] == name)
+
+    rpc, bell = daemon.rpc(), {"kind": "bell", "pitch_hz": 440, "modes": [{"hz": 440, "t60": 1}]}
+    for group in "Gongs", "Bells":
+        studio.profile("mine", **bell, group=group, keys={"low": 40, "high": 50})
+        mine = summary("/profiles/info", "mine")
+        assert (mine["group"], mine["keys"]) == (group, {"low": 40, "high": 50})
+        assert mine["revision"] == rpc.call("/profiles/open", "mine")["revision"]
+    studio.profile("mine", **bell, group=3, keys="all")
+    assert not {"group", "keys", "error"} & set(summary("/profiles/info", "mine"))
+    assert summary("/scenes/info", "demo")["group"] == "Playing"

@@ -36,7 +36,9 @@ static bool list(Request *request, Error *error) {
 }
 
 static bool describe(Request *request, Error *error) {
-    return request_reply(request, library_describe(&request->scene->library), error);
+    Library *library = &request->scene->library;
+    return request_reply(request, summaries_list(&library->summaries, &library->store, SHELF_PROFILES),
+                         error);
 }
 
 static bool get(Request *request, Error *error) {

@@ -17,6 +17,11 @@ static bool list(Request *request, Error *error) {
     return request_reply(request, store_list(store_of(request), SHELF_SCENES), error);
 }
 
+static bool describe(Request *request, Error *error) {
+    Library *library = &request->scene->library;
+    return request_reply(request, summaries_list(&library->summaries, &library->store, SHELF_SCENES), error);
+}
+
 static bool get(Request *request, Error *error) {
     return (request->result = store_read(store_of(request), SHELF_SCENES, name_of(request), error));
 }
@@ -141,6 +146,7 @@ static bool delete_scene(Request *request, Error *error) {
 
 static const Handler HANDLERS[] = {
     {"/scenes/list", .work = list},
+    {"/scenes/info", .work = describe},
     {"/scenes/get", .work = get},
     {"/scenes/current", .run = current},
     {"/scenes/load", begin, read_stored, plan, .checks = true},

@@ -18,6 +18,8 @@ export interface ProfileInfo {
   revision?: string;
   pitch_hz?: number;
   description?: string;
+  group?: string;
+  keys?: { low: number; high: number };
   zones?: number;
   error?: string;
 }
