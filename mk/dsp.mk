@@ -56,6 +56,7 @@ library_sources += \
 	dsp/design/bell/tracks.c dsp/design/bell/tracks.h \
 	dsp/design/body/all_pole.c dsp/design/body/all_pole.h \
 	dsp/design/body/impulse.c dsp/design/body/impulse.h \
+	dsp/design/formant/pairing.c dsp/design/formant/pairing.h \
 	dsp/design/formant/patch.c dsp/design/formant/patch.h \
 	dsp/design/formant/prototype.c dsp/design/formant/prototype.h \
 	dsp/design/modes/hop_tables.c dsp/design/modes/hop_tables.h \
@@ -104,6 +105,7 @@ library_sources += \
 	dsp/voices/formant/grains.h \
 	dsp/voices/formant/jitter.h \
 	dsp/voices/formant/kind.c dsp/voices/formant/kind.h \
+	dsp/voices/formant/mixing.c dsp/voices/formant/mixing.h \
 	dsp/voices/formant/params.c dsp/voices/formant/params.h \
 	dsp/voices/formant/pending.h \
 	dsp/voices/formant/pulses.c dsp/voices/formant/pulses.h \

@@ -24,6 +24,7 @@ unit_sources = \
 	tests/unit/engine/sharing_test.c \
 	tests/unit/fitting/recording_test.c \
 	tests/unit/fitting/uploads_test.c \
+	tests/unit/formant/formant_blend_test.c \
 	tests/unit/formant/formant_fit_test.c \
 	tests/unit/formant/formant_motion_test.c \
 	tests/unit/formant/formant_profile_test.c \

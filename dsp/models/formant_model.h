@@ -21,6 +21,9 @@ enum { MAX_FORMANTS = 16, MAX_SKIRTS = 3, MAX_VOWELS = 16, MAX_BREAKPOINTS = 16,
 // A formant at this frequency has the voice's share of breath. Higher ones have more, as in a real voice.
 #define BREATH_PIVOT_HZ 1000.0F
 
+// A soft note loses what lies above this, and is as loud as ever here.
+#define DARKENING_HZ 500.0
+
 typedef enum {
     WINDOW_GAUSSIAN,
     WINDOW_HANN,
@@ -74,6 +77,7 @@ typedef struct {
     double attack, release;
     double vibrato_cents, vibrato_hz, vibrato_onset, vibrato_spread;
     double jitter_cents, breath;
+    double darkening; // the treble falls as the velocity to this power
 } Delivery;
 
 #define DEFAULT_DELIVERY ((Delivery){.release = 0.1, .vibrato_hz = 5.5})

@@ -16,7 +16,8 @@ static int compare_members(const void *first, const void *second) {
     const BlendMember *a = first, *b = second;
     int order = a->morph - b->morph;
     if (!order && a->blends)
-        order = a->key != b->key ? compare_numbers(a->key, b->key) : compare_numbers(a->velocity, b->velocity);
+        order =
+            a->key != b->key ? compare_numbers(a->key, b->key) : compare_numbers(a->velocity, b->velocity);
     return order ? order : a->column - b->column;
 }
 
@@ -43,7 +44,8 @@ void blend_arrange(Blend *blend) {
         qsort(members + first, end - first, sizeof *members, compare_members);
     }
     for (int i = 0, column = -1; i < blend->count; i++) {
-        column += i == 0 || !members[i].blends || members[i].morph != members[i - 1].morph || members[i].key != members[i - 1].key;
+        column += i == 0 || !members[i].blends || members[i].morph != members[i - 1].morph ||
+                  members[i].key != members[i - 1].key;
         members[i].column = column;
     }
     blend->morph_count = members[blend->count - 1].morph + 1;
@@ -77,7 +79,9 @@ static void add_column(Mixing *mixing, int member, double weight) {
     while (below > 0 && members[below - 1].column == column)
         below--;
     int above = below;
-    for (; above + 1 < mixing->blend->count && members[above + 1].column == column && members[above].velocity < mixing->velocity; above++)
+    for (; above + 1 < mixing->blend->count && members[above + 1].column == column &&
+           members[above].velocity < mixing->velocity;
+         above++)
         below = above;
     double low = members[below].velocity, high = members[above].velocity;
     double share = high > low ? clamp((mixing->velocity - low) / (high - low), 0, 1) : 0;
@@ -130,12 +134,22 @@ Mix blend_mix(const Blend *blend, double key, double velocity, double morph) {
     return mixing.mix;
 }
 
+Mix blend_mix_of_morph(const Blend *blend, double key, double velocity, int morph) {
+    Mixing mixing = {blend, key, velocity, {0}};
+    add_morph(&mixing, morph, 1);
+    return mixing.mix;
+}
+
 // The keys at which a member can be heard, or more.
 static void reach(const Blend *blend, int member, double *low, double *high) {
     const BlendMember *own = &blend->members[member];
-    int below = find(blend, own->morph, own->key) - 1, above = find(blend, own->morph, nextafter(own->key, INFINITY));
-    *low = own->blends && below >= 0 && blend->members[below].morph == own->morph ? blend->members[below].key : -INFINITY;
-    *high = own->blends && above < blend->count && blend->members[above].morph == own->morph ? blend->members[above].key : INFINITY;
+    int below = find(blend, own->morph, own->key) - 1,
+        above = find(blend, own->morph, nextafter(own->key, INFINITY));
+    *low = own->blends && below >= 0 && blend->members[below].morph == own->morph ? blend->members[below].key
+                                                                                  : -INFINITY;
+    *high = own->blends && above < blend->count && blend->members[above].morph == own->morph
+                ? blend->members[above].key
+                : INFINITY;
 }
 
 bool blend_are_neighbours(const Blend *blend, int a, int b) {
@@ -143,7 +157,8 @@ bool blend_are_neighbours(const Blend *blend, int a, int b) {
     if (a == b || abs(first->morph - second->morph) > 1)
         return false;
     if (first->morph == second->morph)
-        return first->blends && (first->column == second->column ? abs(a - b) == 1 : abs(first->column - second->column) == 1);
+        return first->blends &&
+               (first->column == second->column ? abs(a - b) == 1 : abs(first->column - second->column) == 1);
     double lows[2], highs[2];
     reach(blend, a, &lows[0], &highs[0]);
     reach(blend, b, &lows[1], &highs[1]);

@@ -38,14 +38,17 @@ typedef struct {
     int members[MAX_MIX];   // indexes, the heaviest first
     float weights[MAX_MIX]; // above 0, and 1 in all
 
-    // The note's velocity over that at which its members are heard alone. It is 1 at and between layers, so that
-    // a soft recording is not darkened twice; under 1 below the softest, and over 1 above the hardest. Without
-    // `blends` it is the velocity.
+    // The note's velocity over that at which its members are heard alone. It is 1 at and between layers, so
+    // that a soft recording is not darkened twice; under 1 below the softest, and over 1 above the hardest.
+    // Without `blends` it is the velocity.
     float softness;
 } Mix;
 
 // Past the outermost key or layer, a note is that one's.
 Mix blend_mix(const Blend *blend, double key, double velocity, double morph);
+
+// The same within one of the morphs, counted from 0.
+Mix blend_mix_of_morph(const Blend *blend, double key, double velocity, int morph);
 
 // False if no note holds both, so that their partials need no matching.
 bool blend_are_neighbours(const Blend *blend, int a, int b);

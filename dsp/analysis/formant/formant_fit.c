@@ -20,6 +20,9 @@
 
 #define DB_PER_BREATH 4.0 // of timbre distance, which a change from the measured breath has to gain
 
+// One recording cannot show it. The treble of a voice falls about twice as far in dB as its loudness.
+#define USUAL_DARKENING 1.0
+
 #define MATCHED_SECONDS 3.0
 #define MATCHED_TAIL 0.1
 
@@ -109,6 +112,7 @@ static bool analyse(const Fit *fit, Analysis *analysis, FormantModel *model, Err
         !peaks_fit(fit, &analysis->envelope, &resonances, &model->own, &resonance_count, error))
         return false;
     model->delivery = DEFAULT_DELIVERY;
+    model->delivery.darkening = USUAL_DARKENING;
     model->pitch_hz = analysis->track.median_hz;
     delivery_measure(&analysis->track, &model->delivery, fit->remarks);
     model->delivery.breath = measure_breath(&analysis->envelope);

@@ -104,6 +104,8 @@ static void design_trains(FormantPatch *patch, const FormantModel *model) {
         const CurvePoint *last = envelope->count ? &envelope->points[envelope->count - 1] : NULL;
         patch->silent_from = fmax(patch->silent_from, last && last->y == 0 ? last->x : INFINITY);
     }
+    // In a blend, a note may have more formants than this patch.
+    patch->trains->formants |= ALL_FORMANTS >> count << count;
 }
 
 static bool design(FormantPatch *patch, const FormantModel *model) {
@@ -140,5 +142,6 @@ void formant_patch_destroy(FormantPatch *patch) {
         free(patch->vowels[v].pitch_levels.points);
         free(patch->vowels[v].response.rows);
     }
+    free(patch->blend);
     free(patch);
 }

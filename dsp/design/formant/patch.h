@@ -54,8 +54,11 @@ typedef struct {
     FormantMask formants;
 } TrainPatch;
 
+struct FormantBlend;
+
 typedef struct {
-    double rate; // Hz
+    double rate;                // Hz
+    struct FormantBlend *blend; // if not NULL, the voices sing from its members' patches
     Delivery delivery;
     float max_half_length; // of any grain
     float peak;            // about the greatest amplitude of a voice
@@ -69,7 +72,7 @@ typedef struct {
     Prototype *prototypes[MAX_VOWELS * MAX_FORMANTS]; // one for each different shape
     int prototype_count;
 
-    int vowel_count; // at least 1
+    int vowel_count; // at least 1, except in a blend
     VowelPatch vowels[];
 } FormantPatch;
 

@@ -60,14 +60,21 @@ typedef struct {
 } GrainSet;
 
 typedef struct {
-    float shift, width, breath; // as the parameters of those names; the last includes the profile's
-    const float *each;          // the parameters from FORMANT_EACH_HZ on
-    int vowel;
-    float blend; // from 0 to under 1: how far the morph is toward the next vowel
-    float pitch; // for formants that track it
-    float room;  // a grain that would reach further than this from its centre is widened
+    float shift, width, breath;  // as the parameters of those names; the last includes the profile's
+    const float *each;           // the parameters from FORMANT_EACH_HZ on
+    const VowelPatch *from, *to; // the same, if `blend` is 0
+    float blend;                 // from 0 to under 1: how far the morph is between them
+    float pitch;                 // for formants that track it
+    float room;                  // a grain that would reach further than this from its centre is widened
     bool low_rate_allowed;
 } GrainRequest;
+
+// The grains that were planned last. It points into the voice that asked for them.
+typedef struct {
+    const FormantPatch *patch; // NULL until there is a plan
+    GrainRequest request;
+    GrainSet set;
+} GrainPlan;
 
 // A formant's amplitude over one grain: a line whose slope changes at each knee. Time 0 is the centre.
 typedef struct {
@@ -95,7 +102,8 @@ typedef struct {
 static inline GrainRequest grains_initial_request(const FormantPatch *patch, int vowel, double hz) {
     return (GrainRequest){.width = 1,
                           .each = formant_each_initial,
-                          .vowel = vowel,
+                          .from = &patch->vowels[vowel],
+                          .to = &patch->vowels[vowel],
                           .pitch = (float)(hz / patch->rate),
                           .room = patch->max_half_length};
 }

@@ -34,6 +34,11 @@ static void *design(const void *untyped, double rate, Remarks *remarks, Error *e
     return patch;
 }
 
+static void *design_blend(const Blend *blend, double rate, Remarks *remarks, Error *error) {
+    (void)remarks;
+    return formant_blend_create(blend, rate, error);
+}
+
 static void destroy(void *patch) {
     formant_patch_destroy(patch);
 }
@@ -76,6 +81,7 @@ static void carry_on(void *voice, const void *patch, const void *old, const floa
 const VoiceKind formant_voice_kind = {
     .design = design,
     .destroy = destroy,
+    .design_blend = design_blend,
     .voice_size = voice_size,
     .start = start,
     .update = update,

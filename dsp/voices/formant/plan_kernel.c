@@ -209,7 +209,7 @@ static bool prototypes_differ(const VowelPatch *from, const VowelPatch *to, int 
 }
 
 void KERNEL(grains_plan)(GrainSet *set, const FormantPatch *patch, const GrainRequest *request) {
-    const VowelPatch *from = &patch->vowels[request->vowel], *to = from + (request->blend > 0);
+    const VowelPatch *from = request->from, *to = request->to;
     int skirt_count = max_int(from->skirt_count, to->skirt_count);
     set->formant_count = max_int(from->formant_count, to->formant_count);
     bool crossfaded = prototypes_differ(from, to, set->formant_count);

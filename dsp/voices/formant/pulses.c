@@ -21,26 +21,28 @@ static GrainRequest request_of(const FormantVoice *voice) {
                           .width = voice->params[FORMANT_WIDTH],
                           .breath = voice->breath,
                           .each = voice->each_is_set ? voice->each : formant_each_initial,
-                          .vowel = voice->vowel,
+                          .from = voice->from,
+                          .to = voice->to,
                           .blend = voice->blend,
                           .pitch = (float)(voice->hz / voice->patch->rate),
                           .room = voice->patch->max_half_length,
                           .low_rate_allowed = true};
 }
 
-static bool plan_serves(const SharedPlan *plan, const GrainRequest *request) {
+static bool plan_serves(const GrainPlan *plan, const GrainRequest *request) {
     const GrainRequest *known = &plan->request;
     float untracked = plan->set.lowest_tracking;
     return request->shift == known->shift && request->width == known->width &&
-           request->breath == known->breath && request->vowel == known->vowel &&
+           request->breath == known->breath && request->from == known->from && request->to == known->to &&
            request->blend == known->blend &&
            ((request->pitch <= untracked && known->pitch <= untracked) || request->pitch == known->pitch) &&
            (request->each == known->each || formant_each_equal(request->each, known->each));
 }
 
 // The voice's grains, with all the room that they need.
-static const GrainSet *share_plan(SharedPlan *plan, const FormantVoice *voice) {
+static const GrainSet *share_plan(GrainPlan *plan, const FormantVoice *voice) {
     GrainRequest request = request_of(voice);
+    plan = voice->mixed ? &voice->blended->plan : plan;
     if (plan->patch != voice->patch || !plan_serves(plan, &request)) {
         plan->patch = voice->patch;
         plan->request = request;
@@ -52,7 +54,7 @@ static const GrainSet *share_plan(SharedPlan *plan, const FormantVoice *voice) {
 // The frames from a train's next pulse to the one after, with vibrato and jitter.
 static double next_period(const FormantVoice *voice, PulseTrain *train, double hz) {
     const FormantPatch *patch = voice->patch;
-    const Delivery *delivery = &patch->delivery;
+    const Delivery *delivery = voice->delivery;
     float vibrato = positive((float)delivery->vibrato_cents + voice->params[FORMANT_VIBRATO]);
     float jitter = positive((float)delivery->jitter_cents + voice->params[FORMANT_JITTER]);
     if (vibrato == 0 && jitter == 0)
@@ -175,8 +177,18 @@ static float launch_computed(FormantVoice *voice, int t, const GrainSet *set, fl
         KERNEL_PICK(grains_plan)(&own, patch, &request);
         set = &own;
     }
-    if (voice->breath > 0) {
-        draw_breath(&train->breath, set, formants, real, imaginary);
+    bool varied = voice->note.variation > 0;
+    if (voice->breath > 0 || varied) {
+        for (int k = 0; k < MAX_FORMANTS; k++) {
+            real[k] = 1;
+            imaginary[k] = 0;
+        }
+        if (voice->breath > 0)
+            draw_breath(&train->breath, set, formants, real, imaginary);
+        for (int k = 0; varied && k < MAX_FORMANTS; k++) {
+            real[k] *= voice->variation[k];
+            imaginary[k] *= voice->variation[k];
+        }
         pulse.weights_real = real;
         pulse.weights_imaginary = imaginary;
     }
@@ -189,12 +201,13 @@ static float launch_computed(FormantVoice *voice, int t, const GrainSet *set, fl
     float offset = 0;
     for (; formants; formants &= formants - 1) {
         int k = __builtin_ctz(formants);
-        offset += set->offset[k] * (pulse.enveloped >> k & 1 ? levels[k] : 1);
+        offset +=
+            set->offset[k] * (pulse.enveloped >> k & 1 ? levels[k] : 1) * (varied ? voice->variation[k] : 1);
     }
     return offset;
 }
 
-static void launch(FormantVoice *voice, int t, SharedPlan *plan) {
+static void launch(FormantVoice *voice, int t, GrainPlan *plan) {
     const FormantPatch *patch = voice->patch;
     PulseTrain *train = &voice->trains[t];
     double hz = clamp(voice->hz * patch->trains[t].ratio, MIN_NOTE_HZ, INFINITY);
@@ -239,7 +252,7 @@ static void gather_trains(FormantVoice *voice) {
         1 / (float)clamp(voice->trains->centre - voice->trains->launch, 4 * BLOCK_FRAMES, INFINITY);
 }
 
-void pulses_launch(FormantVoice *voice, int end, SharedPlan *plan) {
+void pulses_launch(FormantVoice *voice, int end, GrainPlan *plan) {
     if (voice->stale)
         formant_voice_refresh(voice);
     double until = (double)(voice->age + end);
@@ -251,8 +264,7 @@ void pulses_launch(FormantVoice *voice, int end, SharedPlan *plan) {
 
 void pulses_begin(FormantVoice *voice, Random *random) {
     const FormantPatch *patch = voice->patch;
-    formant_voice_refresh(voice);
-    SharedPlan plan;
+    GrainPlan plan;
     plan.patch = NULL;
     float centre = voice->response ? voice->response->half_length : share_plan(&plan, voice)->half_length;
     float vibrato_turns = (float)random_between(random, 0, 1);

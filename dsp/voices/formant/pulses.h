@@ -3,19 +3,13 @@
 
 #include "dsp/voices/formant/voice.h"
 
-// The grains that were planned last. The voices of a pool mostly ask for the same, so those that are rendered
-// together share one plan. It points into them, and holds until one of them is updated.
-typedef struct {
-    const FormantPatch *patch; // NULL until there is a plan
-    GrainRequest request;
-    GrainSet set;
-} SharedPlan;
-
 // Puts the first pulse of every train on one centre, with the longest grain starting at age 0.
 void pulses_begin(FormantVoice *voice, Random *random);
 
-// Launches every pulse that is due before frame `end` of the current block.
-void pulses_launch(FormantVoice *voice, int end, SharedPlan *plan);
+// Launches every pulse that is due before frame `end` of the current block. The voices of a pool mostly ask
+// for the same grains, so those that are rendered together share a plan, which holds until one of them is
+// updated.
+void pulses_launch(FormantVoice *voice, int end, GrainPlan *plan);
 
 // Changes the pitch from frame `offset` of the current block.
 void pulses_retune(FormantVoice *voice, double hz, int offset);

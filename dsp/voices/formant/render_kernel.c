@@ -68,7 +68,7 @@ KERNEL_INLINE void upsample(const FormantVoice *voice, int begin, int end, float
 //
 // The upsampler looks ahead, so a frame is finished before the pulses after it are launched. Otherwise it
 // would depend on whether the span ends between them.
-KERNEL_INLINE bool launch_and_upsample(FormantVoice *voice, const Span *span, SharedPlan *plan, float *row) {
+KERNEL_INLINE bool launch_and_upsample(FormantVoice *voice, const Span *span, GrainPlan *plan, float *row) {
     bool upsampled = false;
     for (int begin = span->begin;;) {
         double due = voice->due - (double)voice->age;
@@ -125,6 +125,46 @@ KERNEL_INLINE void render_run(const FormantVoice *voice, int first, float *row, 
         vector_store(row + first + v * LANES, sums[v]);
 }
 
+// Lanes move up, and those left empty take the second vector's first.
+#define UP_1_LANE(lane) ((lane) < 1 ? LANES : (lane)-1)
+#define UP_2_LANE(lane) ((lane) < 2 ? LANES : (lane)-2)
+#define UP_4_LANE(lane) ((lane) < 4 ? LANES : (lane)-4)
+#define UP_8_LANE(lane) ((lane) < 8 ? LANES : (lane)-8)
+#define LAST_LANE(lane) (LANES - 1)
+
+// A one-pole filter from rest, over the lanes.
+KERNEL_INLINE Vector ring_along(Vector sum, float pole) {
+    Vector none = {0};
+    float second = pole * pole, fourth = second * second;
+    sum += pole * VECTOR_SHUFFLE(sum, none, UP_1_LANE);
+    sum += second * VECTOR_SHUFFLE(sum, none, UP_2_LANE);
+    if (LANES > 4)
+        sum += fourth * VECTOR_SHUFFLE(sum, none, UP_4_LANE);
+    if (LANES > 8)
+        sum += fourth * fourth * VECTOR_SHUFFLE(sum, none, UP_8_LANE);
+    return sum;
+}
+
+KERNEL_INLINE void darken(Darkening *darkening, const Span *span, float *row) {
+    Darkening shelf = *darkening;
+    float low = shelf.low * (1 - shelf.pole);
+    if (span->end - span->begin < BLOCK_FRAMES) {
+        for (int n = span->begin; n < span->end; n++) {
+            darkening->state = darkening->state * shelf.pole + row[n];
+            row[n] = shelf.direct * row[n] + low * darkening->state;
+        }
+        return;
+    }
+    Vector powers = ring_along((Vector){shelf.pole}, shelf.pole), state = vector_splat(shelf.state);
+    UNROLLED
+    for (int n = 0; n < BLOCK_FRAMES; n += LANES) {
+        Vector sound = vector_load(row + n), sum = ring_along(sound, shelf.pole) + powers * state;
+        state = VECTOR_SHUFFLE(sum, sum, LAST_LANE);
+        vector_store(row + n, shelf.direct * sound + low * sum);
+    }
+    darkening->state = state[0];
+}
+
 KERNEL_INLINE void next_block(FormantVoice *voice) {
     voice->age += BLOCK_FRAMES;
     pending_next_block(&voice->pending[FULL_RATE], pending_block(FULL_RATE));
@@ -159,7 +199,7 @@ KERNEL_INLINE void prefetch_launch(const FormantVoice *voice, int end) {
 }
 
 void KERNEL(formant_render)(void *const *voices, int count, const Span *span, BlockRow *rows) {
-    SharedPlan plan;
+    GrainPlan plan;
     plan.patch = NULL;
     for (int i = 0; i < count; i++) {
         if (i + VOICES_AHEAD < count)
@@ -170,6 +210,8 @@ void KERNEL(formant_render)(void *const *voices, int count, const Span *span, Bl
         bool upsampled = launch_and_upsample(voice, span, &plan, rows[i]);
         for (int first = 0; first < BLOCK_FRAMES; first += RUN_FRAMES)
             render_run(voice, first, rows[i], upsampled);
+        if (voice->darkening.low > 0)
+            darken(&voice->darkening, span, rows[i]);
         if (span->end == BLOCK_FRAMES)
             next_block(voice);
     }

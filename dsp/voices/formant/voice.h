@@ -8,6 +8,7 @@
 
 #include "dsp/base/random.h"
 #include "dsp/voices/formant/jitter.h"
+#include "dsp/voices/formant/mixing.h"
 #include "dsp/voices/formant/pending.h"
 
 enum { MAX_STORED_PULSES = 48 };
@@ -38,9 +39,24 @@ typedef struct {
 // The `pitch_levels` of two neighbouring vowels at one pitch, which a morph need not look up again.
 typedef struct {
     double hz;
-    int vowel;
+    int stop;
     float db, next_db;
 } PitchLevels;
+
+// What a voice keeps if its patch is a blend.
+typedef struct {
+    const FormantBlend *blend;
+    MixedVowel mixed[2];         // the even and the odd stop round `morph`
+    const VowelPatch *vowels[2]; // of those; NULL until they are mixed
+    Delivery delivery;
+    GrainPlan plan; // a mixed vowel is the voice's own, so it can share none
+} BlendedNote;
+
+// A shelf: the output is `direct` times the sound, and `low` times its one-pole low-pass.
+typedef struct {
+    float direct, low; // `low` is 0 where there is no shelf
+    float pole, state;
+} Darkening;
 
 typedef struct {
     // What every block reads comes first, so that it lies in few cache lines.
@@ -52,17 +68,21 @@ typedef struct {
     float offset, offset_step; // the mean that is taken out of the output, and its change in a frame
     float offset_target, offset_speed;
     Fade attack, release;
+    Darkening darkening;
     bool fading, released;
-    bool stale;       // `params` or `hz` have changed since `vowel` to `response` were worked out
+    bool stale;       // `params` or `hz` have changed since `from` to `response` were worked out
     bool each_is_set; // any formant's own parameter is off its initial value
     float params[FORMANT_EACH_HZ];
     StoredPulse stored[MAX_STORED_PULSES];
 
-    const FormantPatch *patch;
-    double hz; // with bend
+    const FormantPatch *patch; // in a blend, that of the heaviest zone when the note began
+    BlendedNote *blended;      // after `samples`, or NULL
+    double hz;                 // with bend
     Note note;
 
-    int vowel;
+    const VowelPatch *from, *to;
+    const Delivery *delivery;
+    bool mixed; // either vowel is in `blended`
     float blend, gain, breath;
     const StoredResponse *response; // NULL if the stored one does not apply
     PitchLevels levels;
@@ -70,6 +90,7 @@ typedef struct {
     float vibrato_factor; // this voice's own, on the rate
     uint32_t jitter_seed;
     PulseTrain trains[MAX_FORMANTS];
+    PerFormant variation;           // this note's factor on each gain, if it has any variation
     float each[FORMANT_EACH_COUNT]; // holds only if `each_is_set`
 
     _Alignas(CACHE_LINE) float samples[];

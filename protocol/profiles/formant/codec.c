@@ -10,7 +10,7 @@
 #define SHAPE_OUTLINE "shape(prototype lookup distortion am_depth am_spacing pm_depth skirts(width db))"
 #define VOICE_OUTLINE                                                                                   \
     "pitch_hz model attack release vibrato_cents vibrato_hz vibrato_onset vibrato_spread jitter_cents " \
-    "breath "                                                                                           \
+    "breath darkening "                                                                                 \
     "formants(hz bandwidth db tracks_pitch ratio envelope(seconds level) " SHAPE_OUTLINE ") "           \
     "pitch_levels(hz db) " SHAPE_OUTLINE
 
@@ -45,6 +45,7 @@ static const struct {
     {{"vibrato_spread", 0, 0.5}, offsetof(Delivery, vibrato_spread)},
     {{"jitter_cents", 0, MAX_JITTER_CENTS}, offsetof(Delivery, jitter_cents)},
     {{"breath", 0, 1}, offsetof(Delivery, breath)},
+    {{"darkening", 0, 4}, offsetof(Delivery, darkening)},
 };
 
 static double *delivery_field(Delivery *delivery, int index) {

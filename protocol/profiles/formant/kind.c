@@ -140,7 +140,8 @@ static void show(const void *untyped, FILE *out) {
         fprintf(out, "vibrato %g cents at %g Hz, ", delivery->vibrato_cents, delivery->vibrato_hz);
     else
         fprintf(out, "no vibrato, ");
-    fprintf(out, "jitter %g cents, breath %g\n\n", delivery->jitter_cents, delivery->breath);
+    fprintf(out, "jitter %g cents, breath %g, darkening %g\n\n", delivery->jitter_cents, delivery->breath,
+            delivery->darkening);
     show_vowel(&model->own, model->additive, out);
     for (int v = 0; v < model->vowel_count; v++) {
         fprintf(out, "\nvowel %d of the morph\n", v + 1);

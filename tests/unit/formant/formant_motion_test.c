@@ -191,11 +191,12 @@ static void sing_wildly(uint64_t seed, Random *cuts, float *out) {
     char formants[2][4096];
     for (int i = 0; i < 2; i++)
         write_random_formants(formants[i], &random, false);
-    Singer singer =
-        singer_create(singer_profile("'model': '%s', 'release': 0.01, %s, 'vowels': [{%s}, {%s}]",
-                                     seed % 2 ? "additive" : "global", formants[0], formants[0], formants[1]),
-                      seed % 3 ? RATE : MIN_RATE);
+    Singer singer = singer_create(
+        singer_profile("'model': '%s', 'release': 0.01, 'darkening': 1, %s, 'vowels': [{%s}, {%s}]",
+                       seed % 2 ? "additive" : "global", formants[0], formants[0], formants[1]),
+        seed % 3 ? RATE : MIN_RATE);
     singer.frame = random_below(&random, BLOCK_FRAMES);
+    singer.velocity = seed % 5 ? 1 : 0.5F;
     singer_start(&singer,
                  seed % 4 ? random_between(&random, 50, 900) : extreme(&random, MIN_NOTE_HZ, MAX_NOTE_HZ),
                  seed);

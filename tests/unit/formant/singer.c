@@ -25,7 +25,7 @@ cJSON *singer_profile(const char *format, ...) {
 }
 
 Singer singer_create(cJSON *profile, double rate) {
-    Singer singer = {.rate = rate};
+    Singer singer = {.rate = rate, .velocity = 1};
     FormantModel *model;
     ASSERT_OK((model = formant_decode(profile, &error)));
     ASSERT_OK((singer.patch = formant_voice_kind.design(model, rate, NULL, &error)));
@@ -44,7 +44,12 @@ void singer_destroy(Singer *singer) {
 }
 
 void singer_start(Singer *singer, double hz, uint64_t seed) {
-    Note note = {.hz = hz, .velocity = 1, .strike = 1, .seed = seed};
+    Note note = {.hz = hz,
+                 .velocity = singer->velocity,
+                 .strike = 1,
+                 .seed = seed,
+                 .key = hz_to_note(hz),
+                 .variation = singer->variation};
     formant_voice_kind.start(singer->voice, singer->patch, &note, singer->params,
                              singer->frame % BLOCK_FRAMES);
 }

@@ -13,7 +13,8 @@ typedef struct {
     void *patch, *voice;
     double rate;
     float params[MAX_PARAMS];
-    int frame; // of the engine's grid
+    float velocity, variation; // of the next note
+    int frame;                 // of the engine's grid
 } Singer;
 
 // A formant profile with the given fields, in which ' stands for ". The caller deletes it.

@@ -25,7 +25,7 @@ import { VowelChart } from "./VowelChart";
 
 const SECONDS = { unit: "s", max: 60, digits: 3, knee: 0.02 };
 
-const SINGING: Field<"pitch_hz" | "attack" | "release" | "breath" | "jitter_cents">[] = [
+const SINGING: Field<"pitch_hz" | "attack" | "release" | "breath" | "jitter_cents" | "darkening">[] = [
   PITCH,
   { key: "attack", label: "Attack", ...SECONDS, min: 0, initial: 0 },
   { key: "release", label: "Release", ...SECONDS, min: 0.002, initial: 0.1 },
@@ -45,6 +45,15 @@ const SINGING: Field<"pitch_hz" | "attack" | "release" | "breath" | "jitter_cent
     unit: "cents",
     min: 0,
     max: 200,
+    initial: 0,
+    digits: 3,
+  },
+  {
+    key: "darkening",
+    label: "Darkening",
+    help: "How much treble a soft note loses",
+    min: 0,
+    max: 4,
     initial: 0,
     digits: 3,
   },

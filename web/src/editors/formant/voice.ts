@@ -37,6 +37,7 @@ export interface Voice extends Profile {
   vibrato_spread?: number;
   jitter_cents?: number;
   breath?: number;
+  darkening?: number;
   pitch_levels?: Level[];
   vowels?: Voice[];
 }
