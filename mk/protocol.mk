@@ -8,6 +8,7 @@ library_sources += \
 	protocol/autoplay/chimes.c protocol/autoplay/chimes.h \
 	protocol/autoplay/plan.c protocol/autoplay/plan.h \
 	protocol/base/limits.h \
+	protocol/base/undamped_notes.h \
 	protocol/base/when.h \
 	protocol/commands/auto_commands.c \
 	protocol/commands/command.c protocol/commands/command.h \
@@ -62,6 +63,7 @@ library_sources += \
 	protocol/scenes/pool_setup.c protocol/scenes/pool_setup.h \
 	protocol/scenes/review.c protocol/scenes/review.h \
 	protocol/scenes/sections.c protocol/scenes/sections.h \
+	protocol/scenes/sympathy.c protocol/scenes/sympathy.h \
 	protocol/score/score.c protocol/score/score.h \
 	protocol/sets/file_names.c protocol/sets/file_names.h \
 	protocol/sets/keys.c protocol/sets/keys.h \

@@ -54,11 +54,13 @@ library_sources += \
 	server/engine/overload.c server/engine/overload.h \
 	server/engine/pools/bank.c server/engine/pools/bank.h \
 	server/engine/pools/filter.c server/engine/pools/filter.h \
+	server/engine/pools/listening.c server/engine/pools/listening.h \
 	server/engine/pools/notes.c server/engine/pools/notes.h \
 	server/engine/pools/params.c server/engine/pools/params.h \
 	server/engine/pools/pool.c server/engine/pools/pool.h \
 	server/engine/pools/slices.c server/engine/pools/slices.h \
 	server/engine/pools/swap.c server/engine/pools/swap.h \
+	server/engine/pools/undamped.c server/engine/pools/undamped.h \
 	server/engine/pools/voice.c server/engine/pools/voice.h \
 	server/engine/queue.c server/engine/queue.h \
 	server/engine/resources.h \

@@ -22,6 +22,7 @@ unit_sources = \
 	tests/unit/engine/schedule_test.c \
 	tests/unit/engine/session_test.c \
 	tests/unit/engine/sharing_test.c \
+	tests/unit/engine/sympathy_test.c \
 	tests/unit/fitting/recording_test.c \
 	tests/unit/fitting/uploads_test.c \
 	tests/unit/formant/formant_blend_test.c \

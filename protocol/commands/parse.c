@@ -1,6 +1,5 @@
 #include "protocol/commands/parse.h"
 
-#include "dsp/base/hash.h"
 #include "dsp/base/units.h"
 #include "protocol/commands/pattern.h"
 #include "protocol/commands/suggest.h"
@@ -29,25 +28,20 @@ void footprint_name_pool(Footprint *footprint, const char *name) {
         *footprint->pool = '\0';
 }
 
-static uint64_t hash_name(const char *name) {
-    char composed[MAX_STORED_NAME + 1];
-    return name_compose(name, strlen(name), composed, sizeof composed)
-               ? hash_bytes(composed, strlen(composed))
-               : 0;
-}
-
 static void name_arguments(Footprint *footprint, const CommandSpec *spec, const Command *command) {
     int profiles = 0;
     for (int i = 0, last = command_arg_count(spec) - 1; last >= 0 && i < command->count; i++) {
         const char *text = command->args[i].text;
         ArgNames names = text ? spec->args[min_int(i, last)].names : NAMES_NOTHING;
-        if (names == NAMES_POOL)
+        if (names == NAMES_POOL && command_verb(spec))
+            *footprint->pool = '\0'; // several
+        else if (names == NAMES_POOL)
             footprint_name_pool(footprint,
                                 strncmp(text, POOL, strlen(POOL)) == 0 ? text + strlen(POOL) : text);
         else if (names == NAMES_PROFILE)
-            footprint->profile = profiles++ ? 0 : hash_name(text);
+            footprint->profile = profiles++ ? 0 : name_hash(text);
         else if (names == NAMES_SCENE)
-            footprint->scene = hash_name(text);
+            footprint->scene = name_hash(text);
     }
 }
 

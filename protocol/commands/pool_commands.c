@@ -71,6 +71,21 @@ static const CommandSpec ROWS[] = {
      {{"channel", ARG_WHOLE, 0, .max = MAX_CHANNELS}},
      .help = "Picks the input that drives its held notes, or that a body filters; 0 for none.",
      .access = {.pool = USE_CHANGES}},
+    {POOL_PREFIX "listen",
+     {{"pool", ARG_TEXT, .optional = true, .repeats = true, .names = NAMES_POOL}},
+     .help =
+         "Lets those pools' sound, before panning, drive its held notes as live input does, at its `drive`. "
+         "With no name it listens to none. A circle is refused.",
+     .access = {.pool = USE_CHANGES}},
+    {POOL_PREFIX "undamped",
+     {{"when", ARG_TEXT, .optional = true},
+      {"note", ARG_NUMBER, LOWEST_NOTE, HIGHEST_NOTE, .unit = "MIDI note", .optional = true,
+       .repeats = true}},
+     .help = "Has it hold these notes by itself, unstruck, to ring with what it listens to. `when` is "
+             "`always`, or "
+             "`pedal` for while its `sustain` is down. With no notes it holds none.",
+     .access = {.pool = USE_CHANGES},
+     .needs = NEEDS_NOTES},
     {POOL_PREFIX "outputs",
      {{"channel", ARG_WHOLE, 1, MAX_CHANNELS, .optional = true, .repeats = true}},
      .help = "Routes it to these channels, across which it pans; with none, to all.",

@@ -83,7 +83,7 @@ bool pool_setup_from_json(PoolSetup *setup, const cJSON *json, Error *error) {
            stored_name_set(setup->body, body, error) &&
            field_int(json, (NumberField){"voices", 1, MAX_VOICES}, OPTIONAL, &setup->voices, error) &&
            field_int(json, (NumberField){"input", 0, MAX_CHANNELS}, OPTIONAL, &setup->input, error) &&
-           read_lists(setup, json, error);
+           read_lists(setup, json, error) && sympathy_from_json(&setup->sympathy, json, error);
 }
 
 cJSON *pool_setup_to_json(const PoolSetup *setup) {
@@ -101,6 +101,7 @@ cJSON *pool_setup_to_json(const PoolSetup *setup) {
     cJSON *morphs = setup->morph_count ? cJSON_AddArrayToObject(json, morphs_key(setup)) : NULL;
     for (int i = 0; morphs && i < setup->morph_count; i++)
         cJSON_AddItemToArray(morphs, cJSON_CreateString(setup->morphs[i]));
+    sympathy_to_json(&setup->sympathy, json);
     return json;
 }
 

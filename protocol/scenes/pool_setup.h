@@ -5,6 +5,7 @@
 #include "dsp/voices/params.h"
 #include "protocol/base/limits.h"
 #include "protocol/json/json.h"
+#include "protocol/scenes/sympathy.h"
 
 #include <string.h>
 
@@ -22,6 +23,7 @@ typedef struct {
     int voices;
     int input; // from 1, 0 for none, or INPUT_BY_KIND
     Outputs outputs;
+    Sympathy sympathy;
 } PoolSetup;
 
 bool pool_name_check(const char *name, Error *error);

@@ -6,6 +6,7 @@
 #include "protocol/json/member.h"
 #include "protocol/json/outline.h"
 #include "protocol/profiles/profile_kind.h"
+#include "protocol/scenes/sympathy.h"
 #include "protocol/text/buffer.h"
 #include "protocol/text/names.h"
 
@@ -13,7 +14,7 @@
 
 // ---- Fields
 
-#define POOL_OUTLINE "name profile voices body input outputs morphs vowels"
+#define POOL_OUTLINE "name profile voices body input outputs morphs vowels " SYMPATHY_OUTLINE
 #define TUNING_OUTLINE "tuning(scl kbm)"
 #define MASTER_OUTLINE "master(gain limiter)"
 #define SPEAKERS_OUTLINE "speakers(rolloff blur channels(name x y trim))"
@@ -168,7 +169,21 @@ static void visit_list(Review *review, const cJSON *midi, const char *list, cons
     }
 }
 
-static void visit_all(Review *review, const cJSON *midi, const AutoPlan *plan) {
+static void visit_sources(Review *review, const cJSON *pools) {
+    review->list = "pools";
+    review->index = 0;
+    const cJSON *pool, *source;
+    cJSON_ArrayForEach (pool, pools) {
+        cJSON_ArrayForEach (source, json_member(pool, "listen"))
+            if (cJSON_IsString(source))
+                visit_pool(review, source->valuestring);
+        review->index++;
+    }
+}
+
+static void visit_all(Review *review, const cJSON *scene, const AutoPlan *plan) {
+    const cJSON *midi = json_member(scene, "midi");
+    visit_sources(review, json_member(scene, "pools"));
     if (plan)
         visit_plan(review, plan);
     visit_list(review, midi, "midi.routes", "pool", visit_pool);
@@ -185,9 +200,9 @@ void scene_review_names(const cJSON *scene, const AutoPlan *plan, SceneReader *r
                      .pools = cJSON_CreateObject(),
                      .scenes = cJSON_CreateObject()};
     add_pools_of(&review, scene);
-    visit_all(&review, json_member(scene, "midi"), plan);
+    visit_all(&review, scene, plan);
     review.gathering = false;
-    visit_all(&review, json_member(scene, "midi"), plan);
+    visit_all(&review, scene, plan);
     cJSON_Delete(review.pools);
     cJSON_Delete(review.scenes);
 }

@@ -1,5 +1,6 @@
 #include "protocol/text/names.h"
 
+#include "dsp/base/hash.h"
 #include "dsp/base/units.h"
 
 #include <stdio.h>
@@ -79,6 +80,13 @@ static int count_slips(const Characters *a, const Characters *b, int most) {
         slips = row[b->count];
     }
     return slips;
+}
+
+uint64_t name_hash(const char *name) {
+    char composed[MAX_NAME_CHARACTERS];
+    return name_compose(name, strlen(name), composed, sizeof composed)
+               ? hash_bytes(composed, strlen(composed))
+               : 0;
 }
 
 int names_distance(const char *a, const char *b) {

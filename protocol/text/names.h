@@ -5,6 +5,7 @@
 #include "dsp/base/error.h"
 
 #include <stddef.h>
+#include <stdint.h>
 
 enum { MAX_NAME_CHARACTERS = 256 };
 
@@ -14,6 +15,9 @@ bool names_equal(const char *a, const char *b);
 
 // Writes the first `length` bytes of `name` in NFC. False if that is not UTF-8, or does not fit.
 bool name_compose(const char *name, size_t length, char *composed, size_t size);
+
+// The same for names that are equal. 0 for text that is not UTF-8, or is too long for a name.
+uint64_t name_hash(const char *name);
 
 enum { NAMES_UNLIKE = 1000 };
 

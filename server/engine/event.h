@@ -54,6 +54,7 @@ typedef struct {
     uint64_t id; // 0 for none
     float velocity;
     uint8_t group; // a MIDI channel from 1, or 0. Where it is not 0, only voices of that group match.
+    bool undamped; // a note that its pool holds by itself, and that no other event reaches
     uint8_t key_count;
     uint8_t keys[MAX_NOTE_KEYS]; // parameter indexes
     float values[MAX_NOTE_KEYS]; // within their ranges

@@ -62,9 +62,15 @@ static void limit_ringing_pools(Mixer *mixer) {
 // Filters and the master bus lag behind voices, and must have had the sound up to an event that changes them.
 static bool needs_output(const Event *event) {
     EventType type = event->type;
-    return type == EVENT_POOL_BANK || type == EVENT_POOL_BODY || type == EVENT_POOL_REMOVE ||
-           type == EVENT_SPEAKERS || type == EVENT_SPEAKER_TEST ||
-           (type == EVENT_MASTER && event->param.index == MASTER_LIMITER);
+    return type == EVENT_POOL_ADD || type == EVENT_POOL_ROUTING || type == EVENT_POOL_BANK ||
+           type == EVENT_POOL_BODY || type == EVENT_POOL_REMOVE || type == EVENT_SPEAKERS ||
+           type == EVENT_SPEAKER_TEST || (type == EVENT_MASTER && event->param.index == MASTER_LIMITER);
+}
+
+// Only once there are frames to render, so that a scene's many changes cost one pass.
+static void link_pools(Mixer *mixer) {
+    if (mixer->stages.stale)
+        listening_link(&mixer->stages, mixer->pools);
 }
 
 Resource *mixer_apply(Mixer *mixer, const Event *event) {
@@ -74,6 +80,12 @@ Resource *mixer_apply(Mixer *mixer, const Event *event) {
     Resource *spent = NULL;
     if (needs_output(event))
         mixer_finish(mixer);
+    if (event->pool && mixer->finished < context->offset) {
+        link_pools(mixer);
+        listening_gather(event->pool);
+    }
+    mixer->stages.stale |= event->type == EVENT_POOL_ADD || event->type == EVENT_POOL_ROUTING ||
+                           event->type == EVENT_POOL_REMOVE;
     if (event->type == EVENT_MASTER) {
         mixer->master_changes[param->index] = param->value;
         if (param->index == MASTER_LIMITER)
@@ -86,6 +98,8 @@ Resource *mixer_apply(Mixer *mixer, const Event *event) {
         spent = (Resource *)mixer->tuning;
         mixer->tuning = (TuningResource *)event->resource;
         context->tuning = mixer->tuning ? &mixer->tuning->tuning : NULL;
+        for (Pool *pool = mixer->pools; pool; pool = pool->next)
+            undamped_begin_pass(&pool->undamped);
     } else if (event->type == EVENT_SPEAKERS) {
         spent = (Resource *)mixer->speakers;
         mixer->speakers = (SpeakersResource *)event->resource;
@@ -113,23 +127,29 @@ void mixer_silence(Mixer *mixer) {
     }
 }
 
-// Pools hear nothing of each other, so they make one stage, whose voices all render side by side. Afterwards
-// each pool's bus holds its own finished sound.
-static void render_stage(Mixer *mixer) {
-    for (Pool *pool = mixer->pools; pool; pool = pool->next)
-        if (pool->voices.busy)
+// The pools of a stage hear nothing of each other, so their voices all render side by side. Afterwards each
+// pool's bus holds its own finished sound.
+static void render_stage(Mixer *mixer, Pool *first) {
+    for (Pool *pool = first; pool; pool = pool->listener.next_in_stage)
+        if (pool->voices.busy) {
+            listening_gather(pool);
             slices_add(&mixer->slices, &pool->voices, slice_render, NULL);
+        }
     slices_finish(&mixer->slices, &mixer->context);
-    for (Pool *pool = mixer->pools; pool; pool = pool->next)
+    for (Pool *pool = first; pool; pool = pool->listener.next_in_stage) {
+        pool_finish_tap(pool);
         if (pool->voices.busy)
             pool_finish(pool, mixer->finished);
+    }
 }
 
 void mixer_finish(Mixer *mixer) {
     const RenderContext *context = &mixer->context;
     if (mixer->finished == context->offset)
         return;
-    render_stage(mixer);
+    link_pools(mixer);
+    for (int stage = 0; stage < mixer->stages.count; stage++)
+        render_stage(mixer, mixer->stages.first[stage]);
     bool silent = true;
     for (Pool *pool = mixer->pools; pool; pool = pool->next)
         if (pool->voices.busy) {
@@ -159,6 +179,7 @@ void mixer_return_pools(Mixer *mixer, const _Atomic uint64_t *sent, uint64_t rea
             pool->last_serial = *sent;
         if (pool->last_serial && read >= pool->last_serial && pool->waiting == 0) {
             *link = pool->next;
+            mixer->stages.stale = true;
             context_return(&mixer->context, &pool->resource);
         } else {
             link = &pool->next;

@@ -1,15 +1,17 @@
 // The signal path: the pools, in order, and the master bus that they meet in. For the audio thread.
 //
-//     input -> voices -> panning -> body -> the pool's bus -> master bus -> gain, trims -> limiter
+//     input, other pools -> voices -> panning -> body -> the pool's bus -> master bus -> gain, trims ->
+//     limiter
 #pragma once
 
 #include "dsp/mix/master.h"
-#include "server/engine/pools/pool.h"
+#include "server/engine/pools/listening.h"
 #include "server/engine/pools/slices.h"
 
 typedef struct {
     RenderContext context;
     Pool *pools; // oldest first
+    Stages stages;
     TuningResource *tuning;
     SpeakersResource *speakers;
     int finished; // the frame of the block up to which the output is complete

@@ -5,6 +5,7 @@
 #include "dsp/base/memory.h"
 #include "dsp/mix/panner.h"
 #include "dsp/tuning/tuning.h"
+#include "protocol/base/undamped_notes.h"
 #include "server/engine/cycle.h"
 #include "server/engine/design.h"
 #include "server/engine/event.h"
@@ -42,11 +43,19 @@ typedef struct {
     float values[MAX_PARAMS];
 } ParamsResource;
 
+// The pools that one listens to, by name_hash. They need not exist.
+typedef struct {
+    int count;
+    uint64_t hashes[MAX_SOURCES];
+} Sources;
+
 // EVENT_POOL_ROUTING
 typedef struct {
     Resource resource;
     int input; // from 1, or 0
     Outputs outputs;
+    Sources sources;
+    UndampedNotes undamped;
 } RoutingResource;
 
 // EVENT_TUNING and EVENT_POOL_TUNING, which also take NULL.

@@ -115,7 +115,7 @@ static void publish(Engine *engine) {
         for (const Bank *bank = pool->voices.bank; bank; bank = bank->older)
             if (!design_is_effect(bank->design)) {
                 count += bank->count - bank->leaving;
-                sounding |= bank->count > 0;
+                sounding |= pool->undamped.notes.count ? undamped_bank_sounds(bank) : bank->count > 0;
             }
         atomic_store_explicit(&pool->sounding, count, memory_order_relaxed);
         voices += count;

@@ -1,6 +1,7 @@
 #include "server/scene/pool_change.h"
 
 #include "dsp/base/units.h"
+#include "protocol/text/names.h"
 #include "server/scene/setting.h"
 #include "server/system/memory_room.h"
 
@@ -44,10 +45,9 @@ static Design *keep_design(const PoolChange *change, Design *design, Library *li
 static bool find_designs(PoolChange *change, Library *library, Remarks *remarks, Error *error) {
     const PoolSetup *setup = &change->setup;
     double rate = change->config.rate;
-    change->design =
-        change->aspects & RELOAD_PROFILE
-            ? library_design(library, setup->profile, &change->setup, rate, remarks, error)
-            : keep_design(change, change->old_design, library, error);
+    change->design = change->aspects & RELOAD_PROFILE
+                         ? library_design(library, setup->profile, &change->setup, rate, remarks, error)
+                         : keep_design(change, change->old_design, library, error);
     if (!change->design)
         return false;
     if (!*setup->body)
@@ -114,10 +114,18 @@ static bool build_resources(PoolChange *change, Error *error) {
         return fail_memory(error);
     routing->input = input;
     routing->outputs = setup->outputs;
+    routing->sources.count = setup->sympathy.source_count;
+    for (int i = 0; i < routing->sources.count; i++)
+        routing->sources.hashes[i] = name_hash(setup->sympathy.sources[i]);
+    routing->undamped = setup->sympathy.undamped;
     return true;
 }
 
 bool pool_change_build(PoolChange *change, Library *library, Remarks *remarks, Error *error) {
+    const PoolSetup *setup = &change->setup;
+    if (change->aspects & CHANGE_ROUTING && setup->sympathy.undamped.count > setup->voices)
+        remark(remarks, "the pool \"%s\" has %d voices, too few for its %d undamped notes", setup->name,
+               setup->voices, setup->sympathy.undamped.count);
     return find_designs(change, library, remarks, error) &&
            (!(change->sets_params || change->aspects & NEW_ENGINE) || build_params(change, error)) &&
            (!change->tuning || build_tuning(change, error)) &&

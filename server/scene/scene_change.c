@@ -44,6 +44,7 @@ static bool read_pools(SceneChange *change, const cJSON *json, Error *error) {
         return false;
     if (!(change->pools = calloc(cJSON_GetArraySize(json) + 1, sizeof(PoolChange))))
         return fail_memory(error);
+    NamedSympathy listeners[MAX_POOLS];
     for (const cJSON *item = json ? json->child : NULL; item; item = item->next) {
         PoolChange *pool = &change->pools[change->pool_count++];
         if (!read_pool(item, pool, error))
@@ -52,8 +53,9 @@ static bool read_pools(SceneChange *change, const cJSON *json, Error *error) {
             if (strcmp(other->setup.name, pool->setup.name) == 0)
                 return fail(error, "two pools are named \"%s\"", pool->setup.name);
         pool->params_as_of = change->began;
+        listeners[change->pool_count - 1] = (NamedSympathy){pool->setup.name, &pool->setup.sympathy};
     }
-    return true;
+    return sympathy_check_circles(listeners, change->pool_count, error);
 }
 
 static bool read_plan(SceneChange *change, const cJSON *json, const Store *store, Remarks *remarks,

@@ -274,6 +274,20 @@ def test_every_pool_of_a_shipped_scene_plays_below_the_limiter(studio, path):
         assert 0.01 < np.abs(got).max() < 0.9
 
 
+@pytest.mark.parametrize("scene, ringing, pedal, note", [
+    ("pedal-piano", "strings", "/midi 176 64 127", "/midi 144 60 100"),
+    ("pedal-piano", "strings", "/pool/*/sustain 1", "/pool/piano/on 60 0.8"),
+    ("drone", "sympathetic", "/auto/pause", "/midi 144 62 100")])
+def test_the_shipped_strings_answer_a_note_well_below_its_own_level(studio, scene, ringing, pedal, note):
+    def played(*lines):
+        got = play(studio, "0 /pool/*/outputs 1", f"0 /pool/{ringing}/outputs 2", *lines, f"0.1 {note}",
+                   seconds=1.5, channels=2, flags=["--scene", scene])
+        return [decibels(rms(channel)) for channel in got.T]
+    struck, answer = played(f"0 {pedal}")
+    assert -24 < answer - struck < -6
+    assert scene == "drone" or played()[1] < -200
+
+
 def test_the_wind_chimes_play_by_themselves_and_the_same_each_time(studio):
     first, second = (play(studio, "", seconds=10, flags=["--scene", "wind-chimes", "--block", block]) for block in (64, 999))
     assert rms(first) > 0.003 and decibels(np.abs(first - second).max()) < -90

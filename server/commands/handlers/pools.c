@@ -107,6 +107,49 @@ static bool set_outputs(Request *request, Error *error) {
     return plan(request, error);
 }
 
+static bool check_circles(const Pools *pools, const PoolChange *change, Error *error) {
+    NamedSympathy listeners[MAX_POOLS] = {{change->setup.name, &change->setup.sympathy}};
+    int count = 1;
+    for (int i = 0; i < pools->count; i++)
+        if (pools->items[i] != change->live)
+            listeners[count++] =
+                (NamedSympathy){pools->items[i]->setup.name, &pools->items[i]->setup.sympathy};
+    return sympathy_check_circles(listeners, count, error);
+}
+
+static bool set_sources(Request *request, Error *error) {
+    const Pools *pools = &request->scene->pools;
+    PoolChange *change = change_of(request, request->pool, CHANGE_ROUTING, error);
+    if (!change)
+        return false;
+    change->setup.sympathy.source_count = 0;
+    for (int i = 0; i < request->count; i++) {
+        const char *name = request->args[i].text;
+        if (!*name)
+            continue;
+        if (pool_name_is_trial(name))
+            return fail(error, "\"%.80s\" is for trials, and cannot be listened to", name);
+        if (!sympathy_add_source(&change->setup.sympathy, name, error) || !pools_require(pools, name, error))
+            return false;
+    }
+    // By the time of a scheduled one, other commands may have opened the circle.
+    return (request->call->trial || check_circles(pools, change, error)) && plan(request, error);
+}
+
+static bool set_undamped(Request *request, Error *error) {
+    if (!live_pool_has(request->pool, NEEDS_NOTES))
+        return fail(error, "the pool \"%s\" filters its input, and plays no notes",
+                    request->pool->setup.name);
+    PoolChange *change = change_of(request, request->pool, CHANGE_ROUTING, error);
+    if (!change || !sympathy_set_when(&change->setup.sympathy, request_text(request, 0, "always"), error))
+        return false;
+    change->setup.sympathy.undamped.count = 0;
+    for (int i = 1; i < request->count; i++)
+        if (!sympathy_add_undamped(&change->setup.sympathy, request->args[i].number, error))
+            return false;
+    return plan(request, error);
+}
+
 static bool set_tuning(Request *request, Error *error) {
     PoolChange *change = change_of(request, request->pool, CHANGE_TUNING, error);
     if (!change)
@@ -128,6 +171,8 @@ static const Handler HANDLERS[] = {
     {POOL_PREFIX "morphs", set_morphs, .checks = true},
     {POOL_PREFIX "vowels", set_morphs, .checks = true},
     {POOL_PREFIX "input", set_input, .checks = true},
+    {POOL_PREFIX "listen", set_sources, .checks = true},
+    {POOL_PREFIX "undamped", set_undamped, .checks = true},
     {POOL_PREFIX "outputs", set_outputs, .checks = true},
     {POOL_PREFIX "tuning", set_tuning, .checks = true},
 };

@@ -33,6 +33,7 @@ static size_t lay_out(Bank *bank, char *memory) {
     size_t count = bank->capacity;
     bank->states = carve(memory, &used, count * sizeof *bank->states);
     bank->gains = carve(memory, &used, count * 2 * bank->channels * sizeof *bank->gains);
+    bank->tap_gains = carve(memory, &used, count * 2 * sizeof *bank->tap_gains);
     bank->cursors = carve(memory, &used, count);
     bank->flags = carve(memory, &used, count);
     bank->faded = carve(memory, &used, count);
@@ -45,6 +46,7 @@ static size_t lay_out(Bank *bank, char *memory) {
     TreeNode *nodes = carve(memory, &used, count * INDEX_COUNT * sizeof *nodes);
     bank->voices = carve(memory, &used, count * sizeof *bank->voices);
     bank->buses = carve(memory, &used, (count / SLICE_VOICES + 1) * bank->channels * sizeof *bank->buses);
+    bank->taps = carve(memory, &used, (count / SLICE_VOICES + 1) * sizeof *bank->taps);
     bank->spectral = carve(memory, &used, (count / SLICE_VOICES + 1) * sizeof(SpectralBank *));
     for (int first = 0; bank->has_modes && first < bank->limit; first += SLICE_VOICES) {
         void *room = carve(memory, &used, spectral_bank_size(bank->channels));
@@ -127,6 +129,7 @@ int bank_add(Bank *bank, const Voice *voice, int offset) {
     added->own = added->values + bank->param_count;
     added->planned = 0;
     memset(bank_gains(bank, at), 0, 2 * sizeof(float) * bank->channels);
+    memset(bank_tap_gain(bank, at), 0, 2 * sizeof(float));
     bank->cursors[at] = offset;
     bank->flags[at] = PLAN_DUE;
     bank->faded[at] = 0;
@@ -151,6 +154,7 @@ void bank_remove(Bank *bank, int at) {
     bank->states[last] = spare_state;
     bank->voices[last].nodes = spare_nodes;
     memcpy(bank_gains(bank, at), bank_gains(bank, last), 2 * sizeof(float) * bank->channels);
+    memcpy(bank_tap_gain(bank, at), bank_tap_gain(bank, last), 2 * sizeof(float));
     bank->cursors[at] = bank->cursors[last];
     bank->flags[at] = bank->flags[last];
     bank->faded[at] = bank->faded[last];

@@ -42,6 +42,8 @@ typedef struct {
     bool sloping;   // its gains move in this block
     bool displaced; // its speakers have changed, which it follows from a grid line
     bool leaving;   // it is fading out, and answers to nothing
+    bool undamped;  // its pool holds it, and it answers to no event
+    bool audible;   // when its level was last read
     bool stays;     // it cannot move to a newer bank
 } Voice;
 
@@ -67,6 +69,7 @@ typedef struct Bank {
 
     void **states;    // past `count`, the free ones
     float *gains;     // see MixGains
+    float *tap_gains; // the same for one channel, with no panning
     uint8_t *cursors; // the frame of the block up to which each has been rendered
     uint8_t *flags;   // PlanFlag
     uint8_t *faded;   // 1 once it has faded out or died away
@@ -76,11 +79,16 @@ typedef struct Bank {
     Tournament to_cut;   // among the others, the one that is nearest to silence
     Voice *voices;
     BlockRow *buses;         // one for each slice, so that the sum does not depend on which thread took it
+    BlockRow *taps;          // the same
     SpectralBank **spectral; // one for each slice; NULL where it would have no use
 } Bank;
 
 static inline float *bank_gains(const Bank *bank, int at) {
     return bank->gains + (size_t)at * 2 * bank->channels;
+}
+
+static inline float *bank_tap_gain(const Bank *bank, int at) {
+    return bank->tap_gains + (size_t)at * 2;
 }
 
 // Takes voices [first, end) of one slice out of its SpectralBank, as any change to them needs.

@@ -10,11 +10,12 @@ static const double RING_OUT_SECONDS = 0.25;
 static const double RING_OUT_FADE_SECONDS = 0.15;
 
 static void filter_destroy(Resource *resource) {
+    resource_destroy((Resource *)((Filter *)resource)->mono);
     design_release(((Filter *)resource)->design);
     memory_free_locked(resource);
 }
 
-Resource *filter_create(Design *design, int channels) {
+static Filter *create(Design *design, int channels) {
     size_t state_size = design ? design->effect->state_size(design->zones->patch, channels) : 0;
     Filter *filter = memory_locked(sizeof *filter + state_size);
     if (!filter)
@@ -22,7 +23,16 @@ Resource *filter_create(Design *design, int channels) {
     filter->resource.destroy = filter_destroy;
     filter->design = design_retain(design);
     filter->intake = filter->outlet = ramp_steady(1);
-    return &filter->resource;
+    filter->channels = channels;
+    return filter;
+}
+
+Resource *filter_create(Design *design, int channels) {
+    Filter *filter = create(design, channels);
+    if (filter && (filter->mono = create(design, 1)))
+        return &filter->resource;
+    resource_destroy((Resource *)filter);
+    return NULL;
 }
 
 void filter_destroy_chain(Filter *chain) {
@@ -76,7 +86,7 @@ bool filter_begin_block(Filter **chain, RenderContext *context) {
             continue;
         }
         if (filter->clearing && context->block >= filter->outlet.end) {
-            filter->design->effect->clear(filter->design->zones->patch, filter->state, context->channels);
+            filter->design->effect->clear(filter->design->zones->patch, filter->state, filter->channels);
             filter->ringing = filter->clearing = false;
             if (!filter->retires)
                 ramp_toward(&filter->outlet, 1, context->block, context_frames(context, STEAL_SECONDS));
@@ -87,28 +97,29 @@ bool filter_begin_block(Filter **chain, RenderContext *context) {
     return sounding;
 }
 
-static void scale_frame(BlockRow *rows, int at, float factor, const RenderContext *context) {
-    for (int channel = 0; channel < context->channels; channel++)
+static void scale_frame(BlockRow *rows, int at, float factor, int channels) {
+    for (int channel = 0; channel < channels; channel++)
         rows[channel][at] *= factor;
 }
 
-static void apply_ramp(const Ramp *ramp, BlockRow *rows, int begin, int end, const RenderContext *context) {
+static void apply_ramp(const Ramp *ramp, BlockRow *rows, int channels, int begin, int end,
+                       const RenderContext *context) {
     if (ramp->to != 1 || context->block + begin < ramp->end)
         for (int at = begin; at < end; at++)
-            scale_frame(rows, at, ramp_at(ramp, context->block + at), context);
+            scale_frame(rows, at, ramp_at(ramp, context->block + at), channels);
 }
 
 // What no filter takes passes as it is: while the first one fades in, or after the last has been retired.
 static void keep_plain_share(const Filter *chain, BlockRow *bus, int begin, int end,
                              const RenderContext *context) {
     bool takes_all = !chain->retires && context->block + begin >= chain->intake.end;
-    for (int channel = 0; takes_all && channel < context->channels; channel++)
+    for (int channel = 0; takes_all && channel < chain->channels; channel++)
         memset(bus[channel] + begin, 0, sizeof(float) * (end - begin));
     for (int at = begin; !takes_all && at < end; at++) {
         float share = 1;
         for (const Filter *filter = chain; filter; filter = filter->older)
             share -= ramp_at(&filter->intake, context->block + at);
-        scale_frame(bus, at, share, context);
+        scale_frame(bus, at, share, chain->channels);
     }
 }
 
@@ -117,16 +128,16 @@ void filter_process(Filter *chain, BlockRow *bus, int begin, int end, RenderCont
         return;
     _Alignas(CACHE_LINE) BlockRow input[MAX_CHANNELS];
     BlockRow *rows = context->scratch;
-    memcpy(input, bus, sizeof *bus * context->channels);
+    memcpy(input, bus, sizeof *bus * chain->channels);
     keep_plain_share(chain, bus, begin, end, context);
     for (Filter *filter = chain; filter; filter = filter->older) {
         const Design *design = filter->design;
-        memcpy(rows, input, sizeof *rows * context->channels);
-        apply_ramp(&filter->intake, rows, begin, end, context);
+        memcpy(rows, input, sizeof *rows * chain->channels);
+        apply_ramp(&filter->intake, rows, chain->channels, begin, end, context);
         filter->ringing = design && design->effect->process(design->zones->patch, filter->state, rows,
-                                                            context->channels, begin, end);
-        apply_ramp(&filter->outlet, rows, begin, end, context);
-        KERNEL_PICK(mix_add)(bus, rows, context->channels, begin, end);
+                                                            chain->channels, begin, end);
+        apply_ramp(&filter->outlet, rows, chain->channels, begin, end, context);
+        KERNEL_PICK(mix_add)(bus, rows, chain->channels, begin, end);
     }
 }
 

@@ -9,6 +9,8 @@
 typedef struct Filter {
     Resource resource;
     struct Filter *older;
+    struct Filter *mono; // the same for the pool's tap, until the pool takes it
+    int channels;
     Design *design; // NULL passes the sound as it is
     Ramp intake, outlet;
     uint64_t retires; // the frame by which a replaced filter has faded out; 0 for the newest

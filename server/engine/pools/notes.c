@@ -71,18 +71,22 @@ static double pitch_of(const VoiceSet *set, const NoteSource *source, const Note
     return tuning_hz(source->tuning ? &source->tuning->tuning : set->context->tuning, note->note);
 }
 
+double notes_pitch(const VoiceSet *set, const NoteSource *source, const NoteEvent *note) {
+    double hz = pitch_of(set, source, note);
+    return hz > 0 ? clamp(hz, MIN_NOTE_HZ, MAX_NOTE_HZ) : 0;
+}
+
 static void damp_key(VoiceSet *set, const NoteEvent *note, double key, double hz, float factor);
 
 void notes_on(VoiceSet *set, NoteSource *source, const Event *event) {
     const NoteEvent *note = &event->note;
     Bank *bank = set->bank;
-    double hz = bank && !voices_pass_input(set) ? pitch_of(set, source, note) : 0;
+    double hz = bank && !voices_pass_input(set) ? notes_pitch(set, source, note) : 0;
     if (!(bank && hz > 0 && note->velocity > 0))
         return;
-    hz = clamp(hz, MIN_NOTE_HZ, MAX_NOTE_HZ);
     double key = note->hz > 0 || isnan(note->note) ? hz_to_note(hz) : note->note;
     const DesignedZone *zone = design_zone_for(bank->design, key, note->velocity);
-    if (zone->restrike > 0)
+    if (zone->restrike > 0 && !note->undamped)
         damp_key(set, note, isnan(note->note) ? key : note->note, hz, 1 - zone->restrike * note->velocity);
     Voice *voice = add_voice(set, source,
                              (Voice){.kind = zone->kind,
@@ -91,17 +95,24 @@ void notes_on(VoiceSet *set, NoteSource *source, const Event *event) {
                                      .key = key,
                                      .id = note->id,
                                      .velocity = note->velocity,
-                                     .group = note->group});
+                                     .group = note->group,
+                                     .undamped = note->undamped});
     touch_keys(set, event);
     take_keys(set, bank, voice, event);
     uint64_t glide = context_frames(set->context, glide_seconds(set, voice));
     if (glide > 0 && source->last_hz > 0)
         voice->pitch =
             (Ramp){ratio_to_semitones(source->last_hz / hz), 0, voice->start, voice->start + glide};
-    source->last_hz = hz;
+    source->last_hz = note->undamped ? source->last_hz : hz;
     voice_begin(set, bank, voice);
     uint64_t seed = random_bits(&(Random){source->seed + voice->turn});
-    Note struck = {hz, note->velocity, voice->values[PARAM_STRIKE], seed, (uint32_t)voice->turn, key, zone->variation * voice->values[PARAM_VARIATION]};
+    Note struck = {hz,
+                   note->velocity,
+                   voice->values[PARAM_STRIKE],
+                   seed,
+                   (uint32_t)voice->turn,
+                   key,
+                   zone->variation * voice->values[PARAM_VARIATION]};
     zone->kind->start(bank->states[voice - bank->voices], zone->patch, &struck, voice->values,
                       set->context->offset);
 }
@@ -130,7 +141,8 @@ typedef struct {
 static bool answers_to(const Event *event, const Bank *bank, int at) {
     const Voice *voice = &bank->voices[at];
     return (!event->note.group || event->note.group == bank->groups[at]) && !voice->leaving &&
-           voice->kind != &wire_kind && (event->type != EVENT_NOTE_OFF || voice->key_state == KEY_DOWN);
+           !voice->undamped && voice->kind != &wire_kind &&
+           (event->type != EVENT_NOTE_OFF || voice->key_state == KEY_DOWN);
 }
 
 static bool find_in_bank(Search *search) {
@@ -174,10 +186,21 @@ static Search search_for(const VoiceSet *set, const Event *event) {
     return (Search){event, set->bank, .index = by_id ? BY_ID : BY_NOTE};
 }
 
+int notes_find_undamped(const Bank *bank, double note) {
+    for (TreeKey next = {note, 0};;) {
+        const TreeNode *node = tree_first_from(bank->indexes[BY_NOTE], next);
+        if (!node || node->key.value != note || bank->voices[node->item].key_state != KEY_DOWN)
+            return -1;
+        if (bank->voices[node->item].undamped)
+            return node->item;
+        next.order = node->key.order + 1;
+    }
+}
+
 // ---- Changing them
 
-// A hammer or a finger takes away some of what the key still holds. Notes of one frame are a unison, and those of
-// another MIDI channel or pitch are another instrument's.
+// A hammer or a finger takes away some of what the key still holds. Notes of one frame are a unison, and
+// those of another MIDI channel or pitch are another instrument's.
 static void damp_key(VoiceSet *set, const NoteEvent *note, double key, double hz, float factor) {
     uint64_t now = context_now(set->context);
     Event event = {EVENT_NOTE_SET, .note = {.note = key, .group = note->group}};
@@ -191,18 +214,24 @@ static void damp_key(VoiceSet *set, const NoteEvent *note, double key, double hz
             continue;
         }
         voice_catch_up(set, search.bank, search.at);
-        ramp_toward(&voice->kept, voice->kept.to * factor, now, context_frames(set->context, RESTRIKE_SECONDS));
+        ramp_toward(&voice->kept, voice->kept.to * factor, now,
+                    context_frames(set->context, RESTRIKE_SECONDS));
         search.bank->flags[search.at] |= PLAN_DUE;
     }
 }
 
-static void release(VoiceSet *set, Bank *bank, int at) {
-    bool sustained = set->params.values[PARAM_SUSTAIN].to >= 0.5F;
-    bank_set_key_state(bank, at, sustained ? KEY_SUSTAINED : KEY_RELEASED);
-    if (sustained)
-        return;
+void notes_release_voice(VoiceSet *set, Bank *bank, int at) {
+    bank->voices[at].undamped = false;
+    bank_set_key_state(bank, at, KEY_RELEASED);
     voice_catch_up(set, bank, at);
     bank->voices[at].kind->release(bank->states[at], set->context->offset);
+}
+
+static void release(VoiceSet *set, Bank *bank, int at) {
+    if (set->pedal)
+        bank_set_key_state(bank, at, KEY_SUSTAINED);
+    else
+        notes_release_voice(set, bank, at);
 }
 
 void notes_off(VoiceSet *set, const Event *event) {

@@ -18,5 +18,14 @@ void notes_set(VoiceSet *set, const Event *event);
 void notes_cut(VoiceSet *set, const Event *event);
 void notes_lift_pedal(VoiceSet *set);
 
+// The pitch at which that note would start, or 0 if the tuning leaves it out.
+double notes_pitch(const VoiceSet *set, const NoteSource *source, const NoteEvent *note);
+
+// The place of the bank's undamped voice on that note, or -1.
+int notes_find_undamped(const Bank *bank, double note);
+
+// Whatever holds it.
+void notes_release_voice(VoiceSet *set, Bank *bank, int at);
+
 // Starts the one voice that carries an effect's live input, unless it is there.
 void notes_open_input(VoiceSet *set, NoteSource *source);

@@ -3,6 +3,7 @@
 #include "dsp/base/hash.h"
 #include "dsp/mix/meter.h"
 #include "dsp/mix/mix.h"
+#include "protocol/text/names.h"
 #include "server/engine/midi_router.h"
 #include "server/engine/pools/slices.h"
 #include "server/engine/pools/swap.h"
@@ -22,6 +23,8 @@ static void pool_destroy(Resource *resource) {
     }
     filter_destroy_chain(pool->own_filter);
     filter_destroy_chain(pool->body);
+    filter_destroy_chain(pool->tap.own_filter);
+    filter_destroy_chain(pool->tap.body);
     resource_destroy((Resource *)pool->notes.tuning);
     memory_free_locked(pool);
 }
@@ -34,7 +37,9 @@ Pool *pool_create(const char *name, const EngineConfig *config) {
     snprintf(pool->name, sizeof pool->name, "%s", name);
     pool->notes.seed = hash_bytes(name, strlen(name));
     pool->voices.phase = (unsigned)pool->notes.seed;
+    pool->name_hash = name_hash(name);
     pool->voices.bus = pool->bus;
+    pool->voices.tap = &pool->tap.row;
     params_init(&pool->voices.params);
     return pool;
 }
@@ -94,6 +99,16 @@ static void prepare_voices(Pool *pool) {
     }
 }
 
+static void set_pedal(Pool *pool, bool down) {
+    if (pool->voices.pedal == down)
+        return;
+    pool->voices.pedal = down;
+    if (!down)
+        notes_lift_pedal(&pool->voices);
+    if (pool->undamped.notes.by_pedal)
+        undamped_review(&pool->undamped, &pool->voices);
+}
+
 void pool_set_param(Pool *pool, int index, float value, float seconds) {
     VoiceSet *set = &pool->voices;
     const RenderContext *context = set->context;
@@ -103,8 +118,7 @@ void pool_set_param(Pool *pool, int index, float value, float seconds) {
         return;
     if (index == PARAM_SUSTAIN) {
         *ramp = ramp_steady(value);
-        if (value < 0.5F)
-            notes_lift_pedal(set);
+        set_pedal(pool, value >= 0.5F);
     } else if (index == PARAM_DRIVE) {
         *ramp = ramp_steady(value);
         seconds = seconds == 0 && voices_have_sounded(set) ? SMOOTHING_SECONDS : seconds;
@@ -147,14 +161,33 @@ static void release_all(Pool *pool) {
     notes_off(&pool->voices, &(Event){EVENT_NOTE_OFF, .every = true});
 }
 
+static void replace_filter(Pool *pool, Filter **chain, Filter **tap_chain, Filter *filter) {
+    bool at_once = !voices_have_sounded(&pool->voices);
+    filter_replace(chain, filter, at_once, pool->voices.context);
+    filter_replace(tap_chain, filter->mono, at_once, pool->voices.context);
+    filter->mono = NULL;
+}
+
+static void set_routing(Pool *pool, const RoutingResource *routing) {
+    VoiceSet *set = &pool->voices;
+    set->input = routing->input;
+    set->listens = routing->sources.count > 0;
+    pool->listener.names = routing->sources;
+    pool->undamped.notes = routing->undamped;
+    pool->outputs = routing->outputs;
+    pool_place_speakers(pool);
+    notes_open_input(set, &pool->notes);
+}
+
 static void set_bank(Pool *pool, Bank *bank) {
     VoiceSet *set = &pool->voices;
     if (bank->filter) {
         // A body takes no commands for notes, so nothing could release these later.
         release_all(pool);
-        filter_replace(&pool->own_filter, bank->filter, !voices_have_sounded(set), set->context);
+        replace_filter(pool, &pool->own_filter, &pool->tap.own_filter, bank->filter);
     } else if (voices_pass_input(set)) {
         filter_retire(pool->own_filter, set->context);
+        filter_retire(pool->tap.own_filter, set->context);
     }
     bank->filter = NULL;
     swap_begin(set, bank);
@@ -171,24 +204,25 @@ Resource *pool_change(Pool *pool, const Event *event) {
                 pool_set_param(pool, index, ((const ParamsResource *)spent)->values[index], 0);
     } else if (event->type == EVENT_POOL_ROUTING) {
         spent = event->resource;
-        slices_catch_up(set);
-        set->input = ((const RoutingResource *)spent)->input;
-        pool->outputs = ((const RoutingResource *)spent)->outputs;
-        pool_place_speakers(pool);
-        notes_open_input(set, &pool->notes);
+        set_routing(pool, (const RoutingResource *)spent);
     } else if (event->type == EVENT_POOL_TUNING) {
         spent = (Resource *)pool->notes.tuning;
         pool->notes.tuning = (TuningResource *)event->resource;
     } else if (event->type == EVENT_POOL_BANK) {
         set_bank(pool, (Bank *)event->resource);
     } else if (event->type == EVENT_POOL_BODY) {
-        filter_replace(&pool->body, (Filter *)event->resource, !voices_have_sounded(set), set->context);
+        replace_filter(pool, &pool->body, &pool->tap.body, (Filter *)event->resource);
     } else if (event->every && !voices_pass_input(set)) {
         release_all(pool);
     } else {
         pool_fade_out(pool, REMOVE_SECONDS);
     }
     pool->removed = event->type == EVENT_POOL_REMOVE;
+    if (pool->removed)
+        pool->undamped.notes.count = 0;
+    if (pool->removed || event->type == EVENT_POOL_ROUTING || event->type == EVENT_POOL_BANK)
+        undamped_review(&pool->undamped, set);
+    undamped_begin_pass(&pool->undamped);
     return spent;
 }
 
@@ -199,6 +233,11 @@ void pool_fade_out(Pool *pool, double seconds) {
             voice_fade_out(set, bank, at, seconds);
     filter_fade_out(pool->own_filter, seconds, set->context);
     filter_fade_out(pool->body, seconds, set->context);
+    filter_fade_out(pool->tap.own_filter, seconds, set->context);
+    filter_fade_out(pool->tap.body, seconds, set->context);
+    // Not before their sources are silent too.
+    undamped_begin_pass(&pool->undamped);
+    pool->undamped.due = context_now(set->context) + context_frames(set->context, seconds) + BLOCK_FRAMES;
 }
 
 // ---- From block to block
@@ -211,8 +250,11 @@ static void begin_bank(Bank *bank) {
 
 void pool_begin_block(Pool *pool) {
     VoiceSet *set = &pool->voices;
-    if (set->busy)
+    if (set->busy) {
         memset(pool->bus, 0, sizeof(BlockRow) * set->context->channels);
+        memset(pool->tap.row, 0, sizeof(BlockRow));
+    }
+    pool->listener.cursor = pool->tap.cursor = 0;
     set->cursor = set->input_cursor = pool->splits = pool->split_at = 0;
     for (Bank *bank = set->bank; bank; bank = bank->older)
         begin_bank(bank);
@@ -220,6 +262,10 @@ void pool_begin_block(Pool *pool) {
         swap_continue(set);
     pool->tail = filter_begin_block(&pool->own_filter, set->context);
     pool->tail |= filter_begin_block(&pool->body, set->context);
+    pool->tap.active = filter_begin_block(&pool->tap.own_filter, set->context);
+    pool->tap.active |= filter_begin_block(&pool->tap.body, set->context);
+    pool->tail |= pool->tap.active;
+    undamped_begin_block(&pool->undamped, set, &pool->notes);
     set->busy = pool->tail || (set->bank && (set->bank->count || set->bank->older));
 }
 
@@ -228,6 +274,22 @@ static float clean_bus(Pool *pool, int begin, const RenderContext *context) {
     for (int channel = 0; channel < context->channels; channel++)
         peak = fmaxf(peak, KERNEL_PICK(mix_clean)(pool->bus[channel], NULL, begin, context->offset));
     return peak;
+}
+
+// Once nothing listens, the filters still run until they are at rest, so that no old tail greets the next
+// listener.
+void pool_finish_tap(Pool *pool) {
+    RenderContext *context = pool->voices.context;
+    Tap *tap = &pool->tap;
+    int begin = tap->cursor;
+    tap->cursor = context->offset;
+    tap->active |= pool->voices.tapped;
+    if (!tap->active || !pool->voices.busy || begin == context->offset)
+        return;
+    KERNEL_PICK(mix_clean)(tap->row, NULL, begin, context->offset);
+    filter_process(tap->own_filter, &tap->row, begin, context->offset, context);
+    filter_process(tap->body, &tap->row, begin, context->offset, context);
+    KERNEL_PICK(mix_clean)(tap->row, NULL, begin, context->offset);
 }
 
 // A body is linear and the same on every channel, so it may follow the panning: one run for each speaker then

@@ -2,12 +2,31 @@
 #pragma once
 
 #include "server/engine/pools/filter.h"
-#include "server/engine/pools/notes.h"
+#include "server/engine/pools/undamped.h"
+
+// How a pool hears others; see listening.h.
+typedef struct {
+    Sources names;
+    Pool *sources[2 * MAX_SOURCES]; // with room for those that ring out under a name that another has taken
+    int count;
+    int stage;
+    Pool *next_in_stage;
+    int cursor; // the frame of the block up to which it has gathered their sound
+} Listener;
+
+// A pool's sound with no panning, made only while others listen.
+typedef struct {
+    _Alignas(CACHE_LINE) BlockRow row;
+    Filter *own_filter, *body;
+    int cursor;  // the frame of the block up to which `row` is complete
+    bool active; // the filters may hold a tail
+} Tap;
 
 struct Pool {
     Resource resource;
     struct Pool *next;
     char name[MAX_POOL_NAME + 1];
+    uint64_t name_hash;
     uint64_t serials[EVENT_TYPE_COUNT]; // of the last structure event of each type
     int waiting;                        // scheduled events that point here
     uint64_t last_deferred;             // the serial of its last event that was put off
@@ -16,6 +35,9 @@ struct Pool {
 
     VoiceSet voices;
     NoteSource notes;
+    Undamped undamped;
+    Listener listener;
+    Tap tap;
     Outputs outputs;
     Filter *own_filter, *body;
     bool tail;            // a filter still sounds
@@ -32,8 +54,8 @@ struct Pool {
 // Applies a note's or a parameter's event.
 void pool_play(Pool *pool, const Event *event);
 
-// Applies a structure event, and returns the resource that is spent, if any. For a bank, a body or a removal,
-// the output must have been finished up to the present frame.
+// Applies a structure event, and returns the resource that is spent, if any. For a bank, a body, routing or a
+// removal, the output must have been finished up to the present frame.
 Resource *pool_change(Pool *pool, const Event *event);
 
 // `seconds` is 0 for the usual smoothing.
@@ -48,6 +70,9 @@ void pool_begin_block(Pool *pool);
 
 // Once all voices have rendered to the present frame: filters the bus from `begin` up to there.
 void pool_finish(Pool *pool, int begin);
+
+// The same for its tap alone.
+void pool_finish_tap(Pool *pool);
 
 // Fades out voices and tails.
 void pool_fade_out(Pool *pool, double seconds);

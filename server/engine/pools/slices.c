@@ -9,6 +9,8 @@ static void run_job(void *owner, int job, BlockRow *scratch) {
     const Slice *slice = &slices->list[job];
     if (slice->bus != slice->set->bus)
         memset(slice->bus, 0, sizeof(BlockRow) * slice->bank->channels);
+    if (slice->tap && slice->bus != slice->set->bus)
+        memset(slice->tap, 0, sizeof(BlockRow));
     slices->task(slice, slices->argument, scratch);
 }
 
@@ -25,9 +27,14 @@ void slices_add(Slices *slices, VoiceSet *set, SliceTask *task, const void *argu
             if (slices->count == MAX_SLICES)
                 slices_finish(slices, set->context);
             bool leads = bank == set->bank && first == 0;
+            BlockRow *tap = leads ? set->tap : bank->taps + first / SLICE_VOICES;
             slices->list[slices->count++] =
-                (Slice){set, bank, first, min_int(first + SLICE_VOICES, bank->count),
-                        leads ? set->bus : bank->buses + first / SLICE_VOICES * bank->channels};
+                (Slice){set,
+                        bank,
+                        first,
+                        min_int(first + SLICE_VOICES, bank->count),
+                        leads ? set->bus : bank->buses + first / SLICE_VOICES * bank->channels,
+                        set->tapped ? tap : NULL};
         }
 }
 
@@ -38,9 +45,13 @@ void slices_finish(Slices *slices, RenderContext *context) {
     for (const Slice *slice = slices->list; context->channels <= 4 && slice < end; slice++)
         for (size_t at = 0; at < sizeof(BlockRow) * context->channels; at += CACHE_LINE)
             __builtin_prefetch((const char *)slice->bus + at);
-    for (const Slice *slice = slices->list; slice < end; slice++)
-        if (slice->bus != slice->set->bus)
-            KERNEL_PICK(mix_add)(slice->set->bus, slice->bus, context->channels, 0, context->offset);
+    for (const Slice *slice = slices->list; slice < end; slice++) {
+        if (slice->bus == slice->set->bus)
+            continue;
+        KERNEL_PICK(mix_add)(slice->set->bus, slice->bus, context->channels, 0, context->offset);
+        if (slice->tap)
+            KERNEL_PICK(mix_add)(slice->set->tap, slice->tap, 1, 0, context->offset);
+    }
     slices->count = 0;
 }
 

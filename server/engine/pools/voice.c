@@ -59,30 +59,40 @@ void voice_begin(const VoiceSet *set, const Bank *bank, Voice *voice) {
     move_values(set, bank, voice, voice->start, 1);
 }
 
-static void find_gains(const VoiceSet *set, const Voice *voice, uint64_t frame, float *gains) {
+// Writes a gain for each channel, and returns the one before panning.
+static float find_gains(const VoiceSet *set, const Voice *voice, uint64_t frame, float *gains) {
     const float *values = voice->values;
     float fade = ramp_at(&voice->fade, frame);
     // Eased at both ends, and so that a fade in and a fade out still sum to 1.
-    float gain = expf(values[PARAM_GAIN] * (float)(M_LN10 / 20)) * fade * fade * (3 - 2 * fade) * ramp_at(&voice->kept, frame);
+    float gain = expf(values[PARAM_GAIN] * (float)(M_LN10 / 20)) * fade * fade * (3 - 2 * fade) *
+                 ramp_at(&voice->kept, frame);
     Place place = {values[PARAM_PAN], values[PARAM_SPREAD], values[PARAM_X], values[PARAM_Y]};
     panner_gains(&set->panner, place, gain, gains);
+    return gain;
 }
 
-// Aims the gains at the block's end, from where they stand at `offset`. True if any of them moves.
-static bool aim_gains(const VoiceSet *set, const Voice *voice, int offset, float *gains, int channels) {
-    uint64_t end = set->context->block + BLOCK_FRAMES;
+// `gains` is as in MixGains. With `aimed` they already stand for the block's end. True if any of them moves.
+static bool aim(float *gains, const float *goals, int channels, float frames, bool aimed) {
     float *slopes = gains + channels;
-    float goals[MAX_CHANNELS];
-    find_gains(set, voice, end, goals);
-    float frames = BLOCK_FRAMES - offset;
     bool moving = false;
     for (int channel = 0; channel < channels; channel++) {
-        float present = voice->planned == end ? gains[channel] - slopes[channel] * frames : gains[channel];
+        float present = aimed ? gains[channel] - slopes[channel] * frames : gains[channel];
         slopes[channel] = (goals[channel] - present) / frames;
         gains[channel] = goals[channel];
         moving |= slopes[channel] != 0;
     }
     return moving;
+}
+
+// Aims the gains at the block's end, from where they stand at `offset`. True if any of them moves.
+static bool aim_gains(const VoiceSet *set, const Bank *bank, int at, int offset) {
+    const Voice *voice = &bank->voices[at];
+    uint64_t end = set->context->block + BLOCK_FRAMES;
+    float goals[MAX_CHANNELS];
+    float unpanned = find_gains(set, voice, end, goals);
+    float frames = BLOCK_FRAMES - offset;
+    bool moving = aim(bank_tap_gain(bank, at), &unpanned, 1, frames, voice->planned == end);
+    return aim(bank_gains(bank, at), goals, bank->channels, frames, voice->planned == end) || moving;
 }
 
 void voice_plan(const VoiceSet *set, Bank *bank, int at) {
@@ -94,11 +104,13 @@ void voice_plan(const VoiceSet *set, Bank *bank, int at) {
     float *gains = bank_gains(bank, at);
     uint64_t frame = set->context->block + offset;
     uint64_t end = set->context->block + BLOCK_FRAMES;
-    unsigned moved = (voice->displaced && offset == 0) || later(voice->fade.end, voice->kept.end) > frame ? MOVED_GAINS : 0;
+    unsigned moved = (voice->displaced && offset == 0) || later(voice->fade.end, voice->kept.end) > frame
+                         ? MOVED_GAINS
+                         : 0;
     if (voice->start == frame) {
         // It has made no sound yet, so commands of this same frame need no smoothing.
         moved |= move_values(set, bank, voice, frame, 1);
-        find_gains(set, voice, frame, gains);
+        *bank_tap_gain(bank, at) = find_gains(set, voice, frame, gains);
         voice->planned = 0;
         voice->displaced = false;
     }
@@ -109,14 +121,16 @@ void voice_plan(const VoiceSet *set, Bank *bank, int at) {
     if (moved & MOVED_KIND)
         voice->kind->update(bank->states[at], voice->values, offset);
     if (moved & MOVED_GAINS || (voice->sloping && voice->planned == end)) {
-        voice->sloping = aim_gains(set, voice, offset, gains, bank->channels);
+        voice->sloping = aim_gains(set, bank, at, offset);
         voice->displaced = false;
     } else if (voice->sloping) {
         memset(gains + bank->channels, 0, sizeof *gains * bank->channels);
+        bank_tap_gain(bank, at)[1] = 0;
         voice->sloping = false;
     }
-    bool moving = voice->sloping || voice->displaced || smoothing ||
-                  later(set->params.ramps_end, later(voice->pitch.end, later(voice->fade.end, voice->kept.end))) > end;
+    bool moving =
+        voice->sloping || voice->displaced || smoothing ||
+        later(set->params.ramps_end, later(voice->pitch.end, later(voice->fade.end, voice->kept.end))) > end;
     voice->planned = end;
     bank->flags[at] = moving ? PLAN_MOVING : 0;
     bank->faded[at] = voice->leaving && voice->fade.end <= end;
@@ -140,13 +154,15 @@ static int run_length(const Bank *bank, int first, int most) {
 
 void voices_read_input(VoiceSet *set) {
     const RenderContext *context = set->context;
-    if (!set->input || set->input_cursor >= context->offset)
+    if (!voices_are_driven(set) || set->input_cursor >= context->offset)
         return;
     fader_fill(&set->drive, context->block, context->offset);
     float scale = voices_pass_input(set) ? 1 : DRIVE_IMPULSES_PER_SECOND / context->rate;
-    const float *input = set->input <= context->input_count ? context->inputs[set->input - 1] : NULL;
+    const float *input =
+        set->input && set->input <= context->input_count ? context->inputs[set->input - 1] : NULL;
     for (int at = set->input_cursor; at < context->offset; at++)
-        set->input_row[at] = input ? input[at] * set->drive.factors[at] * scale : 0;
+        set->input_row[at] =
+            ((input ? input[at] : 0) + (set->listens ? set->heard[at] : 0)) * set->drive.factors[at] * scale;
     set->input_cursor = context->offset;
 }
 
@@ -155,7 +171,8 @@ static void render_runs(const Slice *slice, int first, int end, BlockRow *scratc
     Bank *bank = slice->bank;
     for (int length; first < end; first += length) {
         length = run_length(bank, first, end - first);
-        Span span = {bank->cursors[first], set->context->offset, set->input ? set->input_row : NULL};
+        Span span = {bank->cursors[first], set->context->offset,
+                     voices_are_driven(set) ? set->input_row : NULL};
         if (span.begin >= span.end)
             continue;
         MixGains gains = {bank_gains(bank, first), bank->channels, false};
@@ -166,6 +183,10 @@ static void render_runs(const Slice *slice, int first, int end, BlockRow *scratc
             }
         bank->voices[first].kind->render(bank->states + first, length, &span, scratch);
         KERNEL_PICK(mix_voices)(slice->bus, scratch, length, &gains, span.begin, span.end);
+        if (slice->tap) {
+            MixGains unpanned = {bank_tap_gain(bank, first), 1, gains.sloping};
+            KERNEL_PICK(mix_voices)(slice->tap, scratch, length, &unpanned, span.begin, span.end);
+        }
         memset(bank->cursors + first, span.end, length);
     }
 }
@@ -177,7 +198,8 @@ void voice_render(const Slice *slice, int first, int end, BlockRow *scratch) {
 
 void voice_catch_up(VoiceSet *set, Bank *bank, int at) {
     voices_read_input(set);
-    voice_render(&(Slice){.set = set, .bank = bank, .bus = set->bus}, at, at + 1, set->context->scratch);
+    Slice slice = {set, bank, .bus = set->bus, .tap = set->tapped ? set->tap : NULL};
+    voice_render(&slice, at, at + 1, set->context->scratch);
 }
 
 static void check_level(const VoiceSet *set, Bank *bank, int at) {
@@ -185,7 +207,7 @@ static void check_level(const VoiceSet *set, Bank *bank, int at) {
     if (voice->leaving)
         return;
     float level = voice->kind->level(bank->states[at]) * ramp_at(&voice->kept, set->context->block);
-    bool driven = set->input && voice->key_state != KEY_RELEASED;
+    bool driven = voices_are_driven(set) && voice->key_state != KEY_RELEASED;
     // A pool that is turned down may be turned up again, so only a gain above 1 counts.
     bool audible = level >= SILENCE || level * db_to_gain(voice->values[PARAM_GAIN]) >= SILENCE;
     if (!(level < WILD_SAMPLE) || !(audible || driven)) {
@@ -194,15 +216,17 @@ static void check_level(const VoiceSet *set, Bank *bank, int at) {
     }
     double age = (set->context->block + BLOCK_FRAMES - voice->start) / set->context->rate;
     voice->loudness = gain_to_db(level) + voice->values[PARAM_GAIN] + FRESHNESS_DB / (1 + age);
+    voice->audible = audible;
     voice->fresh = age < FRESH_SECONDS;
     bank_rank(bank, at);
 }
 
-// The slice's voices that nothing drives, moves or fades.
+// The slice's voices that nothing drives, moves or fades. A SpectralBank mixes its members as it pans them,
+// so it cannot serve a tap.
 static uint64_t steady_voices(const Slice *slice) {
     const Bank *bank = slice->bank;
     int count = slice->end - slice->first;
-    if (slice->set->input)
+    if (voices_are_driven(slice->set) || slice->tap)
         return 0;
     return zero_places(bank->flags + slice->first, count) & zero_places(bank->faded + slice->first, count);
 }

@@ -15,6 +15,7 @@ typedef struct {
     RenderContext *context;
     Bank *bank;    // the newest; NULL only before the first
     BlockRow *bus; // a row for each channel
+    BlockRow *tap; // one row
     PoolParams params;
     Panner panner;
     bool busy;          // the pool has voices or a tail in this block
@@ -22,9 +23,12 @@ typedef struct {
     int cursor;         // every voice has been rendered at least to here
     int input;          // from 1, or 0
     int input_cursor;
+    bool listens;   // to other pools, whose sound is in `heard`
+    bool tapped;    // others listen to it, so its voices also go into `tap`, unpanned
+    bool pedal;     // is down
     unsigned phase; // sets its hops apart from other pools'
     Fader drive;
-    _Alignas(CACHE_LINE) BlockRow input_row;
+    _Alignas(CACHE_LINE) BlockRow input_row, heard;
 } VoiceSet;
 
 // Up to SLICE_VOICES voices, from a multiple of that: one thread's job.
@@ -33,6 +37,7 @@ typedef struct {
     Bank *bank;
     int first, end;
     BlockRow *bus; // the pool's own for its first slice, and otherwise one to be added to it
+    BlockRow *tap; // the same, or NULL
 } Slice;
 
 // Whether they have made any sound that a sudden change would break.
@@ -42,6 +47,10 @@ static inline bool voices_have_sounded(const VoiceSet *set) {
 
 static inline bool voices_pass_input(const VoiceSet *set) {
     return set->bank && design_is_effect(set->bank->design);
+}
+
+static inline bool voices_are_driven(const VoiceSet *set) {
+    return set->input || set->listens;
 }
 
 // Prepares what drives the voices, up to the present frame. It must come before they render that far.

@@ -71,6 +71,7 @@ static const struct {
     {"/pools/add new octave", "/pools/remove new", true, true},
     {"/pools/add new octave", "/midi/route new", true, true},
     {"/pools/add new octave", "/midi/map 1 /pool/new/gain", true, true},
+    {"/pools/add new octave", "/pool/p/listen new", true, true},
     {"/pools/add new octave", "/pools/list", true, true},
     {"/pools/add Glo\u0308cke octave", "/pool/Gl\u00f6cke/on 60", true, true},
     {"/pool/p/profile singer", "/pool/p/morph 1", true, true},
@@ -271,7 +272,7 @@ TEST(a_new_rate_in_the_midst_of_a_build_loses_no_pool_and_no_note) {
 // A name keeps its kind, and nothing is deleted, since a pool that loses its profile plays on unsaved.
 static void random_command(Random *random, char *line, size_t size) {
     int pool = random_below(random, 3), a = random_below(random, 4), b = random_below(random, 4);
-    switch (random_below(random, 16)) {
+    switch (random_below(random, 19)) {
     case 0:
     case 1:
         snprintf(line, size, "/pools/add p%d bell%d %d", pool, a, 1 + b);
@@ -311,6 +312,13 @@ static void random_command(Random *random, char *line, size_t size) {
         break;
     case 13:
         snprintf(line, size, "/master/gain %d", -a);
+        break;
+    case 14:
+    case 15:
+        snprintf(line, size, a < 3 ? "/pool/p%d/listen p%d" : "/pool/p%d/listen", pool, a);
+        break;
+    case 16:
+        snprintf(line, size, "/pool/p%d/undamped %s 6%d.1", pool, a % 2 ? "pedal" : "always", b);
         break;
     default:
         snprintf(line, size, "/pool/p%d/%s 0.%d", pool, a % 2 ? "pan" : "morph", b);
