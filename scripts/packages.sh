@@ -44,6 +44,7 @@ is_installed() {
     chromium*) [[ ${CHROMIUM:-} ]] || has_command chromium chromium-browser google-chrome ;;
     libjack-jackd2-dev) pkg-config --exists jack 2>/dev/null ;;
     *\|) is_installed "${1%|}" || [[ -z $(offered "$1") ]] ;;
+    *\|*) is_installed "${1%%|*}" || is_installed "${1#*|}" ;;
     *) [[ $(dpkg-query -W -f '${db:Status-Status}' "$1" 2>/dev/null) == installed* ]] ;;
     esac
 }

@@ -35,10 +35,10 @@ void set_remove(RecordingSet *set, int index) {
 static int in_order(const void *first, const void *second) {
     const SetRecording *a = first, *b = second;
     double difference = a->key != b->key ? a->key - b->key : a->velocity - b->velocity;
-    if (difference == 0)
-        difference = strcmp(a->path, b->path);
-    if (difference == 0)
-        difference = a->first_frame - b->first_frame;
+    if (difference == 0) {
+        int by_path = strcmp(a->path, b->path);
+        difference = by_path != 0 ? by_path : a->first_frame - b->first_frame;
+    }
     return (difference > 0) - (difference < 0);
 }
 

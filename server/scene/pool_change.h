@@ -40,4 +40,4 @@ bool pool_change_check_totals(const PoolChange *change, const Pools *pools, Erro
 void pool_change_commit(PoolChange *change, Pools *pools, When when);
 
 // Frees what it still holds, at any stage. It takes a PoolChange.
-void pool_change_discard(void *change);
+void pool_change_discard(void *opaque);

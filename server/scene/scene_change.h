@@ -46,7 +46,7 @@ bool scene_change_build(SceneChange *change, Library *library, Remarks *remarks,
 void scene_change_commit(SceneChange *change, Scene *scene, When when);
 
 // Frees what it still holds, at any stage. It takes a SceneChange.
-void scene_change_discard(void *change);
+void scene_change_discard(void *opaque);
 
 // Any thread. Remarks, under `name`, on the slips in a scene that loads. `plan` may be NULL.
 void scene_review(const cJSON *json, const AutoPlan *plan, const char *name, const Library *library,

@@ -178,7 +178,7 @@ TEST_LOOP(a_bundle_waits_whole_and_holds_up_no_other_sender, 2) {
 }
 
 TEST(a_script_of_one_datagram_a_program_keeps_its_order) {
-    static const char *const SCRIPT[] = {"/profiles/put mine " BELL("440"),
+    static const char *const SCRIPT[] = {("/profiles/put mine " BELL("440")),
                                          "/scenes/load next",
                                          "/pools/add late mine",
                                          "/pool/late/gain -4",
