@@ -132,7 +132,7 @@ void decoder_close(Decoder *decoder) {
 
 double decoder_stated_seconds(const Decoder *decoder) {
     bool guessed = is_format(decoder, SF_FORMAT_MPEG) && !decoder->part.mp3_has_tag;
-    if (guessed || decoder->pipe >= 0 || decoder->info.frames == SF_COUNT_MAX)
+    if (guessed || (decoder->pipe >= 0 && !decoder->info.seekable) || decoder->info.frames == SF_COUNT_MAX)
         return 0;
     return (double)decoder->info.frames / decoder->info.samplerate;
 }

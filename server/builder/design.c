@@ -30,7 +30,10 @@ static bool design_zone(Design *design, int index, Remarks *remarks, Error *erro
     const Profile *profile = design_profile(design);
     const Zone *source = &profile->zones[index];
     DesignedZone *zone = &design->zones[index];
-    *zone = (DesignedZone){.range = source->range, .pitch_hz = source->pitch_hz, .restrike = source->restrike, .variation = source->variation};
+    *zone = (DesignedZone){.range = source->range,
+                           .pitch_hz = source->pitch_hz,
+                           .restrike = source->restrike,
+                           .variation = source->variation};
     if (design->effect)
         return (zone->patch = design->effect->design(source->model, design->rate, remarks, error));
     zone->kind = profile->kind->voice(source->model);
@@ -77,8 +80,10 @@ static bool design_blend(ProfileDesign *made, Remarks *remarks, Error *error) {
     if (!(blend->members = calloc(profile->zone_count, sizeof(BlendMember))))
         return fail_memory(error);
     for (const Zone *zone = profile->zones; blend->count < profile->zone_count; zone++, blend->count++)
-        blend->members[blend->count] = (BlendMember){zone->model, made->zones[blend->count].patch, zone->range,
-                                                     hz_to_note(zone->pitch_hz), zone->velocity, zone->morph, zone->blends, 0};
+        blend->members[blend->count] = (BlendMember){zone->model,    made->zones[blend->count].patch,
+                                                     zone->range,    hz_to_note(zone->pitch_hz),
+                                                     zone->velocity, zone->morph,
+                                                     zone->blends,   0};
     blend_arrange(blend);
     made->blended = made->zones[profile->zone_count / 2];
     made->blended.patch = made->blended.kind->design_blend(blend, made->design.rate, remarks, error);

@@ -7,25 +7,28 @@
 #include "server/system/log.h"
 
 #include <inttypes.h>
+#include <malloc.h>
 
 static const double TICK_SECONDS = 0.02;
 static const double IDLE_TICK_SECONDS = 0.05; // waking is most of what an idle daemon costs
 static const double IDLE_AFTER_SECONDS = 1;
 static const double BUSY_TICK_SECONDS = 0.001;
+static const double TRIM_SECONDS = 0.25;
 
 // Enough that a small job need not wait behind large ones.
 enum { BUILDER_THREADS = MAX_WORKER_THREADS, BUILDER_NICENESS = 5 };
 
 struct Session {
     Job retiring;
-    bool is_retiring;
+    bool is_retiring, trims; // whether that job is under way, and also gives free memory back to the system
+    bool untrimmed;
     Scene scene;
     Fits fits;
     Worker *builder; // NULL in a render
     Dispatcher dispatcher;
-    double announced_at, active_at; // on the steady clock
-    uint64_t last_sent;             // the engine's serial at the last tick
-    uint64_t shed;                  // as last reported
+    double announced_at, active_at, trimmed_at; // on the steady clock
+    uint64_t last_sent;                         // the engine's serial at the last tick
+    uint64_t shed;                              // as last reported
 };
 
 // ---- The server's own senders
@@ -83,9 +86,13 @@ static void announce_fit(void *context, const Upload *upload) {
 
 // ---- Life
 
-// To give back a large bank's memory takes milliseconds.
+// To give back a large bank's memory takes milliseconds. Each builder has a heap of its own, which would
+// otherwise stay as large as its largest design needed.
 static void retire(Job *job) {
-    engine_collect(((Session *)job)->scene.context.engine);
+    Session *session = (Session *)job;
+    engine_collect(session->scene.context.engine);
+    if (session->trims)
+        malloc_trim(0);
 }
 
 static void retired(Job *job) {
@@ -200,7 +207,17 @@ static void retire_spent(Session *session) {
         return;
     }
     worker_collect(session->builder);
-    if (!session->is_retiring && (session->is_retiring = engine_has_spent(session_engine(session))))
+    if (session->is_retiring)
+        return;
+    bool has_spent = engine_has_spent(session_engine(session));
+    session->untrimmed |= has_spent || session->dispatcher.tasks.first;
+    session->trims = session->untrimmed && worker_pending(session->builder) == 0 &&
+                     session->announced_at - session->trimmed_at >= TRIM_SECONDS;
+    if (session->trims) {
+        session->trimmed_at = session->announced_at;
+        session->untrimmed = false;
+    }
+    if ((session->is_retiring = session->trims || has_spent))
         worker_submit(session->builder, &session->retiring);
 }
 

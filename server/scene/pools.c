@@ -28,7 +28,8 @@ void pools_close(Pools *pools) {
 bool live_pool_has(const LivePool *live, PoolNeed need) {
     if (need == NEEDS_VOWELS)
         return design_profile(live->design)->kind->morphs_field;
-    return need == NEEDS_MORPH ? param_find(live_pool_params(live), "morph") >= 0 : need != NEEDS_NOTES || !design_is_effect(live->design);
+    return need == NEEDS_MORPH ? param_find(live_pool_params(live), "morph") >= 0
+                               : need != NEEDS_NOTES || !design_is_effect(live->design);
 }
 
 // ---- Finding

@@ -7,7 +7,6 @@ import socket
 import pytest
 import websockets
 
-import daemon as daemon_module
 from conftest import BUILD
 from daemon import PATIENCE, Daemon, daemon, message, parse
 
@@ -28,14 +27,13 @@ def methods(tree):
 
 
 @pytest.fixture
-def installed(studio, monkeypatch):
+def installed(studio):
     """A daemon in a prefix of its own, and the folder in which it looks for the editor."""
     folder = studio.folder / "share/belfry/web"
     folder.mkdir(parents=True)
     (studio.folder / "bin").mkdir()
     shutil.copy(BUILD / "belfryd", studio.folder / "bin")
-    monkeypatch.setattr(daemon_module, "BUILD", studio.folder / "bin")
-    with Daemon(studio.folder) as running:
+    with Daemon(studio.folder, build=studio.folder / "bin") as running:
         yield running, folder
 
 

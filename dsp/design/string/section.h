@@ -12,6 +12,11 @@
 #include <complex.h>
 #include <math.h>
 
+// The C library defines it for GCC alone.
+#ifndef CMPLX
+#define CMPLX(re, im) __builtin_complex((double)(re), (double)(im))
+#endif
+
 // Gives value_gain · value + slope_gain · slope.
 typedef struct {
     float step, keep, value_gain, slope_gain;
