@@ -73,24 +73,24 @@ enum {
 };
 
 // exp(i·angle) for up to π/4, to within 4e-13.
-KERNEL_INLINE void small_turns(const Doubles angles[STEP_HALVES], DoubleComplex turns[STEP_HALVES]) {
+KERNEL_INLINE void small_turns(const Doubles *angles, int count, DoubleComplex *turns) {
     enum { TERMS = 7 };
-    Doubles squares[STEP_HALVES], zero = {0};
+    const Doubles zero = {0};
     UNROLLED
-    for (int i = 0; i < STEP_HALVES; i++) {
-        squares[i] = angles[i] * angles[i];
+    for (int i = 0; i < count; i++)
         turns[i] = (DoubleComplex){INVERSE_FACTORIALS[2 * TERMS - 2] - zero,
                                    INVERSE_FACTORIALS[2 * TERMS - 1] - zero};
-    }
     UNROLLED
     for (int term = TERMS - 2; term >= 0; term--) {
         UNROLLED
-        for (int i = 0; i < STEP_HALVES; i++)
-            turns[i] = (DoubleComplex){INVERSE_FACTORIALS[2 * term] - turns[i].re * squares[i],
-                                       INVERSE_FACTORIALS[2 * term + 1] - turns[i].im * squares[i]};
+        for (int i = 0; i < count; i++) {
+            Doubles square = angles[i] * angles[i];
+            turns[i] = (DoubleComplex){INVERSE_FACTORIALS[2 * term] - turns[i].re * square,
+                                       INVERSE_FACTORIALS[2 * term + 1] - turns[i].im * square};
+        }
     }
     UNROLLED
-    for (int i = 0; i < STEP_HALVES; i++)
+    for (int i = 0; i < count; i++)
         turns[i].im *= angles[i];
 }
 
@@ -180,26 +180,46 @@ KERNEL_INLINE Vector mode_nepers(ModeLanes lanes, const BankTuning *tuning) {
     return vector_min(nepers + (float)tuning->damping, vector_splat(1));
 }
 
-KERNEL_INLINE void store_run(Recurrences *recurrences, unsigned at, int run, Vector re, Vector im) {
+// Stores each quad of `runs` in the table of its modes. The tables lie `stride` floats apart.
+KERNEL_INLINE void store_by_quad(float *tables, int stride, const Vector runs[HALF_BLOCK_RUNS]) {
+#if LANES == 16
+    Vector even[2], odd[2];
     UNROLLED
-    for (int lane = 0; lane < LANES; lane += QUAD) {
-        memcpy(recurrences->runs[(at + lane) / QUAD].re[run], (float *)&re + lane, sizeof(float[QUAD]));
-        memcpy(recurrences->runs[(at + lane) / QUAD].im[run], (float *)&im + lane, sizeof(float[QUAD]));
+    for (int i = 0; i < 2; i++) {
+        even[i] = VECTOR_SHUFFLE(runs[2 * i], runs[2 * i + 1], EVEN_FOURS_LANE);
+        odd[i] = VECTOR_SHUFFLE(runs[2 * i], runs[2 * i + 1], ODD_FOURS_LANE);
     }
+    vector_store(tables, VECTOR_SHUFFLE(even[0], even[1], EVEN_FOURS_LANE));
+    vector_store(tables + stride, VECTOR_SHUFFLE(odd[0], odd[1], EVEN_FOURS_LANE));
+    vector_store(tables + 2 * stride, VECTOR_SHUFFLE(even[0], even[1], ODD_FOURS_LANE));
+    vector_store(tables + 3 * stride, VECTOR_SHUFFLE(odd[0], odd[1], ODD_FOURS_LANE));
+#elif LANES == 8
+    UNROLLED
+    for (int run = 0; run < HALF_BLOCK_RUNS; run += 2) {
+        vector_store(tables + run * QUAD, VECTOR_SHUFFLE(runs[run], runs[run + 1], EVEN_FOURS_LANE));
+        vector_store(tables + stride + run * QUAD, VECTOR_SHUFFLE(runs[run], runs[run + 1], ODD_FOURS_LANE));
+    }
+#else
+    (void)stride;
+    UNROLLED
+    for (int run = 0; run < HALF_BLOCK_RUNS; run++)
+        vector_store(tables + run * QUAD, runs[run]);
+#endif
 }
 
 // The step is w^RUN_FRAMES.
 KERNEL_INLINE void store_runs(Recurrences *recurrences, unsigned at, Vector step_re, Vector step_im,
                               Vector weight) {
-    Vector re = weight * step_re, im = weight * step_im;
-    store_run(recurrences, at, 0, weight, (Vector){0});
+    enum { STRIDE = sizeof recurrences->runs[0] / sizeof(float) };
+    Vector re[HALF_BLOCK_RUNS] = {weight, weight * step_re}, im[HALF_BLOCK_RUNS] = {{0}, weight * step_im};
     UNROLLED
-    for (int run = 1; run < HALF_BLOCK_RUNS; run++) {
-        store_run(recurrences, at, run, re, im);
-        Vector next_re = re * step_re - im * step_im;
-        im = re * step_im + im * step_re;
-        re = next_re;
+    for (int run = 2; run < HALF_BLOCK_RUNS; run++) {
+        re[run] = re[run - 1] * step_re - im[run - 1] * step_im;
+        im[run] = re[run - 1] * step_im + im[run - 1] * step_re;
     }
+    float *tables = (float *)(recurrences->runs + at / QUAD);
+    store_by_quad(tables, STRIDE, re);
+    store_by_quad(tables + STRIDE / 2, STRIDE, im);
 }
 
 // The size of phasors, or up to 9% more.

@@ -153,19 +153,46 @@ void KERNEL(modes_ring)(ModeBank *bank, float *row, bool advance, const void *ne
 }
 
 // ---- Under a bend. The tables serve one block, so they stay on the stack, and only the leap is in double.
+//
+// Each result waits for a long series, and a processor looks only so far ahead. So the work is cut into short
+// passes over all the modes, and each pass takes `width` vectors side by side.
+
+enum { BEND_VECTORS = 2 };
 
 // A power of w, as (re + i·im) · (1 + loss). In this form a float keeps the precision of a slow decay.
 typedef struct {
     Vector re, im, loss;
 } Power;
 
-// Up to π radians and a neper, for the modes of one step.
-KERNEL_INLINE void find_powers(const Vector *radians, const Vector *nepers, Power *w) {
-    enum { TERMS = 7, LOSS_TERMS = TERMS + 2 };
-    Vector squares[STEP_VECTORS];
+// What the passes hand on, for one vector of modes.
+typedef struct {
+    Vector radians, nepers;
+    Doubles angles[2]; // a quarter of the leap's, less its whole turns
+    Power w;
+    Vector leap_loss;
+} Bend;
+
+KERNEL_INLINE void find_angles(ModeLanes lanes, const BankTuning *tuning, Bend *bend) {
+    const double shifter = 0x1.8p52;
+    Doubles exact[2];
     UNROLLED
-    for (int i = 0; i < STEP_VECTORS; i++) {
-        squares[i] = 0.25F * radians[i] * radians[i];
+    for (int half = 0; half < 2; half++) {
+        exact[half] = at_most_pi(mode_radians(lanes, tuning, half));
+        Doubles turns = exact[half] * (HALF_BLOCK / TWO_PI);
+        bend->angles[half] = (turns - ((turns + shifter) - shifter)) * (TWO_PI / 4);
+    }
+    bend->radians = narrow(exact[0], exact[1]);
+    bend->nepers = mode_nepers(lanes, tuning);
+}
+
+// Up to π radians and a neper.
+KERNEL_INLINE void find_poles(Bend *bends, int width) {
+    enum { TERMS = 7, LOSS_TERMS = TERMS + 2 };
+    Vector squares[BEND_VECTORS];
+    Power w[BEND_VECTORS];
+    UNROLLED
+    for (int i = 0; i < width; i++) {
+        squares[i] = 0.25F * bends[i].radians * bends[i].radians;
         w[i] = (Power){vector_splat((float)INVERSE_FACTORIALS[2 * TERMS - 2]),
                        vector_splat((float)INVERSE_FACTORIALS[2 * TERMS - 1]),
                        vector_splat((float)INVERSE_FACTORIALS[LOSS_TERMS])};
@@ -173,8 +200,8 @@ KERNEL_INLINE void find_powers(const Vector *radians, const Vector *nepers, Powe
     UNROLLED
     for (int term = LOSS_TERMS - 2; term >= 0; term--) {
         UNROLLED
-        for (int i = 0; i < STEP_VECTORS; i++) {
-            w[i].loss = (float)INVERSE_FACTORIALS[term + 1] - w[i].loss * nepers[i];
+        for (int i = 0; i < width; i++) {
+            w[i].loss = (float)INVERSE_FACTORIALS[term + 1] - w[i].loss * bends[i].nepers;
             if (term < TERMS - 1) {
                 w[i].re = (float)INVERSE_FACTORIALS[2 * term] - w[i].re * squares[i];
                 w[i].im = (float)INVERSE_FACTORIALS[2 * term + 1] - w[i].im * squares[i];
@@ -183,76 +210,99 @@ KERNEL_INLINE void find_powers(const Vector *radians, const Vector *nepers, Powe
     }
     // Those were the series for half the angle.
     UNROLLED
-    for (int i = 0; i < STEP_VECTORS; i++) {
-        Vector twice_sine = w[i].im * radians[i];
-        w[i] = (Power){1 - 0.5F * twice_sine * twice_sine, twice_sine * w[i].re, -w[i].loss * nepers[i]};
+    for (int i = 0; i < width; i++) {
+        Vector twice_sine = w[i].im * bends[i].radians;
+        bends[i].w =
+            (Power){1 - 0.5F * twice_sine * twice_sine, twice_sine * w[i].re, -w[i].loss * bends[i].nepers};
     }
 }
 
-KERNEL_INLINE void square_powers(Power *powers, int times) {
+KERNEL_INLINE void square_powers(Power *powers, int width, int times) {
     UNROLLED
     for (int time = 0; time < times; time++) {
         UNROLLED
-        for (int i = 0; i < STEP_VECTORS; i++) {
+        for (int i = 0; i < width; i++) {
             Power p = powers[i];
             powers[i] = (Power){p.re * p.re - p.im * p.im, (p.re + p.re) * p.im, p.loss * (p.loss + 2)};
         }
     }
 }
 
-// The leaps with no decay. It also gives the angles of one frame.
-KERNEL_INLINE void find_leap_turns(const ModeLanes *lanes, const BankTuning *tuning, DoubleComplex *leaps,
-                                   Vector *radians) {
-    const double shifter = 0x1.8p52;
-    Doubles exact[STEP_HALVES], angles[STEP_HALVES];
+KERNEL_INLINE void make_recurrences(const ModeBank *bank, unsigned slot, Bend *bends, int width,
+                                    Recurrences *recurrences) {
+    Power powers[BEND_VECTORS];
     UNROLLED
-    for (int i = 0; i < STEP_HALVES; i++) {
-        exact[i] = at_most_pi(mode_radians(lanes[i / 2], tuning, i % 2));
-        Doubles turns = exact[i] * (HALF_BLOCK / TWO_PI);
-        angles[i] = (turns - ((turns + shifter) - shifter)) * (TWO_PI / 4);
-        if (i % 2)
-            radians[i / 2] = narrow(exact[i - 1], exact[i]);
+    for (int i = 0; i < width; i++)
+        powers[i] = bends[i].w;
+    square_powers(powers, width, __builtin_ctz(RUN_FRAMES));
+    UNROLLED
+    for (int i = 0; i < width; i++) {
+        ModeLanes lanes = mode_lanes(bank, slot + i * LANES);
+        Recurrences *group = &recurrences[(slot + i * LANES) / GROUP_MODES];
+        Power w = bends[i].w, step = powers[i];
+        Vector w_re = w.re + w.re * w.loss;
+        vector_store(group->last + lanes.at, w_re + w_re);
+        vector_store(group->before_last + lanes.at, -1 - w.loss * (w.loss + 2));
+        store_runs(group, lanes.at, step.re + step.re * step.loss, step.im + step.im * step.loss,
+                   vector_load(lanes.ringing->weight + lanes.at));
     }
-    small_turns(angles, leaps);
-    square_each(leaps, STEP_HALVES, 2);
+    square_powers(powers, width, __builtin_ctz(HALF_BLOCK_RUNS));
+    UNROLLED
+    for (int i = 0; i < width; i++)
+        bends[i].leap_loss = powers[i].loss;
 }
 
-KERNEL_INLINE void bend_step(const ModeBank *bank, int slot, Recurrences *recurrences, Seeds seeds[2]) {
-    ModeLanes lanes[STEP_VECTORS];
-    Vector radians[STEP_VECTORS], nepers[STEP_VECTORS], w_re[STEP_VECTORS], w_im[STEP_VECTORS];
-    DoubleComplex leaps[STEP_HALVES];
-    Power powers[STEP_VECTORS];
+// The leaps with no decay.
+KERNEL_INLINE void find_leap_turns(const Bend *bends, int width, DoubleComplex *turns) {
+    Doubles angles[2 * BEND_VECTORS];
+    DoubleComplex found[2 * BEND_VECTORS];
     UNROLLED
-    for (int i = 0; i < STEP_VECTORS; i++) {
-        lanes[i] = mode_lanes(bank, slot + i * LANES);
-        nepers[i] = mode_nepers(lanes[i], &bank->tuning);
+    for (int i = 0; i < 2 * width; i++)
+        angles[i] = bends[i / 2].angles[i % 2];
+    small_turns(angles, 2 * width, found);
+    square_each(found, 2 * width, 2);
+    UNROLLED
+    for (int i = 0; i < 2 * width; i++)
+        turns[i] = found[i];
+}
+
+KERNEL_INLINE void make_bent_seeds(ModeLanes lanes, const Bend *bend, const DoubleComplex turns[2],
+                                   Seeds seeds[2]) {
+    DoubleComplex leap[2];
+    UNROLLED
+    for (int half = 0; half < 2; half++) {
+        Doubles loss = widen(bend->leap_loss, half);
+        leap[half] =
+            (DoubleComplex){turns[half].re + turns[half].re * loss, turns[half].im + turns[half].im * loss};
     }
-    find_leap_turns(lanes, &bank->tuning, leaps, radians);
-    find_powers(radians, nepers, powers);
-    UNROLLED
-    for (int i = 0; i < STEP_VECTORS; i++) {
-        Power w = powers[i];
-        w_re[i] = w.re + w.re * w.loss;
-        w_im[i] = w.im + w.im * w.loss;
-        vector_store(recurrences->last + lanes[i].at, w_re[i] + w_re[i]);
-        vector_store(recurrences->before_last + lanes[i].at, -1 - w.loss * (w.loss + 2));
-    }
-    square_powers(powers, __builtin_ctz(RUN_FRAMES));
-    UNROLLED
-    for (int i = 0; i < STEP_VECTORS; i++) {
-        Power step = powers[i];
-        store_runs(recurrences, lanes[i].at, step.re + step.re * step.loss, step.im + step.im * step.loss,
-                   vector_load(lanes[i].ringing->weight + lanes[i].at));
-    }
-    square_powers(powers, __builtin_ctz(HALF_BLOCK_RUNS));
-    UNROLLED
-    for (int i = 0; i < STEP_HALVES; i++) {
-        Doubles loss = widen(powers[i / 2].loss, i % 2);
-        leaps[i] = (DoubleComplex){leaps[i].re + leaps[i].re * loss, leaps[i].im + leaps[i].im * loss};
-    }
-    UNROLLED
-    for (int i = 0; i < STEP_VECTORS; i++)
-        make_seeds(lanes[i], leaps + 2 * i, w_re[i], w_im[i], seeds, true);
+    Power w = bend->w;
+    make_seeds(lanes, leap, w.re + w.re * w.loss, w.im + w.im * w.loss, seeds, true);
+}
+
+// The groups whose passes are made together. This bounds the stack.
+enum { BEND_GROUPS = 8, MOST_BENDS = BEND_GROUPS * GROUP_MODES / LANES };
+
+KERNEL_INLINE void bend_modes(const ModeBank *bank, unsigned first, unsigned count, Recurrences *recurrences,
+                              Seeds seeds[][2]) {
+    Bend bends[MOST_BENDS];
+    DoubleComplex turns[2 * MOST_BENDS];
+    for (unsigned at = 0; at < count; at++)
+        find_angles(mode_lanes(bank, first + at * LANES), &bank->tuning, &bends[at]);
+    unsigned paired = count - count % BEND_VECTORS;
+    for (unsigned at = 0; at < paired; at += BEND_VECTORS)
+        find_poles(bends + at, BEND_VECTORS);
+    if (paired < count)
+        find_poles(bends + paired, 1);
+    for (unsigned at = 0; at < paired; at += BEND_VECTORS)
+        find_leap_turns(bends + at, BEND_VECTORS, turns + 2 * at);
+    if (paired < count)
+        find_leap_turns(bends + paired, 1, turns + 2 * paired);
+    for (unsigned at = 0; at < paired; at += BEND_VECTORS)
+        make_recurrences(bank, first + at * LANES, bends + at, BEND_VECTORS, recurrences);
+    if (paired < count)
+        make_recurrences(bank, first + paired * LANES, bends + paired, 1, recurrences);
+    for (unsigned at = 0, slot = first; at < count; at++, slot += LANES)
+        make_bent_seeds(mode_lanes(bank, slot), &bends[at], turns + 2 * at, seeds[slot / GROUP_MODES]);
 }
 
 void KERNEL(modes_ring_bending)(ModeBank *bank, float *row, const void *next) {
@@ -267,8 +317,9 @@ void KERNEL(modes_ring_bending)(ModeBank *bank, float *row, const void *next) {
         for (size_t at = 0; at < offsetof(RingingGroup, leap_re); at += CACHE_LINE)
             __builtin_prefetch((const char *)other + at);
         __builtin_prefetch(other->weight);
-        for (int at = 0; at < min_int(GROUP_MODES, modes.awake - group * GROUP_MODES); at += STEP_MODES)
-            bend_step(&modes, group * GROUP_MODES + at, &recurrences[group], seeds[group]);
     }
+    for (int slot = 0; slot < modes.awake; slot += MOST_BENDS * LANES)
+        bend_modes(&modes, slot, min_int((modes.awake - slot + LANES - 1) / LANES, MOST_BENDS), recurrences,
+                   seeds);
     sum_modes(recurrences, sizeof(Recurrences), seeds, modes.heard, given, row);
 }

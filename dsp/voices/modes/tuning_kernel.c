@@ -19,7 +19,7 @@ KERNEL_INLINE void find_quarter_poles(const ModeLanes *lanes, const BankTuning *
         for (int i = 0; i < STEP_HALVES; i++)
             radii[i] = INVERSE_FACTORIALS[term] - radii[i] * nepers[i];
     }
-    small_turns(angles, quarters);
+    small_turns(angles, STEP_HALVES, quarters);
     UNROLLED
     for (int i = 0; i < STEP_HALVES; i++)
         quarters[i] = (DoubleComplex){radii[i] * quarters[i].re, radii[i] * quarters[i].im};
