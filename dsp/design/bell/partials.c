@@ -7,6 +7,10 @@
 
 static const double PARTIAL_WIDTH = 1.01;
 
+// Out to this ratio, a cluster also takes modes that are fainter or briefer than its strongest by these
+// factors.
+static const double CLUSTER_WIDTH = 1.04, FAINTER = 4, BRIEFER = 3;
+
 // A fit also finds faint modes between and under the partials that a listener hears.
 static const double MAIN_PARTIAL_RANGE_DB = 40;
 
@@ -38,6 +42,42 @@ void rank_modes(const BellModel *bell, RankedMode *ranked) {
             ranked[i].centre_hz = ranked[first].mode.hz + moment / total;
         }
     }
+}
+
+// Over about the first second.
+static double early_energy(const Mode *mode) {
+    return db_to_gain(2 * mode->db) / (2 * LN_1000 / mode->t60 + 1);
+}
+
+static bool belongs_to(const Mode *mode, const Mode *leader) {
+    double ratio = fmax(mode->hz / leader->hz, leader->hz / mode->hz);
+    bool lesser = FAINTER * early_energy(mode) < early_energy(leader) || BRIEFER * mode->t60 < leader->t60;
+    return ratio <= (lesser ? CLUSTER_WIDTH : PARTIAL_WIDTH);
+}
+
+void find_clusters(const RankedMode *ranked, int count, int *clusters) {
+    double energies[MAX_MODES];
+    int leaders[MAX_MODES];
+    for (int i = 0; i < count; i++) {
+        energies[i] = early_energy(&ranked[i].mode);
+        leaders[i] = -1;
+    }
+    for (;;) {
+        int leader = -1;
+        for (int i = 0; i < count; i++)
+            if (leaders[i] < 0 && (leader < 0 || energies[i] > energies[leader]))
+                leader = i;
+        if (leader < 0)
+            break;
+        leaders[leader] = leader;
+        for (int step = -1; step <= 1; step += 2)
+            for (int i = leader + step;
+                 i >= 0 && i < count && leaders[i] < 0 && belongs_to(&ranked[i].mode, &ranked[leader].mode);
+                 i += step)
+                leaders[i] = leader;
+    }
+    for (int i = 0; i < count; i++)
+        clusters[i] = i ? clusters[i - 1] + (leaders[i] != leaders[i - 1]) : 0;
 }
 
 // The mode with most energy in [first, end), other than `except`; `except` if there is no other.

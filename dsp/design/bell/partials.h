@@ -15,6 +15,11 @@ typedef struct {
 // Fills one item for each mode, by rising frequency.
 void rank_modes(const BellModel *bell, RankedMode *ranked);
 
+// A fit draws one partial with many modes that partly cancel, some of them further than 1% from it. Whatever
+// changes a partial must change all of these alike. This numbers such clusters, by rising frequency, and
+// writes that number for each rank.
+void find_clusters(const RankedMode *ranked, int count, int *clusters);
+
 // A partial that loops could play: the rank of a mode for each, the lower first. If it has a single mode,
 // both loops name it.
 typedef struct {

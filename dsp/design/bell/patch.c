@@ -28,9 +28,10 @@ static bool make_modes(BellPatch *patch, const RankedMode *ranked, int count, Er
             .rank = rank,
         };
         mode_groups_put(patch->modes, rank, &resonator);
-        patch->partial_index[rank] = ranked[rank].partial;
         patch->model_index[rank] = ranked[rank].index;
     }
+    if (made)
+        find_clusters(ranked, count, patch->partial_index);
     return made;
 }
 

@@ -15,9 +15,9 @@ typedef struct {
 typedef struct {
     double rate, pitch_hz;
     int mode_count;
-    ModeGroup *modes; // by rising frequency: how every voice's bank begins
-    int *partial_index; // for each rank
-    int *model_index; // for each rank
+    ModeGroup *modes;   // by rising frequency: how every voice's bank begins
+    int *partial_index; // for each rank, as find_clusters gives it
+    int *model_index;   // for each rank
 
     Excitation excitations[MAX_EXCITATIONS];
     int excitation_count; // at least 1

@@ -1,5 +1,5 @@
-// Which partials of a blend's bells correspond. Those that do lie on one track. Designed on any thread but the
-// audio thread, and then only read.
+// Which partials of a blend's bells correspond. Those that do lie on one track. Designed on any thread but
+// the audio thread, and then only read.
 #pragma once
 
 #include "dsp/base/error.h"
@@ -9,10 +9,11 @@
 
 enum { MAX_TRACKS = 4096 };
 
-// A partial's modes, and the one decaying sine that has the same energy early and late. Logarithms are natural.
+// A cluster of modes, and the one decaying sine whose envelope is nearest to theirs. Logarithms are natural.
 typedef struct {
     int first_rank, mode_count;
     int track;
+    double hz;
     float log_ratio; // to the bell's pitch
     float log_level;
     float log_decay_rate;
@@ -21,7 +22,8 @@ typedef struct {
 typedef struct {
     TrackedPartial *partials; // by rising frequency
     int partial_count;
-    int16_t *partial_on_track; // -1 for none
+    int16_t *partial_on_track;      // -1 for none
+    double lowest_key, highest_key; // of the zones that it blends with, itself included
 } TrackedBell;
 
 typedef struct {

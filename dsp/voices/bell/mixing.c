@@ -5,8 +5,8 @@
 
 #include <string.h>
 
-// Standard deviations at a variation of 1. Partials drift apart in phase by their detuning, since a changed phase
-// at the strike would click.
+// Standard deviations at a variation of 1. Partials drift apart in phase by their detuning, since a changed
+// phase at the strike would click.
 static const float LEVEL_DEVIATION_DB = 3, PITCH_DEVIATION_CENTS = 1.5F;
 
 // The `trim` of a partial that no bell of the mix has.
@@ -14,6 +14,10 @@ static const float SILENCED = -100;
 
 // Nepers by which a mix may raise a clapper.
 static const float MOST_CLAPPER_RAISE = 2;
+
+// Between keys a partial's modes keep their distances in Hz, and so their envelope, over this many nepers of
+// transposition.
+static const float MOST_RIGID_SHIFT = 0.4F;
 
 // ---- Variation
 
@@ -23,7 +27,8 @@ typedef struct {
 
 // About normal, and within 3.
 static float deviate(Random *random) {
-    return (float)(random_between(random, -1, 1) + random_between(random, -1, 1) + random_between(random, -1, 1));
+    return (float)(random_between(random, -1, 1) + random_between(random, -1, 1) +
+                   random_between(random, -1, 1));
 }
 
 static Deviation deviation_of(const Note *note, int partial) {
@@ -63,14 +68,25 @@ float mixing_clapper(const BellMix *mix) {
     return share > 0 ? share * expf(fminf(nepers / share, MOST_CLAPPER_RAISE)) : 1;
 }
 
+// The logarithm of the ratio by which the note's key transposes a member. Past the outermost zone it grows no
+// more, since a note there is that zone's.
+static float shift_of(const BellMix *mix, int member) {
+    const TrackedBell *bell = &mix->tracks->bells[member];
+    double key = mix->note->key < bell->lowest_key ? bell->lowest_key : mix->note->key;
+    key = key > bell->highest_key ? bell->highest_key : key;
+    return (float)((key - mix->tracks->blend->members[member].key) * (M_LN2 / 12));
+}
+
 // What becomes of the modes of one bell's partial.
 typedef struct {
     const BellPatch *patch;
     const TrackedPartial *partial;
-    double hz_factor;
+    double hz, spacing; // of its middle, and a factor on its modes' distances from that
     float gain, trim, decay_factor, decay_shift;
 } Move;
 
+// Higher partials die sooner, so a decay is transposed with its partial. That cancels out where the keys on
+// both sides have the partial.
 static Move move_of(const BellMix *mix, int member, int partial) {
     const TrackedPartial *own = &mix->tracks->bells[member].partials[partial];
     float share = 0, ratio = 0, level = 0, decay = 0;
@@ -83,13 +99,16 @@ static Move move_of(const BellMix *mix, int member, int partial) {
         share += weight;
         ratio += weight * (other->log_ratio - own->log_ratio);
         level += weight * (other->log_level - own->log_level);
-        decay += weight * (other->log_decay_rate - own->log_decay_rate);
+        decay += weight * (other->log_decay_rate + shift_of(mix, mix->mix.members[i]) - own->log_decay_rate);
     }
     Move move = {mix->tracks->blend->members[member].patch, own, .trim = SILENCED};
     if (share == 0)
         return move;
     Deviation deviation = deviation_of(mix->note, own->track);
-    move.hz_factor = mix->pitch_hz / move.patch->pitch_hz * expf(ratio / share) * deviation.pitch;
+    double pitch_ratio = mix->pitch_hz / move.patch->pitch_hz;
+    move.hz = own->hz * pitch_ratio * expf(ratio / share) * deviation.pitch;
+    move.spacing =
+        pitch_ratio * expf(-(float)clamp(shift_of(mix, member), -MOST_RIGID_SHIFT, MOST_RIGID_SHIFT));
     move.gain = deviation.gain;
     move.trim = fmaxf(level / share * (float)M_LOG2E + log2f(share), SILENCED + 1);
     move.decay_factor = expf(decay / share);
@@ -97,16 +116,18 @@ static Move move_of(const BellMix *mix, int member, int partial) {
     return move;
 }
 
-// A shift of all the decay rates keeps the shape of the partial's beating, and a factor keeps its slowest mode
-// decaying, and ringing. Each mode takes the smaller change.
-static void move_mode(const Move *move, int rank, ModeGroup *group, int i) {
+// A shift of all the decay rates keeps the shape of the partial's beating, and a factor keeps its slowest
+// mode decaying, and ringing. Each mode takes the smaller change.
+static void move_mode(const Move *move, unsigned rank, ModeBank *bank, unsigned slot) {
     const ModeGroup *from = &move->patch->modes[rank / GROUP_MODES];
+    ModeGroup *group = &bank->modes[slot / GROUP_MODES];
+    unsigned i = slot % GROUP_MODES;
     float rate = from->decay_rate[rank % GROUP_MODES], scaling = rate * (move->decay_factor - 1);
     group->trim[i] = move->trim;
     if (move->trim == SILENCED)
         return;
-    group->hz[i] = from->hz[rank % GROUP_MODES] * move->hz_factor;
-    group->spread[i] = from->spread[rank % GROUP_MODES] * move->hz_factor;
+    group->hz[i] = move->hz + (from->hz[rank % GROUP_MODES] - move->partial->hz) * move->spacing;
+    group->spread[i] = from->spread[rank % GROUP_MODES] * move->spacing;
     group->decay_rate[i] = rate + (fabsf(scaling) < fabsf(move->decay_shift) ? scaling : move->decay_shift);
 }
 
@@ -125,14 +146,16 @@ static void add_partial(ModeBank *bank, const BellMix *mix, int member, int part
     int first = move.partial->first_rank, end = first + move.partial->mode_count;
     if (bank->count + end - first > mix->tracks->most_modes)
         return;
-    modes_wake(bank);
-    for (int rank = first; rank < end; rank++) {
-        BankMode mode = mode_groups_get(move.patch->modes, rank);
-        mode.gain *= move.gain;
-        mode.rank = -1 - (member * MAX_MODES + rank);
-        int slot = bank->count;
-        modes_append(bank, &mode, 0);
-        move_mode(&move, rank, &bank->modes[slot / GROUP_MODES], slot % GROUP_MODES);
+    for (unsigned rank = first, slot = modes_extend(bank, end - first); rank < (unsigned)end;
+         rank++, slot++) {
+        const ModeGroup *from = &move.patch->modes[rank / GROUP_MODES];
+        ModeGroup *group = &bank->modes[slot / GROUP_MODES];
+        group->octaves[slot % GROUP_MODES] = from->octaves[rank % GROUP_MODES];
+        group->gain_re[slot % GROUP_MODES] = from->gain_re[rank % GROUP_MODES] * move.gain;
+        group->gain_im[slot % GROUP_MODES] = from->gain_im[rank % GROUP_MODES] * move.gain;
+        group->softness[slot % GROUP_MODES] = 1;
+        group->rank[slot % GROUP_MODES] = -1 - (member * MAX_MODES + (int)rank);
+        move_mode(&move, rank, bank, slot);
     }
 }
 
@@ -160,7 +183,7 @@ bool mixing_move_partials(ModeBank *bank, const BellMix *mix) {
         Source source = source_of(bank, mix, slot);
         if (!move.patch || move.partial != &mix->tracks->bells[source.member].partials[source.partial])
             move = move_of(mix, source.member, source.partial);
-        move_mode(&move, source.rank, &bank->modes[slot / GROUP_MODES], slot % GROUP_MODES);
+        move_mode(&move, source.rank, bank, slot);
         silences |= move.trim == SILENCED;
     }
     return silences;

@@ -13,6 +13,11 @@ enum { SLEEP_DELAY = 4096 };
 // A bell with this share of a mix sounds as it was recorded.
 static const float NEARLY_ALONE = 0.98F;
 
+// Mixing anew costs as much as ringing for many blocks, so a voice follows `morph` in steps. It takes a long
+// step at once, a short one within the fewest of these blocks, and any other within the most.
+static const float LONG_MORPH_STEP = 1.0F / 32, SHORT_MORPH_STEP = 1.0F / 256;
+enum { FEWEST_MORPH_BLOCKS = 4, MOST_MORPH_BLOCKS = 16 };
+
 _Static_assert(MAX_MODES + GROUP_MODES <= MAX_BANK_MODES, "a bank holds every mode and overtone");
 
 static int most_modes(const BellPatch *patch) {
@@ -61,13 +66,16 @@ static void correct_mallet(BellVoice *voice) {
 
 static BellMix mix_of(const BellVoice *voice) {
     const BellTracks *tracks = voice->patch->tracks;
-    return (BellMix){tracks, &voice->note, voice->pitch_hz, blend_mix(tracks->blend, voice->note.key, voice->note.velocity, voice->morph)};
+    return (BellMix){tracks, &voice->note, voice->pitch_hz,
+                     blend_mix(tracks->blend, voice->note.key, voice->note.velocity, voice->morph)};
 }
 
 // Fills the bank, and what the bell decides of the stroke. Returns the patch whose excitations strike it.
 static const BellPatch *load_modes(BellVoice *voice, Stroke *stroke) {
     const BellPatch *patch = voice->patch;
-    *stroke = (Stroke){.force = voice->note.velocity, .clapper = mixing_vary_clapper(&voice->note), .altered = voice->note.variation > 0};
+    *stroke = (Stroke){.force = voice->note.velocity,
+                       .clapper = mixing_vary_clapper(&voice->note),
+                       .altered = voice->note.variation > 0};
     if (!patch->tracks) {
         voice->pitch_hz = patch->pitch_hz;
         modes_load(&voice->bank, patch->modes, patch->mode_count);
@@ -89,7 +97,7 @@ void bell_voice_prepare(BellVoice *voice, const BellPatch *patch, const Note *no
     voice->note = *note;
     ModeBank *bank = &voice->bank;
     modes_init(bank, voice + 1, most_modes(patch));
-    voice->morph = params[BELL_MORPH];
+    voice->morph = voice->wanted_morph = params[BELL_MORPH];
     Stroke stroke;
     const BellPatch *struck = load_modes(voice, &stroke);
     voice->controls = read_controls(voice, params);
@@ -137,7 +145,8 @@ double complex bell_voice_struck_phasor(const BellVoice *voice, const BankMode *
     Decay decay = bell_voice_decay(voice, voice->since_strike);
     double radians = mode->hz * voice->bank.tuning.radians_per_hz;
     double amplitude = striker->amplitude * mode->softness * striker_gain(striker, radians);
-    return amplitude * mode->gain * cexp(-mode->decay_rate * decay.seconds - decay.nepers + I * radians * (double)voice->age);
+    return amplitude * mode->gain *
+           cexp(-mode->decay_rate * decay.seconds - decay.nepers + I * radians * (double)voice->age);
 }
 
 static void count_decay(BellVoice *voice) {
@@ -184,9 +193,10 @@ static void change_controls(BellVoice *voice, BellControls to) {
 }
 
 // A partial that comes in sounds as if the strike had started it.
-static void change_morph(BellVoice *voice, float morph) {
+static void change_morph(BellVoice *voice) {
     ModeBank *bank = &voice->bank;
-    voice->morph = morph;
+    voice->morph = voice->wanted_morph;
+    voice->morphing = false;
     BellMix mix = mix_of(voice);
     modes_catch_up(bank);
     int first_added = bank->count;
@@ -207,11 +217,30 @@ static void change_morph(BellVoice *voice, float morph) {
     }
 }
 
+// As a share of the way from one bell to the next.
+static float morph_lag(const BellVoice *voice) {
+    return fabsf(voice->wanted_morph - voice->morph) * (float)(voice->patch->tracks->blend->morph_count - 1);
+}
+
+static void aim_morph(BellVoice *voice, float morph) {
+    voice->wanted_morph = morph;
+    voice->morphing = morph != voice->morph;
+    if (morph_lag(voice) >= LONG_MORPH_STEP)
+        change_morph(voice);
+}
+
+// On a grid line. Voices take turns, so that no block has the work of all.
+static void follow_morph(BellVoice *voice) {
+    unsigned blocks = morph_lag(voice) >= SHORT_MORPH_STEP ? FEWEST_MORPH_BLOCKS : MOST_MORPH_BLOCKS;
+    if (((uint64_t)voice->age / BLOCK_FRAMES + voice->note.turn) % blocks == 0)
+        change_morph(voice);
+}
+
 void bell_voice_update(void *memory, const float *params, int offset) {
     BellVoice *voice = memory;
     if (voice->age > 0 || voice->released) {
-        if (voice->patch->tracks && params[BELL_MORPH] != voice->morph)
-            change_morph(voice, params[BELL_MORPH]);
+        if (voice->patch->tracks)
+            aim_morph(voice, params[BELL_MORPH]);
         change_controls(voice, read_controls(voice, params));
         return;
     }
@@ -287,6 +316,8 @@ void bell_voice_render(void *const *voices, int count, const Span *span, BlockRo
         BellVoice *voice = voices[i];
         const BellVoice *next = voices[min_int(i + 1, count - 1)];
         __builtin_prefetch(voices[min_int(i + 2, count - 1)]);
+        if (voice->morphing && span->begin == 0)
+            follow_morph(voice);
         if (!live && !voice->guide && voice->age >= voice->busy_until) {
             modes_render(&voice->bank, span, rows[i], next + 1);
             voice->age += frames;
@@ -330,7 +361,7 @@ ModeBank *bell_voice_free_modes(void *memory, bool *alone) {
     BellVoice *voice = memory;
     bool busy = voice->age < voice->busy_until;
     *alone = !busy && !voice->guide;
-    return busy && striker_has_force(&voice->striker, voice->age) ? NULL : &voice->bank;
+    return voice->morphing || (busy && striker_has_force(&voice->striker, voice->age)) ? NULL : &voice->bank;
 }
 
 void bell_voice_skip(void *memory, int frames) {

@@ -20,11 +20,12 @@ typedef struct {
     _Alignas(CACHE_LINE) int64_t age; // frames
     int64_t busy_until;               // the age at which the strike and any fade are over
     BellWaveguide *guide;             // NULL unless loops are playing
+    bool morphing;                    // `morph` has yet to follow `wanted_morph`
     ModeBank bank;
 
     const BellPatch *patch;
     double pitch_hz; // to which the modes' frequencies refer
-    float morph;
+    float morph, wanted_morph;
     Note note;
     bool released;
     BellControls controls;

@@ -74,14 +74,22 @@ void modes_load(ModeBank *bank, const ModeGroup *groups, int count) {
         bring_to_rest(bank, group);
 }
 
-void modes_append(ModeBank *bank, const BankMode *mode, double complex phasor) {
-    if (bank->count % GROUP_MODES == 0) {
-        bring_to_rest(bank, bank->count / GROUP_MODES);
-        bank->modes[bank->count / GROUP_MODES] = (ModeGroup){0};
+int modes_extend(ModeBank *bank, int count) {
+    int first = bank->count;
+    modes_wake(bank);
+    for (int group = groups_for(first); group < groups_for(first + count); group++) {
+        bring_to_rest(bank, group);
+        bank->modes[group] = (ModeGroup){0};
     }
-    put(bank, bank->count, mode, phasor);
-    bank->ringing[bank->count / GROUP_MODES].weight[bank->count % GROUP_MODES] = 0;
-    bank->awake = ++bank->count;
+    for (int slot = first; slot < first + count; slot++)
+        bank->ringing[slot / GROUP_MODES].weight[slot % GROUP_MODES] = 0;
+    bank->awake = bank->count += count;
+    return first;
+}
+
+void modes_append(ModeBank *bank, const BankMode *mode, double complex phasor) {
+    modes_catch_up(bank);
+    put(bank, modes_extend(bank, 1), mode, phasor);
 }
 
 static void exchange(ModeBank *bank, int slot, int other, const BankMode *silenced) {

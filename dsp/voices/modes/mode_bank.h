@@ -46,7 +46,8 @@ typedef struct {
             float taps[GROUP_MODES][2 * MODE_BINS]; // what a phasor of 1 adds to each bin: re, im, re...
         };
     };
-    _Alignas(CACHE_LINE) float weight[GROUP_MODES]; // in the output: brightness and trim, or 0 past half the rate
+    _Alignas(
+        CACHE_LINE) float weight[GROUP_MODES]; // in the output: brightness and trim, or 0 past half the rate
 } RingingGroup;
 
 // What the tuning makes of a ModeGroup.
@@ -63,7 +64,7 @@ typedef struct {
     double decay_scale;    // from a decay rate to nepers a frame
     double damping;        // nepers a frame, added
     float brightness;      // dB an octave
-    bool trimmed; // false if every `trim` is 0
+    bool trimmed;          // false if every `trim` is 0
 } BankTuning;
 
 // How near the modes were to half the rate when that was last worked out.
@@ -118,13 +119,17 @@ static inline BankMode modes_get(const ModeBank *bank, int slot) {
 double complex modes_phasor(const ModeBank *bank, int slot);
 void modes_set_phasor(ModeBank *bank, int slot, double complex phasor);
 
-// After any of the next three, tune the bank before it rings.
+// After any of the next four, tune the bank before it rings.
 
 // Fills an empty bank with modes at rest.
 void modes_load(ModeBank *bank, const ModeGroup *groups, int count);
 
 // Adds a mode to a bank that has room and no sleepers.
 void modes_append(ModeBank *bank, const BankMode *mode, double complex phasor);
+
+// Wakes a bank that has room, and adds `count` modes at rest, whose fields are 0. Returns the first one's
+// slot.
+int modes_extend(ModeBank *bank, int count);
 
 // Moves the last mode into `slot`, in a bank with no sleepers.
 void modes_remove(ModeBank *bank, int slot);

@@ -29,7 +29,8 @@ KERNEL_INLINE Vector find_weights(ModeLanes lanes, const BankTuning *tuning) {
     Vector weight = vector_splat(1);
     if (tuning->brightness != 0 || tuning->trimmed)
         weight = vector_exp2(vector_load(lanes.modes->octaves + lanes.at) *
-                             (tuning->brightness * DOUBLINGS_PER_DB) + vector_load(lanes.modes->trim + lanes.at));
+                                 (tuning->brightness * DOUBLINGS_PER_DB) +
+                             vector_load(lanes.modes->trim + lanes.at));
     Vector excess = narrow(mode_radians(lanes, tuning, 0) - M_PI, mode_radians(lanes, tuning, 1) - M_PI);
     return vector_select(excess < 0, weight, (Vector){0});
 }

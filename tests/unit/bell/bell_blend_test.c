@@ -16,8 +16,11 @@ static Blend blend;
 static Ringer blend_ringer(const BellModel *bells, int count, bool morphs) {
     blend = (Blend){members, count, 0};
     for (int i = 0; i < count; i++) {
-        members[i] = (BlendMember){.model = &bells[i], .key = hz_to_note(bells[i].pitch_hz), .velocity = 1,
-                                   .morph = morphs ? i : 0, .blends = !morphs};
+        members[i] = (BlendMember){.model = &bells[i],
+                                   .key = hz_to_note(bells[i].pitch_hz),
+                                   .velocity = 1,
+                                   .morph = morphs ? i : 0,
+                                   .blends = !morphs};
         ASSERT_OK((members[i].patch = bell_voice_kind.design(&bells[i], RATE, NULL, &error)));
     }
     blend_arrange(&blend);
@@ -49,8 +52,8 @@ TEST_LOOP(partials_move_by_ratios_and_decibels_and_those_with_no_match_fade, 2) 
         ringer_play(&ringer, out, 4800);
         Mode wanted[] = {{440, 8 * pow(0.25, x), -20 - 12 * x, 0},
                          {440 * 2.4 * pow(2.5 / 2.4, x), 4 * pow(0.25, x), -20 - 6 * x, 0},
-                         {440 * 5, 3, -24 + gain_to_db(x), 0},
-                         {440 * 9, 1, -30 + gain_to_db(1 - x), 0}};
+                         {440 * 5, _i ? 3 : 3 * pow(4, 1 - x), -24 + gain_to_db(x), 0},
+                         {440 * 9, _i ? 1 : pow(4, -x), -30 + gain_to_db(1 - x), 0}};
         ck_assert_double_lt(db_from_modes(out, wanted, 4, RATE, 0, 4800), -75);
     }
     destroy_blend(&ringer);
@@ -82,7 +85,8 @@ TEST_EACH_SIMD(at_its_own_key_and_past_the_outermost_a_bell_is_itself) {
 
 TEST(a_partial_of_modes_that_cancel_is_mixed_by_the_level_that_is_heard) {
     Mode cancelling[] = {{440, 4, 0, 0}, {440, 4, gain_to_db(0.9), M_PI}}, plain = {440, 4, -20, 0};
-    Ringer ringer = blend_ringer((BellModel[]){bell_of(440, cancelling, 2), bell_of(440, &plain, 1)}, 2, true);
+    Ringer ringer =
+        blend_ringer((BellModel[]){bell_of(440, cancelling, 2), bell_of(440, &plain, 1)}, 2, true);
     for (int step = 1; step < 4; step++) {
         ringer.params[BELL_MORPH] = (float)step / 4;
         ringer_strike(&ringer);
@@ -90,6 +94,66 @@ TEST(a_partial_of_modes_that_cancel_is_mixed_by_the_level_that_is_heard) {
         ck_assert_double_lt(db_from_modes(out, &plain, 1, RATE, 0, 4800), -80);
     }
     destroy_blend(&ringer);
+}
+
+// As a fit draws them: a faint mode and a brief one lie 2% and 3% from the partial that they shape.
+static const Mode CLUSTER[] = {{392, 0.2, -14, 2}, {400, 4, -20, 0}, {403, 3, -26, 1}, {412, 2, -35, 3}};
+
+TEST(between_keys_a_cluster_of_modes_moves_as_one_and_keeps_its_beats) {
+    enum { COUNT = COUNT_OF(CLUSTER) };
+    Mode upper[COUNT], wanted[COUNT];
+    for (int i = 0; i < COUNT; i++) {
+        upper[i] = wanted[i] = CLUSTER[i];
+        upper[i].hz += 176;
+        upper[i].db -= 12;
+    }
+    Ringer ringer =
+        blend_ringer((BellModel[]){bell_of(400, CLUSTER, COUNT), bell_of(576, upper, COUNT)}, 2, false);
+    const BellTracks *tracks = ((const BellPatch *)ringer.patch)->tracks;
+    ck_assert_int_eq(tracks->track_count, 1);
+    ringer.note.hz = 480;
+    ringer.note.key = hz_to_note(480);
+    ringer_strike(&ringer);
+    ringer_play(&ringer, out, 9600);
+    double middle = tracks->bells[0].partials->hz;
+    for (int i = 0; i < COUNT; i++) {
+        wanted[i].hz += sqrt(middle * (middle + 176)) - middle;
+        wanted[i].db -= 6;
+    }
+    ck_assert_double_lt(db_from_modes(out, wanted, COUNT, RATE, 0, 9600), -70);
+    destroy_blend(&ringer);
+}
+
+TEST(strong_modes_that_lie_near_each_other_are_still_mixed_apart) {
+    Mode first[] = {{440, 4, -20, 0}, {451, 4, -22, 0}}, second[] = {{440, 4, -20, 0}, {455, 4, -18, 0}};
+    Mode wanted[] = {{440, 4, -20, 0}, {sqrt(451 * 455), 4, -20, 0}};
+    Ringer ringer = blend_ringer((BellModel[]){bell_of(440, first, 2), bell_of(440, second, 2)}, 2, true);
+    ringer.params[BELL_MORPH] = 0.5F;
+    ringer_strike(&ringer);
+    ringer_play(&ringer, out, 4800);
+    ck_assert_double_lt(db_from_modes(out, wanted, 2, RATE, 0, 4800), -75);
+    destroy_blend(&ringer);
+}
+
+TEST(a_slow_morph_is_followed_to_its_end_wherever_blocks_are_cut) {
+    enum { MOVING_BLOCKS = 50, FRAMES = (MOVING_BLOCKS + 17) * BLOCK_FRAMES };
+    for (int pass = 0; pass < 2; pass++) {
+        Ringer ringer = blend_ringer((BellModel[]){bell_of(220, LOW, 3), bell_of(880, HIGH, 3)}, 2, true);
+        float *samples = pass ? other : out;
+        ringer.longest_span = pass ? 13 : BLOCK_FRAMES;
+        ringer_strike(&ringer);
+        for (int block = 1; block * BLOCK_FRAMES <= FRAMES; block++) {
+            ringer_play(&ringer, samples + (block - 1) * BLOCK_FRAMES, BLOCK_FRAMES);
+            if (block > MOVING_BLOCKS)
+                continue;
+            bool alone;
+            ringer_set(&ringer, BELL_MORPH, (float)(block * block) / 20000);
+            ck_assert_ptr_null(bell_voice_kind.free_modes(ringer.voice, &alone));
+        }
+        ck_assert_float_eq(((BellVoice *)ringer.voice)->morph, 0.125F);
+        destroy_blend(&ringer);
+    }
+    ck_assert_double_lt(db_apart(out, other, FRAMES), -100);
 }
 
 TEST(a_ringing_note_morphs_without_a_click_and_ends_as_the_other_bell) {
@@ -104,7 +168,8 @@ TEST(a_ringing_note_morphs_without_a_click_and_ends_as_the_other_bell) {
     ck_assert_double_lt(greatest_difference(out, 2000, 2), 0.003); // a jump would be about 0.02
     ck_assert_int_eq(((BellVoice *)ringer.voice)->bank.count, 3);
     for (const Mode *mode = HIGH; mode < HIGH + 3; mode++) {
-        double db = gain_to_db(cabs(phasor_in(out + 2400, 19200, RATE, &(Mode){mode->hz / 8, mode->t60, 0, 0})));
+        double db =
+            gain_to_db(cabs(phasor_in(out + 2400, 19200, RATE, &(Mode){mode->hz / 8, mode->t60, 0, 0})));
         ck_assert_double_eq_tol(db, mode->db - 60 * 0.05 / mode->t60, 1.2); // it first decayed more slowly
     }
     destroy_blend(&ringer);
@@ -152,7 +217,8 @@ TEST(a_note_is_darkened_only_below_the_softest_layer) {
         ringer.note.velocity = (float)step / 4;
         ringer_strike(&ringer);
         ringer_play(&ringer, out, 4800);
-        double tilt = gain_to_db(cabs(phasor_in(out, 4800, RATE, modes + 1) / phasor_in(out, 4800, RATE, modes)));
+        double tilt =
+            gain_to_db(cabs(phasor_in(out, 4800, RATE, modes + 1) / phasor_in(out, 4800, RATE, modes)));
         ck_assert_double_eq_tol(tilt, step == 1 ? -6 : 0, 0.01);
     }
     destroy_blend(&ringer);
@@ -180,6 +246,19 @@ TEST_LOOP(variation_strays_each_partial_by_3_dB_and_repeats_with_the_seed, 2) {
     ringer_play(&ringer, other, FRAMES);
     ck_assert_double_lt(db_apart(other, out, FRAMES), -200);
     (_i ? destroy_blend : ringer_destroy)(&ringer);
+}
+
+TEST(variation_keeps_the_shape_of_a_cluster) {
+    BellModel bell = bell_of(400, CLUSTER, COUNT_OF(CLUSTER));
+    Ringer ringer = ringer_create(&bell, RATE);
+    ringer.note.variation = 1;
+    ringer_strike(&ringer);
+    const ModeBank *bank = &((BellVoice *)ringer.voice)->bank;
+    double change = gain_to_db(cabs(modes_get(bank, 0).gain)) - CLUSTER[0].db;
+    ck_assert_double_gt(fabs(change), 0.01);
+    for (int i = 1; i < COUNT_OF(CLUSTER); i++)
+        ck_assert_double_eq_tol(gain_to_db(cabs(modes_get(bank, i).gain)) - CLUSTER[i].db, change, 1e-4);
+    ringer_destroy(&ringer);
 }
 
 // Its mode begins with a step. Returns the sharpest bend in the first frames, in dB.
