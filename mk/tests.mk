@@ -80,13 +80,10 @@ EXTRA_DIST += tests/bench tests/e2e tests/harness tests/run
 # ThreadSanitizer watches the code that threads share, and the rest comes from the ordinary libraries.
 # It is for a build without other sanitizers.
 watched = $(patsubst %.c,thread-objects/%.o,$(filter %.c,$(1)))
-thread_library = $(call watched,$(filter server/% protocol/profiles/profile.c dsp/mix/master.c,$(library_sources)))
+thread_library = $(call watched,$(filter server/% protocol/profiles/profile.c dsp/base/tournament.c dsp/mix/master.c,$(library_sources)))
 thread_test_objects = $(call watched,tests/threads/queues_test.c tests/unit/engine/rig.c tests/unit/support/main.c)
 thread_daemon_objects = $(call watched,$(belfryd_SOURCES))
 thread_objects = $(thread_library) $(thread_test_objects) $(thread_daemon_objects)
-thread_sources = tests/threads/queues_test.c tests/unit/engine/rig.c tests/unit/support/main.c \
-	$(filter dsp/base/tournament.c dsp/mix/master.c server/engine/% server/midi/% server/commands/% server/scene/% server/builder/% server/store/% server/system/%,$(filter %.c,$(library_sources)))
-thread_objects = $(patsubst %.c,thread-objects/%.o,$(thread_sources))
 
 thread-objects/%.o: %.c
 	@$(MKDIR_P) $(@D)
