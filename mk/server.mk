@@ -3,6 +3,7 @@ library_sources += \
 	server/audio_files/ffmpeg.c server/audio_files/ffmpeg.h \
 	server/audio_files/reader.c server/audio_files/reader.h \
 	server/audio_files/recording.c server/audio_files/recording.h \
+	server/audio_files/take_file.c server/audio_files/take_file.h \
 	server/audio_files/writer.c server/audio_files/writer.h \
 	server/builder/design.c server/builder/design.h \
 	server/builder/design_cache.c server/builder/design_cache.h \
@@ -22,6 +23,7 @@ library_sources += \
 	server/commands/handlers/output.c \
 	server/commands/handlers/pools.c \
 	server/commands/handlers/profiles.c \
+	server/commands/handlers/record.c \
 	server/commands/handlers/scenes.c \
 	server/commands/lanes.c server/commands/lanes.h \
 	server/commands/request.h \
@@ -51,6 +53,7 @@ library_sources += \
 	server/engine/event.h \
 	server/engine/midi_router.h \
 	server/engine/mixer.c server/engine/mixer.h \
+	server/engine/output_tap.c server/engine/output_tap.h \
 	server/engine/overload.c server/engine/overload.h \
 	server/engine/pools/bank.c server/engine/pools/bank.h \
 	server/engine/pools/filter.c server/engine/pools/filter.h \
@@ -87,10 +90,12 @@ library_sources += \
 	server/scene/context.c server/scene/context.h \
 	server/scene/known_param.h \
 	server/scene/library.c server/scene/library.h \
+	server/scene/live_take.c server/scene/live_take.h \
 	server/scene/master.c server/scene/master.h \
 	server/scene/origin.h \
 	server/scene/pool_change.c server/scene/pool_change.h \
 	server/scene/pools.c server/scene/pools.h \
+	server/scene/recorder.c server/scene/recorder.h \
 	server/scene/routes.c server/scene/routes.h \
 	server/scene/scene.c server/scene/scene.h \
 	server/scene/scene_change.c server/scene/scene_change.h \
@@ -135,6 +140,7 @@ belfryd_SOURCES = \
 	server/network/poller.c server/network/poller.h \
 	server/network/sockets.c server/network/sockets.h \
 	server/network/topics.c server/network/topics.h \
+	server/network/web/downloads.c server/network/web/downloads.h \
 	server/network/web/metrics.c server/network/web/metrics.h \
 	server/network/web/oscquery_dialect.c \
 	server/network/web/rpc_dialect.c \

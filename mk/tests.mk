@@ -49,6 +49,7 @@ unit_sources = \
 	tests/unit/server/autoplay_test.c \
 	tests/unit/server/memory_room_test.c \
 	tests/unit/server/stuck_notes_test.c \
+	tests/unit/server/take_test.c \
 	tests/unit/server/time_map_test.c \
 	tests/unit/server/waiting_test.c \
 	tests/unit/string/player.c tests/unit/string/player.h \

@@ -50,6 +50,8 @@ static void widen(Access *access, const Access *other) {
     access->profile = max_int(access->profile, other->profile);
     access->scene = max_int(access->scene, other->scene);
     access->settings = max_int(access->settings, other->settings);
+    access->recorder = max_int(access->recorder, other->recorder);
+    access->takes = max_int(access->takes, other->takes);
     access->plays &= other->plays;
     access->slow |= other->slow;
     access->urgent |= other->urgent;

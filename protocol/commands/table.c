@@ -6,8 +6,8 @@
 #include <string.h>
 
 static const CommandGroup *const GROUPS[] = {
-    &pool_commands, &output_commands, &profile_commands, &scene_commands,      &midi_commands,
-    &fit_commands,  &auto_commands,   &daemon_commands,  &connection_commands,
+    &pool_commands, &output_commands, &profile_commands, &scene_commands,  &midi_commands,
+    &fit_commands,  &auto_commands,   &record_commands,  &daemon_commands, &connection_commands,
 };
 
 const CommandGroup *command_group_at(int index) {

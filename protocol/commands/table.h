@@ -47,6 +47,8 @@ typedef enum {
 typedef struct {
     Use pool, profile, scene;
     Use settings; // the rest of the present scene
+    Use recorder; // whether it records. The sender's later commands wait for a change
+    Use takes;    // a stop reads them, so that only what must find its file whole waits for it
 
     bool plays;  // it need not wait for its sender's other pools to be built
     bool slow;   // it designs or uses the disk, and so runs partly on another thread
@@ -92,7 +94,7 @@ typedef struct {
 } CommandGroup;
 
 extern const CommandGroup pool_commands, profile_commands, scene_commands, output_commands, daemon_commands,
-    connection_commands, midi_commands, fit_commands, auto_commands;
+    connection_commands, midi_commands, fit_commands, auto_commands, record_commands;
 
 // The groups and all their rows, in the reference's order. NULL past the last.
 const CommandGroup *command_group_at(int index);

@@ -4,7 +4,8 @@
 
 bool footprint_needs_claim(const Footprint *footprint) {
     const Access *access = &footprint->access;
-    return access->pool >= USE_CHANGES || access->settings >= USE_CHANGES || access->profile || access->scene;
+    return access->pool >= USE_CHANGES || access->settings >= USE_CHANGES || access->profile ||
+           access->scene || access->recorder;
 }
 
 Claim *claims_add(Claims *claims, const Footprint *footprint, uint64_t serial, uint64_t sender) {
@@ -61,14 +62,16 @@ static bool clashes(const Claim *claim, const Claimant *claimant) {
                 : uses_clash(a->pool, b->pool) && pool_names_overlap(held->pool, wanted->pool)) ||
            (uses_clash(a->profile, b->profile) && hashes_overlap(held->profile, wanted->profile)) ||
            (uses_clash(a->scene, b->scene) && hashes_overlap(held->scene, wanted->scene)) ||
-           uses_clash(a->settings, b->settings);
+           uses_clash(a->settings, b->settings) || uses_clash(a->recorder, b->recorder) ||
+           uses_clash(a->takes, b->takes);
 }
 
 // Between two commands of one sender: whether the later could tell that it had passed the earlier.
 static bool must_follow(const Access *earlier, const Access *later) {
     if (later->slow && !later->pool && !later->settings)
         return false;
-    return earlier->settings || (!later->plays && earlier->pool >= USE_CHANGES);
+    return earlier->settings || earlier->recorder >= USE_CHANGES ||
+           (!later->plays && earlier->pool >= USE_CHANGES);
 }
 
 bool claims_hold_back(const Claims *claims, const Claimant *claimant) {

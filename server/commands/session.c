@@ -124,6 +124,7 @@ void session_destroy(Session *session) {
         return;
     session->scene.context.observer = NULL;
     fits_stop(&session->fits);
+    recorder_set_halted(&session->scene.recorder, true);
     dispatcher_close(&session->dispatcher);
     worker_destroy(session->builder);
     scene_close(&session->scene);
@@ -141,7 +142,9 @@ Engine *session_engine(Session *session) {
 
 // It waits for what is being built for the old engine. Nothing can sound meanwhile in any case.
 bool session_set_rate(Session *session, double rate, Error *error) {
+    recorder_set_halted(&session->scene.recorder, true);
     tasks_finish(&session->dispatcher.tasks, false);
+    recorder_set_halted(&session->scene.recorder, false);
     if (session->builder)
         worker_wait(session->builder);
     bool changed = scene_set_rate(&session->scene, rate, error);

@@ -35,6 +35,8 @@ cJSON *status_report(const Scene *scene, const Backlog *backlog) {
     cJSON_AddBoolToObject(json, "state_unsaved", scene->state && state_writer_is_failing(scene->state));
     cJSON_AddBoolToObject(json, "no_speaker", !driver->linked);
     add_count(json, "deferred", status.deferred);
+    cJSON_AddBoolToObject(json, "recording", scene->recorder.present != NULL);
+    cJSON_AddNumberToObject(json, "recorded", json_round(recorder_seconds(&scene->recorder), 6));
     // These two can be doubles over OSC, past which Pure Data cannot read.
     add_count(json, "frame", status.frame);
     cJSON_AddNumberToObject(json, "time", clock_wall());

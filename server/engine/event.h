@@ -40,6 +40,7 @@ typedef enum {
     EVENT_TUNING,
     EVENT_SPEAKERS,
     EVENT_MIDI_SETUP,
+    EVENT_OUTPUT_TAP, // see output_tap.h
     EVENT_TYPE_COUNT,
 } EventType;
 

@@ -27,6 +27,7 @@ void mixer_destroy(Mixer *mixer) {
         next = pool->next;
         resource_destroy(&pool->resource);
     }
+    resource_destroy((Resource *)mixer->tap);
     resource_destroy((Resource *)mixer->tuning);
     resource_destroy((Resource *)mixer->speakers);
 }
@@ -64,7 +65,8 @@ static bool needs_output(const Event *event) {
     EventType type = event->type;
     return type == EVENT_POOL_ADD || type == EVENT_POOL_ROUTING || type == EVENT_POOL_BANK ||
            type == EVENT_POOL_BODY || type == EVENT_POOL_REMOVE || type == EVENT_SPEAKERS ||
-           type == EVENT_SPEAKER_TEST || (type == EVENT_MASTER && event->param.index == MASTER_LIMITER);
+           type == EVENT_SPEAKER_TEST || type == EVENT_OUTPUT_TAP ||
+           (type == EVENT_MASTER && event->param.index == MASTER_LIMITER);
 }
 
 // Only once there are frames to render, so that a scene's many changes cost one pass.
@@ -94,6 +96,11 @@ Resource *mixer_apply(Mixer *mixer, const Event *event) {
             master_set_gain(&mixer->master, param->value, now, smoothing_frames(mixer, param->seconds));
     } else if (event->type == EVENT_SPEAKER_TEST) {
         speaker_test_start(&mixer->master.test, param->index, context->channels, now, context->rate);
+    } else if (event->type == EVENT_OUTPUT_TAP) {
+        if (mixer->tap)
+            output_tap_end(mixer->tap);
+        spent = (Resource *)mixer->tap;
+        mixer->tap = (OutputTap *)event->resource;
     } else if (event->type == EVENT_TUNING) {
         spent = (Resource *)mixer->tuning;
         mixer->tuning = (TuningResource *)event->resource;
@@ -158,6 +165,8 @@ void mixer_finish(Mixer *mixer) {
             silent = false;
         }
     master_finish(&mixer->master, context->block, mixer->finished, context->offset, silent);
+    if (mixer->tap)
+        output_tap_write(mixer->tap, mixer->master.bus, mixer->finished, context->offset);
     mixer->finished = context->offset;
 }
 

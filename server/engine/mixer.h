@@ -5,6 +5,7 @@
 #pragma once
 
 #include "dsp/mix/master.h"
+#include "server/engine/output_tap.h"
 #include "server/engine/pools/listening.h"
 #include "server/engine/pools/slices.h"
 
@@ -14,7 +15,8 @@ typedef struct {
     Stages stages;
     TuningResource *tuning;
     SpeakersResource *speakers;
-    int finished; // the frame of the block up to which the output is complete
+    OutputTap *tap; // NULL while nothing records
+    int finished;   // the frame of the block up to which the output is complete
     Slices slices;
     Master master;
     _Atomic float master_changes[MASTER_PARAM_COUNT]; // for the control thread; NaN once taken

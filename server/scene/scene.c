@@ -23,6 +23,7 @@ bool scene_open(Scene *scene, const SceneConfig *config, CommandOutput autoplay_
     scene->speakers =
         (Setting){context, speakers_build, EVENT_SPEAKERS, "/speakers/changed", cJSON_CreateObject()};
     scene->pools.context = scene->routes.context = scene->autoplay.player.context = context;
+    scene->recorder.context = context;
     midi_setup_init(&scene->routes.setup);
     scene->autoplay.player.output = autoplay_output;
     scene->autoplay.start_time = config->start_time;
@@ -50,6 +51,7 @@ void scene_close(Scene *scene) {
         keep_state(scene, true);
         state_writer_destroy(scene->state);
     }
+    recorder_close(&scene->recorder);
     autoplay_close(&scene->autoplay);
     pools_close(&scene->pools);
     cJSON_Delete(scene->tuning.json);
@@ -96,6 +98,7 @@ void scene_tick(Scene *scene) {
     pools_tick(&scene->pools);
     routes_tick(&scene->routes);
     autoplay_tick(&scene->autoplay);
+    recorder_tick(&scene->recorder);
     if (scene->state)
         keep_state(scene, false);
 }

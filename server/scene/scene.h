@@ -6,6 +6,7 @@
 #include "server/scene/library.h"
 #include "server/scene/master.h"
 #include "server/scene/pools.h"
+#include "server/scene/recorder.h"
 #include "server/scene/routes.h"
 #include "server/scene/setting.h"
 #include "server/store/state_writer.h"
@@ -18,6 +19,7 @@ typedef struct {
     Pools pools;
     Routes routes;
     Autoplay autoplay;
+    Recorder recorder;
     StateWriter *state; // NULL without a state folder
 } Scene;
 

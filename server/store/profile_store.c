@@ -12,11 +12,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define EXTENSION ".json"
-
 static const struct {
-    const char *noun, *subfolder;
-} SHELVES[] = {[SHELF_PROFILES] = {"profile", ""}, [SHELF_SCENES] = {"scene", "/scenes"}};
+    const char *noun, *subfolder, *extension;
+} SHELVES[] = {[SHELF_PROFILES] = {"profile", "", ".json"},
+               [SHELF_SCENES] = {"scene", "/scenes", ".json"},
+               [SHELF_TAKES] = {"take", "/recordings", ".wav"}};
 
 bool store_open(Store *store, const char *folder, Error *error) {
     data_folder_shipped(store->shipped, "profiles");
@@ -48,29 +48,29 @@ static void shelf_folder(char *folder, const char *top, Shelf shelf) {
 }
 
 // Writes the name of what a file holds. False if the store would not hold such a file.
-static bool name_of_file(const char *file, char name[NAME_MAX + 1]) {
-    if (!path_has_extension(file, EXTENSION))
+static bool name_of_file(Shelf shelf, const char *file, char name[NAME_MAX + 1]) {
+    if (!path_has_extension(file, SHELVES[shelf].extension))
         return false;
     Error ignored;
-    snprintf(name, NAME_MAX + 1, "%.*s", (int)(strlen(file) - strlen(EXTENSION)), file);
+    snprintf(name, NAME_MAX + 1, "%.*s", (int)(strlen(file) - strlen(SHELVES[shelf].extension)), file);
     return store_check_name(name, &ignored);
 }
 
-// True if the file exists; if there is none, `path` is where it would go. It may end in .JSON, and its
-// accents may be encoded otherwise. The very same bytes come first, so that two files with one name can both
-// be had.
+// True if the file exists; if there is none, `path` is where it would go. Its ending may be in capitals, and
+// its accents may be encoded otherwise. The very same bytes come first, so that two files with one name can
+// both be had.
 static bool locate(char *path, const char *top, Shelf shelf, const char *name) {
     char folder[PATH_MAX];
     char stored[NAME_MAX + 1];
     Error ignored;
     shelf_folder(folder, top, shelf);
-    snprintf(stored, sizeof stored, "%s" EXTENSION, name);
+    snprintf(stored, sizeof stored, "%s%s", name, SHELVES[shelf].extension);
     if (path_join(path, folder, stored, &ignored) && access(path, F_OK) == 0)
         return true;
     DIR *entries = opendir(folder);
     bool found = false;
     for (const struct dirent *entry; entries && (entry = readdir(entries));)
-        if (name_of_file(entry->d_name, stored) &&
+        if (name_of_file(shelf, entry->d_name, stored) &&
             (found ? strcmp(stored, name) == 0 : names_equal(stored, name)))
             found = path_join(path, folder, entry->d_name, &ignored);
     if (entries)
@@ -127,7 +127,7 @@ static bool gather(Names *names, const char *top, Shelf shelf) {
     const struct dirent *entry;
     while ((entry = readdir(entries))) {
         char name[NAME_MAX + 1];
-        if (!name_of_file(entry->d_name, name) || entry->d_type == DT_DIR)
+        if (!name_of_file(shelf, entry->d_name, name) || entry->d_type == DT_DIR)
             continue;
         if (names->count == names->room) {
             void *grown =
@@ -169,6 +169,13 @@ bool store_write(const Store *store, Shelf shelf, const char *name, const cJSON 
     folder_sweep(path);
     locate(path, store->user, shelf, name);
     return file_write_json(path, json, error);
+}
+
+bool store_place_new(const Store *store, Shelf shelf, const char *name, char *path, Error *error) {
+    shelf_folder(path, store->user, shelf);
+    return store_check_name(name, error) && folder_create(path, error) &&
+           (!locate(path, store->user, shelf, name) ||
+            fail_as(error, ERROR_CONFLICT, "there is already a %s \"%s\"", SHELVES[shelf].noun, name));
 }
 
 static bool find_own(const Store *store, Shelf shelf, const char *name, char *path, Error *error) {

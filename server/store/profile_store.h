@@ -1,5 +1,5 @@
-// Profiles and scenes by name: first in the user's folder, then among the shipped ones. It keeps nothing in
-// memory, so that files changed by hand are seen. Any thread but the audio thread.
+// Profiles, scenes and takes by name: first in the user's folder, then among the shipped ones. It keeps
+// nothing in memory, so that files changed by hand are seen. Any thread but the audio thread.
 #pragma once
 
 #include "protocol/base/limits.h"
@@ -7,7 +7,7 @@
 
 enum { REVISION_SIZE = 17 };
 
-typedef enum { SHELF_PROFILES, SHELF_SCENES } Shelf;
+typedef enum { SHELF_PROFILES, SHELF_SCENES, SHELF_TAKES } Shelf;
 
 typedef struct {
     char user[PATH_MAX], shipped[PATH_MAX];
@@ -31,6 +31,9 @@ Profile *store_read_profile(const Store *store, const char *name, Error *error);
 
 // The names, sorted. NULL if there is not enough memory.
 cJSON *store_list(const Store *store, Shelf shelf);
+
+// Makes the shelf's folder, and writes the path for a new file. ERROR_CONFLICT if the user has that name.
+bool store_place_new(const Store *store, Shelf shelf, const char *name, char *path, Error *error);
 
 // These touch only the user's folder, and happen whole or not at all.
 bool store_write(const Store *store, Shelf shelf, const char *name, const cJSON *json, Error *error);

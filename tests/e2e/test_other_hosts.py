@@ -60,7 +60,8 @@ def isolated_other_hosts_play_but_do_not_write(studio, token, transport, host):
         remote.run("/pools/add", "p", "tone")
         remote.run("/pool/p/on", 60)
         for command in [("/profiles/put", "mine", PROFILE), ("/profiles/delete", "tone"), ("/scenes/save", "mine"),
-                        ("/after", 0.5, "/profiles/delete", "tone"), ("/profiles/del*", "tone")]:
+                        ("/after", 0.5, "/profiles/delete", "tone"), ("/profiles/del*", "tone"),
+                        ("/record/start", "mine"), ("/record/stop",), ("/record/*", "mine")]:
             with pytest.raises(Refused):
                 remote.run(*command)
         assert (studio.folder / "tone.json").exists() and not list(studio.folder.rglob("mine*"))

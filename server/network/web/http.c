@@ -3,6 +3,8 @@
 #include "dsp/base/units.h"
 #include "protocol/text/text.h"
 
+#include <ctype.h>
+#include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -23,12 +25,15 @@ static const struct {
 } PHRASES[] = {
     {200, "OK"},
     {204, "No Content"},
+    {206, "Partial Content"},
     {303, "See Other"},
     {400, "Bad Request"},
     {401, "Unauthorized"},
     {403, "Forbidden"},
     {404, "Not Found"},
     {405, "Method Not Allowed"},
+    {409, "Conflict"},
+    {416, "Range Not Satisfiable"},
     {431, "Request Header Fields Too Large"},
     {500, "Internal Server Error"},
     {503, "Service Unavailable"},
@@ -73,6 +78,47 @@ bool http_wants_page(const HttpRequest *request) {
     return strcmp(request->path, "/") == 0 && strcasestr(request->accept, "text/html");
 }
 
+// -1 if there are no digits.
+static int64_t read_offset(const char **at) {
+    char *end = (char *)*at;
+    int64_t offset = isdigit((unsigned char)**at) ? strtoll(*at, &end, 10) : -1;
+    *at = end;
+    return offset;
+}
+
+// False unless it is one range of bytes. A server may ignore the others.
+static bool read_range(const char *text, int64_t *first, int64_t *last) {
+    static const char UNIT[] = "bytes=";
+    if (strncmp(text, UNIT, strlen(UNIT)) != 0)
+        return false;
+    text += strlen(UNIT);
+    *first = read_offset(&text);
+    if (*text++ != '-')
+        return false;
+    *last = read_offset(&text);
+    return !*text && (*last < 0 ? *first >= 0 : *first <= *last);
+}
+
+bool http_choose_range(const HttpRequest *request, int64_t size, int64_t *begin, int64_t *end,
+                       HttpResponse *response) {
+    int64_t first, last;
+    bool partial = read_range(request->range, &first, &last);
+    *begin = !partial ? 0 : first >= 0 ? first : last < size ? size - last : 0;
+    *end = partial && first >= 0 && last >= 0 && last < size ? last + 1 : size;
+    if (partial && *begin >= *end) {
+        *begin = *end;
+        buffer_print(&response->headers, "Content-Range: bytes */%" PRId64 "\r\n", size);
+        return http_refuse(response, 416, "it has only %" PRId64 " bytes", size);
+    }
+    response->status = partial ? 206 : 200;
+    response->further_bytes = *end - *begin;
+    buffer_print(&response->headers, "Accept-Ranges: bytes\r\n");
+    if (partial)
+        buffer_print(&response->headers, "Content-Range: bytes %" PRId64 "-%" PRId64 "/%" PRId64 "\r\n",
+                     *begin, *end - 1, size);
+    return true;
+}
+
 void http_serialise(HttpResponse *response, bool with_body, Buffer *out) {
     const char *phrase = "";
     for (int i = 0; i < COUNT_OF(PHRASES); i++)
@@ -82,7 +128,8 @@ void http_serialise(HttpResponse *response, bool with_body, Buffer *out) {
     if (response->type)
         buffer_print(out, "Content-Type: %s\r\n", response->type);
     if (response->status != 204)
-        buffer_print(out, "Content-Length: %zu\r\n", response->body.size);
+        buffer_print(out, "Content-Length: %" PRId64 "\r\n",
+                     (int64_t)response->body.size + response->further_bytes);
     buffer_append(out, response->headers.bytes, response->headers.size);
     buffer_append(out, "\r\n", 2);
     if (with_body)

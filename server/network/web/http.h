@@ -11,6 +11,8 @@ typedef struct {
     char query[64];   // the first argument, other than the token
     char token[1100]; // from ?token=
     char host[300], origin[320], accept[1024], authorization[1100], cookies[16384];
+    char range[64];
+    bool head;   // it wants no body
     bool secure; // a proxy says that it came over TLS
 } HttpRequest;
 
@@ -20,6 +22,7 @@ typedef struct {
     const char *type;
     Buffer headers; // further whole lines
     Buffer body;
+    int64_t further_bytes; // of the body, which the caller sends itself
 } HttpResponse;
 
 // Responds with a line of plain text. It is false, so that a check can end with `return http_refuse(...)`.
@@ -32,6 +35,11 @@ void http_json(HttpResponse *response, int status, cJSON *json);
 void http_page(HttpResponse *response, int status, const char *markup);
 
 bool http_wants_page(const HttpRequest *request);
+
+// Picks the bytes from *begin to before *end, out of `size`, and sets the status and headers for them. False,
+// with no bytes, if the request asks for a range that lies outside.
+bool http_choose_range(const HttpRequest *request, int64_t size, int64_t *begin, int64_t *end,
+                       HttpResponse *response);
 
 // Appends the bytes to send, and frees the response.
 void http_serialise(HttpResponse *response, bool with_body, Buffer *out);

@@ -29,6 +29,8 @@ static const struct {
     {".woff2", "font/woff2"},
 };
 
+static const char TAKES[] = "/recordings/", TAKE_EXTENSION[] = ".wav";
+
 static const char NO_EDITOR[] =
     "<p>The daemon is running, but the editor's files are missing. They are built with Node and npm: install "
     "those, then run <code>./run</code> or <code>./configure &amp;&amp; make</code> again.\n"
@@ -132,7 +134,19 @@ static void send_oscquery(const Site *site, const HttpRequest *request, HttpResp
     cJSON_Delete(node);
 }
 
-void site_respond(const Site *site, const HttpRequest *request, HttpResponse *response) {
+static void admit_download(const Site *site, const char *file, HttpResponse *response, char *take) {
+    char name[MAX_ADDRESS_BYTES];
+    Error error;
+    snprintf(name, sizeof name, "%.*s", (int)(strlen(file) - strlen(TAKE_EXTENSION)), file);
+    if (!store_check_name(name, &error))
+        http_refuse(response, 404, "%s", error.message);
+    else if (recorder_is_writing(&session_scene(site->hub->session)->recorder, name))
+        http_refuse(response, 409, "\"%s\" is still being recorded", name);
+    else
+        memcpy(take, name, strlen(name) + 1);
+}
+
+void site_respond(const Site *site, const HttpRequest *request, HttpResponse *response, char *take) {
     const char *path = request->path;
     if (!guard_check_site(&site->guard, request, response))
         return;
@@ -154,6 +168,9 @@ void site_respond(const Site *site, const HttpRequest *request, HttpResponse *re
         metrics_print(site->hub, site->audio_runs, &response->body);
     } else if (strcmp(path, "/api") == 0) {
         http_refuse(response, 400, "/api takes JSON-RPC 2.0 on a WebSocket");
+    } else if (strncmp(path, TAKES, strlen(TAKES)) == 0 &&
+               path_has_extension(path + strlen(TAKES), TAKE_EXTENSION)) {
+        admit_download(site, path + strlen(TAKES), response, take);
     } else if (!send_file(site, path, response)) {
         send_oscquery(site, request, response);
     }

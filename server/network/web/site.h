@@ -1,4 +1,5 @@
-// What plain HTTP requests get: the editor's files, OSCQuery, /health and /metrics. For the control thread.
+// What plain HTTP requests get: the editor's files, OSCQuery, takes, /health and /metrics. For the control
+// thread.
 #pragma once
 
 #include "server/network/hub.h"
@@ -12,5 +13,6 @@ typedef struct {
     bool audio_runs;
 } Site;
 
-// Answers a GET, or refuses it.
-void site_respond(const Site *site, const HttpRequest *request, HttpResponse *response);
+// Answers a GET, or refuses it. If it may have a take, the response is left alone, and `take`, which has
+// MAX_STORED_NAME + 1 bytes and is otherwise left alone too, gets the name.
+void site_respond(const Site *site, const HttpRequest *request, HttpResponse *response, char *take);

@@ -1,5 +1,6 @@
 #include "server/network/web/web_server.h"
 
+#include "server/network/web/downloads.h"
 #include "server/network/web/websocket.h"
 #include "server/system/log.h"
 
@@ -15,6 +16,7 @@ struct WebServer {
     Poller *poller;
     struct lws_context *context;
     struct lws_vhost *vhost;
+    Downloads *downloads;
     int connections; // the poller is one
     bool poller_ready;
 };
@@ -52,6 +54,11 @@ static bool read_request(struct lws *connection, HttpRequest *request, HttpRespo
     request->secure =
         lws_hdr_custom_copy(connection, scheme, sizeof scheme, FORWARDED, strlen(FORWARDED)) > 0 &&
         strcmp(scheme, "https") == 0;
+    request->head = is_head(connection);
+    // With no validator to compare, a conditional range gets the whole.
+    if (lws_hdr_total_length(connection, WSI_TOKEN_HTTP_IF_RANGE) > 0 ||
+        !copy_header(connection, WSI_TOKEN_HTTP_RANGE, request->range, sizeof request->range))
+        *request->range = '\0';
     bool fits = copy_header(connection, uri, request->path, sizeof request->path) &&
                 copy_header(connection, WSI_TOKEN_HOST, request->host, sizeof request->host) &&
                 copy_header(connection, WSI_TOKEN_ORIGIN, request->origin, sizeof request->origin) &&
@@ -83,11 +90,34 @@ static bool send_response(struct lws *connection, HttpResponse *response) {
     return sent && stay;
 }
 
+// The library cannot give up a connection, and shuts down what it closes. So it is left with a socket that
+// leads nowhere, under the same number. -1 on failure.
+static int take_socket(struct lws *connection) {
+    int own = fcntl(lws_get_socket_fd(connection), F_DUPFD_CLOEXEC, 0);
+    int blank = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    bool taken = own >= 0 && blank >= 0 && dup3(blank, lws_get_socket_fd(connection), O_CLOEXEC) >= 0;
+    if (blank >= 0)
+        close(blank);
+    if (!taken && own >= 0)
+        close(own);
+    return taken ? own : -1;
+}
+
+// False if the library should close the connection.
 static bool serve_request(WebServer *server, struct lws *connection) {
     HttpRequest request = {0};
     HttpResponse response = {0};
+    char take[MAX_STORED_NAME + 1] = "";
     if (read_request(connection, &request, &response))
-        site_respond(server->site, &request, &response);
+        site_respond(server->site, &request, &response, take);
+    int socket = *take && downloads_have_room(server->downloads) ? take_socket(connection) : -1;
+    if (socket >= 0) {
+        downloads_add(server->downloads, socket, &session_scene(server->site->hub->session)->library.store,
+                      take, &request);
+        return false;
+    }
+    if (*take)
+        http_refuse(&response, 503, "too many takes are being downloaded");
     return send_response(connection, &response);
 }
 
@@ -194,8 +224,8 @@ static bool start(WebServer *server) {
 WebServer *web_server_open(const Site *site, Poller *poller, Error *error) {
     WebServer *server = malloc(sizeof *server);
     if (server)
-        *server = (WebServer){.site = site, .poller = poller};
-    if (server && start(server))
+        *server = (WebServer){.site = site, .poller = poller, .downloads = downloads_create()};
+    if (server && server->downloads && start(server))
         return server;
     web_server_close(server);
     error_set(error, ERROR_SYSTEM, "cannot start libwebsockets");
@@ -205,6 +235,8 @@ WebServer *web_server_open(const Site *site, Poller *poller, Error *error) {
 void web_server_close(WebServer *server) {
     if (server && server->context)
         lws_context_destroy(server->context);
+    if (server)
+        downloads_destroy(server->downloads);
     free(server);
 }
 
@@ -223,4 +255,5 @@ void web_server_serve(WebServer *server, bool wait) {
     lws_service(server->context, wait ? 0 : -1);
     if (server->poller_ready)
         poller_dispatch(server->poller);
+    downloads_collect(server->downloads);
 }
