@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from steps import Curve, Profile, Workshop, blended, damp, hz_of, key_of, noise_like, recast
+from steps import Curve, Profile, Workshop, blended, damp, hz_of, impulse_for, key_of, models_of, noise_like, recast
 
 Maker = Callable[[Workshop], Profile]
 
@@ -32,8 +32,21 @@ def strings(pattern: str, releases: Curve) -> Maker:
     return lambda workshop: damp(workshop.fit("string", pattern, "--figures-only"), releases)
 
 
-def bells(pattern: str, modes: int, *flags: object) -> Maker:
-    return lambda workshop: workshop.fit("bell", pattern, "--figures-only", "--modes", modes, *flags)
+def bells(workshop: Workshop, pattern: str, modes: int, *flags: object) -> Profile:
+    """What lies far under a bell's note is the rumble of its frame, which must not move with the key."""
+    profile = workshop.fit("bell", pattern, "--figures-only", "--modes", modes, *flags)
+    for bell in models_of(profile):
+        bell["modes"] = [mode for mode in bell["modes"] if mode["hz"] > 0.4 * bell["pitch_hz"]]
+    return profile
+
+
+def vibraphone(workshop: Workshop) -> Profile:
+    """The recordings fade after 3 s. The lowest bar was struck so that its third partial drowns its note."""
+    profile = bells(workshop, "sets/vibraphone", 24, "--length", 3)
+    for bar in models_of(profile):
+        for mode in bar["modes"]:
+            mode["db"] -= 12 if key_of(bar) < 61 and mode["hz"] > 7 * bar["pitch_hz"] else 0
+    return profile
 
 
 def carillon(_: Workshop) -> Profile:
@@ -54,10 +67,8 @@ def steeple_bell(workshop: Workshop) -> Profile:
 
 
 def viola_body(workshop: Workshop) -> Profile:
-    """Its impulse response is rung on measured modes, so that it keeps their decays and holds none of the recording."""
-    modes = workshop.fit("bell", "bodies/viola-alto-mic.*", "--figures-only", "--modes", 192)
-    [ring] = workshop.play(modes, [(key_of(modes), 1)], 0.2)
-    return workshop.fit_sound("body", ring, "--model", "modify", "--order", 250)
+    body = workshop.fit("body", "bodies/viola-alto-mic.*", "--figures-only")
+    return body | {"method": "modify", "impulse": impulse_for(body["response"], 0.15)}
 
 
 VCSL = "Versilian Studios (Sam Gossner), from VCSL"
@@ -92,25 +103,25 @@ ROWS = {
     "carillon": Row(
         "A carillon after the bells of the Westerkerk in Amsterdam, tuned by their nominals.", "Bells", (36, 108),
         "Fitted to recordings by James Forrest, Peabody Essex Museum, public domain.",
-        carillon, {36: -30, 60: -29}, played(69, 0.5, 0.4)),
+        carillon, {36: -29.5, 60: -28.5, 108: -27.5}, played(69, 0.5, 0.4)),
     "tubular-bells": Row(
         "A set of orchestral tubular bells.", "Bells", (53, 79),
         f"Fitted to recordings by {VCSL}, edited by Roberto for FreePats, CC0.",
-        bells("sets/tubular", 64), {60: -28}, played(69, 0.5, 0.4)),
+        lambda workshop: bells(workshop, "sets/tubular", 64), {60: -26}, played(69, 0.5, 0.4)),
     "vibraphone": Row(
         "A vibraphone at two strengths, with its motor off and its pedal down.", "Mallets", (53, 89),
         f"Fitted to recordings by {VCSL}, CC0.",
-        bells("sets/vibraphone", 24, "--length", 3), {60: -27, 89: -29}, played(69, 0.7, 0.3)),
+        vibraphone, {60: -27, 89: -29}, played(69, 0.7, 0.3)),
     "glasses": Row(
         "A row of drinking glasses, tuned with water and struck.", "Mallets", (65, 96),
         "Fitted to recordings by Roberto, from FreePats, CC0.",
-        bells("sets/glass", 24), {72: -29}, played(77, 0.6, 0.4)),
+        lambda workshop: bells(workshop, "sets/glass", 24), {72: -29}, played(77, 0.6, 0.4)),
     "steeple-bell": Row(
         "An English tower bell, with the clank of its clapper as a residual.", "Bells", (48, 76),
         "Fitted to a recording by Bill Hibbert, GPL-3.0. The residual is noise with the measured level and decay of each band.",
         steeple_bell, {64: -27}, {"restrike": 0.5, "variation": 0.3}),
     "viola-body": Row(
-        "A viola's body, played as an impulse response, which keeps the ring of its resonances.", "Bodies", None,
-        "Rebuilt from modes that were measured in an impulse response by Alex Harker, CeReNeM, University of Huddersfield "
-        "(OctetViolins, BSD-3-Clause).", viola_body),
+        "A viola's body at a microphone, played as an impulse response: the alto of the Violin Octet.", "Bodies", None,
+        "Measured from an impulse response by Alex Harker, CeReNeM, University of Huddersfield (OctetViolins, BSD-3-Clause). "
+        "The stored impulse is computed from the measured levels.", viola_body),
 }

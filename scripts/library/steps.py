@@ -51,10 +51,6 @@ class Workshop:
         self.run("fit", kind, *sources, "-o", self.scratch / "fit.json", *flags)
         return json.loads((self.scratch / "fit.json").read_text())
 
-    def fit_sound(self, kind: str, sound: np.ndarray, *flags: object) -> Profile:
-        soundfile.write(self.scratch / "made.wav", sound, RATE, "FLOAT")
-        return Workshop(self.belfry, self.scratch, self.scratch).fit(kind, "made.wav", *flags)
-
     def play(self, profile: Profile, notes: list[tuple[float, float]], seconds: float) -> np.ndarray:
         """One row of samples for each key and velocity, with no variation."""
         (self.scratch / "played.json").write_text(json.dumps(profile))
@@ -113,6 +109,10 @@ def blended(models: list[Profile]) -> Profile:
             "zones": [zone | {"velocity": 1, "profile": model} for zone, model in zip(zones, models)]}
 
 
+def stored_audio(samples: np.ndarray, rate: float) -> Profile:
+    return {"rate": rate, "samples": base64.b64encode(samples.astype("<f4").tobytes()).decode()}
+
+
 def noise_like(stored: Profile) -> Profile:
     """Stored audio that takes from `stored` only the energy and the mean time of each third of an octave."""
     samples, rate = np.frombuffer(base64.b64decode(stored["samples"]), "<f4"), stored["rate"]
@@ -124,7 +124,18 @@ def noise_like(stored: Profile) -> Profile:
         band, burst = (np.fft.irfft(np.fft.rfft(x, 2 * len(x)) * inside)[:len(x)] for x in (samples, noise))
         burst *= np.exp(-time / (2 * np.average(time, weights=band ** 2))) * np.minimum(time / 0.0005, 1) * (1 - time / time[-1])
         made += burst * np.sqrt(np.sum(band ** 2) / np.sum(burst ** 2))
-    return {"rate": rate, "samples": base64.b64encode(made.astype("<f4").tobytes()).decode()}
+    return stored_audio(made, rate)
+
+
+def impulse_for(response: list[Profile], seconds: float) -> Profile:
+    """Stored audio: the impulse response of least delay that has those levels, in which each peak rings as its width says."""
+    size, frames = 1 << 16, round(seconds * RATE)
+    db = np.interp(np.fft.rfftfreq(size, 1 / RATE), *([point[key] for point in response] for key in ("hz", "db")))
+    cepstrum = np.fft.irfft(db * np.log(10) / 20)
+    cepstrum[1:size // 2] *= 2
+    cepstrum[size // 2 + 1:] = 0
+    fade = np.minimum(np.linspace(4, 0, frames), 1)
+    return stored_audio(np.fft.irfft(np.exp(np.fft.rfft(cepstrum)))[:frames] * fade, RATE)
 
 
 def shortened(value: Any, name: str = "") -> Any:

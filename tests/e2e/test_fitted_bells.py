@@ -29,7 +29,7 @@ def test_a_shipped_bell_is_credited_modes_at_a_usable_level(studio, name):
 def test_the_carillon_is_in_tune_and_even(studio):
     studio.profile("tower", **shipped("carillon"))
     notes = range(36, 109)
-    lines = ["0 /pools/add bells tower"]
+    lines = ["0 /pools/add bells tower", "0 /pool/bells/variation 0"]
     for index, note in enumerate(notes):
         lines += [f"{index} /pool/bells/on {note}", f"{index + 0.9} /panic"]
     strikes = studio.render(studio.score(*lines), seconds=len(notes)).reshape(len(notes), RATE)[:, :RATE * 4 // 5]
@@ -41,6 +41,8 @@ def test_the_carillon_is_in_tune_and_even(studio):
         low, high = int(8 * nominal * 0.95), int(8 * nominal * 1.05)
         found = (low + np.argmax(spectrum[low:high])) / 8
         assert abs(1200 * np.log2(found / nominal)) < 3, note
+        hum = spectrum[int(8 * nominal * 0.24):int(8 * nominal * 0.26)].max()
+        assert decibels(hum / spectrum[low:high].max()) < 9, f"{note} is heard an octave down"
 
 
 def room_strike(rate):
