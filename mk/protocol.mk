@@ -38,6 +38,8 @@ library_sources += \
 	protocol/midi/edit.c protocol/midi/edit.h \
 	protocol/midi/exclusive.c protocol/midi/exclusive.h \
 	protocol/midi/file.c protocol/midi/file.h \
+	protocol/midi/general.c protocol/midi/general.h \
+	protocol/midi/general_table.c protocol/midi/general_table.h \
 	protocol/midi/messages.c protocol/midi/messages.h \
 	protocol/midi/overlaps.c protocol/midi/overlaps.h \
 	protocol/midi/routing.c protocol/midi/routing.h \

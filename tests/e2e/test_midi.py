@@ -135,7 +135,6 @@ def test_a_file_plays_through_its_tempo_changes(studio):
     samples = studio.render(song, "--profile", "click", seconds=0.4)
     loud = np.flatnonzero(np.abs(samples) > 0.05)
     assert list(loud[np.diff(loud, prepend=-999) > 500]) == [2400, 12000, 13200]
-    assert "--profile" in studio.belfry("render", song, "-o", "x.wav", status=2).stderr
     song.write_bytes(song.read_bytes()[:-1])
     assert np.array_equal(studio.render(song, "--profile", "click", seconds=0.4), samples)
     looped = studio.folder / "scene.json"

@@ -1,6 +1,7 @@
 #include "clients/cli/render/piece.h"
 
 #include "protocol/midi/file.h"
+#include "protocol/midi/general.h"
 #include "server/store/profile_store.h"
 #include "server/system/log.h"
 
@@ -137,13 +138,12 @@ static bool load_bytes(Piece *piece, Session *session, const PieceSources *sourc
     if (!(midi ? midi_file_parse(&piece->score, bytes, size, &remarks, error)
                : score_parse(&piece->score, bytes, size, error)))
         return fail_at(error, "%s", path);
+    if (piece->score.count == 0)
+        remark(&remarks, "it has nothing to play");
+    if (midi && !sources->profile && !sources->scene && !general_midi_arrange(&piece->score, &remarks, error))
+        return fail_at(error, "%s", path);
     for (int i = 0; i < remarks.count; i++)
         log_line("warning: %s: %s", path, remarks.lines[i]);
-    if (piece->score.count == 0)
-        log_line("warning: %s: it has nothing to play", path);
-    if (midi && !sources->profile && !sources->scene)
-        return refuse_use(piece, "a MIDI file needs something to play on: add --profile handbell, or --scene",
-                          error);
     return add_flagged_pool(piece, session, sources, midi, error);
 }
 

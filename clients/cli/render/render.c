@@ -215,7 +215,7 @@ int render_main(int argc, char **argv) {
     const Usage usage = {
         .program = "belfry render",
         .operands = "FILE -o OUT",
-        .about = "Play FILE into a sound file. It is a score, a MIDI file (with --profile or --scene),\n"
+        .about = "Play FILE into a sound file. It is a score, a MIDI file,\n"
                  "a scene, or a profile or its name, which plays one note.",
         .options = options,
         .option_count = COUNT_OF(options),
