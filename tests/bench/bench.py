@@ -18,6 +18,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 sys.path.append(str(ROOT / "tests/e2e"))  # for the clients of a daemon and of JACK
 
+import fits  # noqa: E402
 import live  # noqa: E402
 import network  # noqa: E402
 import renders  # noqa: E402
@@ -32,6 +33,7 @@ RENDERS: dict[str, tuple[str, Callable[[Belfry, Timer, str], str]]] = {
     "piece": ("A pedalled piano piece, from a MIDI file", renders.piano_piece),
     "body": (f"One channel of `{renders.BODY}`", renders.body),
     "threads": ("4,000 bells on two threads against one, by the wall clock", renders.threads),
+    "fit": (f"Fitting {fits.RECORDINGS} string recordings into one instrument, by the wall clock", fits.instrument),
 }
 LIVE: dict[str, tuple[str, Callable[[Belfry], str]]] = {
     "wheel": (f"Pedalled piano notes under a moving pitch wheel, at a period of {live.SHORT_PERIOD}", live.wheel),
