@@ -21,6 +21,7 @@ library_sources += \
 	dsp/analysis/recording/closeness.c dsp/analysis/recording/closeness.h \
 	dsp/analysis/recording/instrument.c dsp/analysis/recording/instrument.h \
 	dsp/analysis/recording/sounds.c dsp/analysis/recording/sounds.h \
+	dsp/analysis/recording/source_kind.c dsp/analysis/recording/source_kind.h \
 	dsp/analysis/recording/spectrogram.c dsp/analysis/recording/spectrogram.h \
 	dsp/analysis/recording/takes.c dsp/analysis/recording/takes.h \
 	dsp/analysis/string/decay_curve.c dsp/analysis/string/decay_curve.h \

@@ -74,9 +74,14 @@ library_sources += \
 	server/fitting/answers.c server/fitting/answers.h \
 	server/fitting/fitting.c server/fitting/fitting.h \
 	server/fitting/instrument.c server/fitting/instrument.h \
+	server/fitting/kind_guess.c server/fitting/kind_guess.h \
+	server/fitting/recording_list.c server/fitting/recording_list.h \
 	server/fitting/sfz_files.c server/fitting/sfz_files.h \
 	server/fitting/take.c server/fitting/take.h \
+	server/fitting/uploaded_files.c server/fitting/uploaded_files.h \
+	server/fitting/uploaded_instrument.c server/fitting/uploaded_instrument.h \
 	server/fitting/uploads.c server/fitting/uploads.h \
+	server/fitting/verdict.c server/fitting/verdict.h \
 	server/midi/controls.c server/midi/controls.h \
 	server/midi/keys.c server/midi/keys.h \
 	server/midi/router.c server/midi/router.h \

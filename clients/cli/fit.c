@@ -5,11 +5,13 @@
 #include "clients/cli/subcommands.h"
 #include "dsp/base/units.h"
 #include "server/fitting/instrument.h"
+#include "server/fitting/kind_guess.h"
 #include "server/store/files.h"
 #include "server/system/options.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -54,6 +56,9 @@ static bool report_fit(void *context, const char *name, int index, int count, co
     int figure_count = fit_result_figures(result, figures);
     for (int i = 0; i < figure_count; i++)
         fprintf(out, "%s%s %.2f dB", i ? "; " : "\n  match  ", figures[i].label, figures[i].db);
+    const Verdict *verdict = &result->verdict;
+    fprintf(out, "\n  grade  %s%s%s", grade_name(verdict->grade), *verdict->advice ? "; " : "",
+            verdict->advice);
     for (int i = 0; i < result->remarks.count; i++)
         fprintf(out, "\n  note   %s", result->remarks.lines[i]);
     if (take->sounds > 1)
@@ -61,6 +66,11 @@ static bool report_fit(void *context, const char *name, int index, int count, co
     fputc('\n', out);
     fflush(out);
     return !run->plot_path || fit_plot_add(&run->plot, name, result, error);
+}
+
+static bool report_zone(void *context, const PlannedZone *zone, int index, int count, const FitResult *result,
+                        Error *error) {
+    return report_fit(context, zone->takes->path, index, count, result, error);
 }
 
 static void report_line(FILE *out, const char *label, const char *line) {
@@ -75,8 +85,9 @@ static void report_remark(void *context, const char *line) {
     report_line(((FitRun *)context)->report, "note: ", line);
 }
 
-static void report_skipped(void *context, const Error *why) {
-    ((FitRun *)context)->skipped++;
+static void report_skipped(void *context, const SetRecording *recordings, int count, const Error *why) {
+    (void)recordings;
+    ((FitRun *)context)->skipped += count;
     report_line(stderr, "belfry fit: skipped ", why->message);
 }
 
@@ -84,8 +95,12 @@ static void report_skipped(void *context, const Error *why) {
 static Profile *fit_instrument(FitRun *run, Error *error) {
     for (int i = 0; i < run->remarks.count; i++)
         report_remark(run, run->remarks.lines[i]);
-    const InstrumentOrder order = {
-        run->order, run->plan, run, report_fit, run->many ? report_skipped : NULL, report_remark};
+    const InstrumentOrder order = {run->order,
+                                   run->plan,
+                                   .context = run,
+                                   .fitted = report_zone,
+                                   .skipped = run->many ? report_skipped : NULL,
+                                   .remarked = report_remark};
     return instrument_fit(&order, &run->set, error);
 }
 
@@ -189,11 +204,11 @@ static void take_operands(FitRun *run, const Usage *usage, int count, char **ope
     run->operands = operands + 1;
     run->count = count - 1;
     for (int i = 0; i < run->count; i++)
-        run->many |= kind && kind->voice && fit_source_is_many(run->operands[i]);
+        run->many |= (!kind || kind->voice) && fit_source_is_many(run->operands[i]);
     bool instrument = is_instrument(run);
-    if (!kind)
+    if (!kind && strcasecmp(operands[0], GUESSED_KIND) != 0)
         options_refuse(usage, "\"%s\" is not a kind: expected %s", operands[0], usage->operands);
-    if (instrument && !kind->voice)
+    if (instrument && kind && !kind->voice)
         options_refuse(usage, "a %s is fitted to one recording", kind->name);
     if (run->count > 1 && !run->output)
         options_refuse(usage, "several recordings need -o to name their profile");
@@ -208,7 +223,7 @@ static void take_operands(FitRun *run, const Usage *usage, int count, char **ope
 }
 
 int fit_main(int argc, char **argv) {
-    FitRun run = {.order = {.progress = show_progress, .region.start = NAN}};
+    FitRun run = {.order = {.progress = show_progress, .region.start = NAN}, .plan.zones_option = "--zones"};
     FitOptions *fit = &run.order.options;
     Region *region = &run.order.region;
     const Option options[] = {
@@ -234,9 +249,9 @@ int fit_main(int argc, char **argv) {
     };
     const Usage usage = {
         .program = "belfry fit",
-        .operands = "bell|string|formant|body RECORDING...|FOLDER|FILE.sfz",
+        .operands = "bell|string|formant|body|auto RECORDING...|FOLDER|FILE.sfz",
         .about = "Make a profile from a recording. Several recordings, a folder or an SFZ file make one "
-                 "instrument, across its keys and strengths.",
+                 "instrument, across its keys and strengths. The kind auto is guessed from the sound.",
         .options = options,
         .option_count = COUNT_OF(options),
         .min_operands = 2,

@@ -41,20 +41,18 @@ static bool add_entry(FTS *walk, FTSENT *entry, size_t top_length, RecordingSet 
     return true;
 }
 
-// Where every name has such a word, it is the instrument's.
 static void drop_noises(RecordingSet *set, int first, Remarks *remarks) {
-    int noises = 0;
-    for (int i = first; i < set->count; i++)
-        noises += set->items[i].label.is_noise;
-    if (noises == 0 || noises == set->count - first)
+    char example[ERROR_MESSAGE_SIZE / 2];
+    int before = set->count;
+    if (!set_has_noises(set, first))
         return;
-    for (int i = set->count - 1, left = noises; i >= first; i--)
+    for (int i = set->count - 1; i >= first; i--)
         if (set->items[i].label.is_noise) {
-            if (--left == 0)
-                remark(remarks, "passed over what is named as a release or a noise: %s, %d in all",
-                       set->items[i].path, noises);
+            snprintf(example, sizeof example, "%s", set->items[i].path);
             set_remove(set, i);
         }
+    remark(remarks, "passed over what is named as a release or a noise: %s, %d in all", example,
+           before - set->count);
 }
 
 static int by_name(const FTSENT **a, const FTSENT **b) {
@@ -74,20 +72,8 @@ static bool add_folder(char *folder, RecordingSet *set, Remarks *remarks, Error 
     return added && (set->count > first || fail(error, "%s: the folder holds no recordings", folder));
 }
 
-// What all operands start with, up to a slash, says nothing of any one.
-static size_t shared_folder_length(char *const *operands, int count) {
-    size_t shared = 0;
-    for (size_t at = 0; operands[0][at]; at++) {
-        for (int i = 1; i < count; i++)
-            if (operands[i][at] != operands[0][at])
-                return shared;
-        shared = operands[0][at] == '/' ? at + 1 : shared;
-    }
-    return shared;
-}
-
 bool fit_sources_gather(char *const *operands, int count, RecordingSet *set, Remarks *remarks, Error *error) {
-    size_t shared = shared_folder_length(operands, count);
+    size_t shared = file_names_shared_folder(operands, count);
     for (int i = 0; i < count; i++) {
         char *path = operands[i];
         bool added;
@@ -96,7 +82,7 @@ bool fit_sources_gather(char *const *operands, int count, RecordingSet *set, Rem
         else if (!path_has_extension(path, ".sfz"))
             added = add_file(set, path, path + shared, error);
         else
-            added = count == 1 ? sfz_files_read(path, NULL, set, remarks, error)
+            added = count == 1 ? sfz_files_read(path, set, remarks, error)
                                : fail(error, "%s: an SFZ file is a whole instrument, so give it alone", path);
         if (!added)
             return false;

@@ -31,7 +31,8 @@ static Strike follow(Channels *channels, const Command *message) {
         return (Strike){0};
     }
     int type = midi_type((uint8_t)bytes[0].number), channel = midi_channel((uint8_t)bytes[0].number);
-    int first = message->count > 1 ? (int)bytes[1].number : 0, second = message->count > 2 ? (int)bytes[2].number : 0;
+    int first = message->count > 1 ? (int)bytes[1].number : 0,
+        second = message->count > 2 ? (int)bytes[2].number : 0;
     if (type == MIDI_CONTROL && first == CC_BANK)
         channels->banks[channel] = second;
     if (type == MIDI_PROGRAM) {
@@ -41,7 +42,9 @@ static Strike follow(Channels *channels, const Command *message) {
     }
     if (type != MIDI_NOTE_ON || second == 0)
         return (Strike){0};
-    return (Strike){channel, first, channels->drums[channel] ? &general_drums : general_ensemble(channels->programs[channel])};
+    return (Strike){channel, first,
+                    channels->drums[channel] ? &general_drums
+                                             : general_ensemble(channels->programs[channel])};
 }
 
 static const Part *part_for(Strike strike) {
@@ -65,7 +68,8 @@ static bool has_pool(const Arrangement *arrangement, const char *pool) {
     return false;
 }
 
-static bool set_pool(Arrangement *arrangement, const Part *part, const char *name, Value value, Error *error) {
+static bool set_pool(Arrangement *arrangement, const Part *part, const char *name, Value value,
+                     Error *error) {
     char address[MAX_ADDRESS_BYTES];
     snprintf(address, sizeof address, "/pool/%s/%s", part->pool, name);
     return score_append(&arrangement->score, 0, 0, &(Command){address, &value, 1}, error);
@@ -75,8 +79,10 @@ static bool add_pool(Arrangement *arrangement, const Part *part, Error *error) {
     if (has_pool(arrangement, part->pool))
         return true;
     arrangement->pools[arrangement->pool_count++] = part->pool;
-    const Value args[] = {value_text(part->pool), value_text(part->profile ? part->profile : part->pool), value_number(POOL_VOICES)};
-    bool added = score_append(&arrangement->score, 0, 0, &(Command){"/pools/add", args, COUNT_OF(args)}, error);
+    const Value args[] = {value_text(part->pool), value_text(part->profile ? part->profile : part->pool),
+                          value_number(POOL_VOICES)};
+    bool added =
+        score_append(&arrangement->score, 0, 0, &(Command){"/pools/add", args, COUNT_OF(args)}, error);
     for (int i = 0; added && i < COUNT_OF(part->params) && part->params[i].name; i++)
         added = set_pool(arrangement, part, part->params[i].name, value_number(part->params[i].value), error);
     return added && (!part->body || set_pool(arrangement, part, "body", value_text(part->body), error));
@@ -93,13 +99,15 @@ static bool add_routes(Arrangement *arrangement, double seconds, int line, Error
             cJSON_AddNumberToObject(route, "high", part->high);
             cJSON_AddNumberToObject(route, "transpose", part->transpose);
         }
-    bool added = routes ? score_append(&arrangement->score, seconds, line, &(Command){"/midi/set", (Value[]){value_from_json(setup)}, 1}, error)
+    bool added = routes ? score_append(&arrangement->score, seconds, line,
+                                       &(Command){"/midi/set", (Value[]){value_from_json(setup)}, 1}, error)
                         : fail_memory(error);
     cJSON_Delete(setup);
     return added;
 }
 
-// Only the pools that some note needs, since each takes time to design. Each channel starts on its first note's.
+// Only the pools that some note needs, since each takes time to design. Each channel starts on its first
+// note's.
 static bool set_up(Arrangement *arrangement, const Score *song, Remarks *remarks, Error *error) {
     Channels channels = AT_FIRST;
     int unplayed = 0;
@@ -116,7 +124,8 @@ static bool set_up(Arrangement *arrangement, const Score *song, Remarks *remarks
         if (!arrangement->routed[channel])
             arrangement->routed[channel] = general_ensemble(channels.programs[channel]);
     if (unplayed > 0)
-        remark(remarks, "%d drum note%s left out, since only bells and triangles are shipped", unplayed, unplayed == 1 ? " is" : "s are");
+        remark(remarks, "%d drum note%s left out, since only bells and triangles are shipped", unplayed,
+               unplayed == 1 ? " is" : "s are");
     return add_routes(arrangement, 0, 0, error);
 }
 

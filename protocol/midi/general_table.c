@@ -3,8 +3,17 @@
 #define ALL_KEYS .low = 0, .high = 127
 
 // A held note needs less level than one that dies away.
-#define SINGER(voice, vowel, from, to) {voice "-" vowel, from, to, .params = {{"gain", -5}}}
-#define CHOIR(vowel) {{SINGER("bass", vowel, 0, 54), SINGER("tenor", vowel, 55, 62), SINGER("alto", vowel, 63, 70), SINGER("soprano", vowel, 71, 127)}}
+#define SINGER(voice, vowel, from, to)                        \
+    {                                                         \
+        voice "-" vowel, from, to, .params = { {"gain", -5} } \
+    }
+#define CHOIR(vowel)                                                                                     \
+    {                                                                                                    \
+        {                                                                                                \
+            SINGER("bass", vowel, 0, 54), SINGER("tenor", vowel, 55, 62), SINGER("alto", vowel, 63, 70), \
+                SINGER("soprano", vowel, 71, 127)                                                        \
+        }                                                                                                \
+    }
 
 static const Ensemble PIANO = {{{"piano", ALL_KEYS}}};
 static const Ensemble NYLON_GUITAR = {{{"guitar-nylon", ALL_KEYS}}};
@@ -13,7 +22,8 @@ static const Ensemble BASS = {{{"bass-guitar", ALL_KEYS}}};
 static const Ensemble PIZZICATO = {{{"cello-pizzicato", ALL_KEYS}}};
 static const Ensemble HARP = {{{"harp", ALL_KEYS}}};
 static const Ensemble VIBRAPHONE = {{{"vibraphone", ALL_KEYS, .params = {{"damping", 0.5}}}}};
-static const Ensemble MARIMBA = {{{"marimba", ALL_KEYS, .profile = "vibraphone", .params = {{"decay", 0.1}, {"gain", 4}}}}};
+static const Ensemble MARIMBA = {
+    {{"marimba", ALL_KEYS, .profile = "vibraphone", .params = {{"decay", 0.1}, {"gain", 4}}}}};
 static const Ensemble GLASSES = {{{"glasses", ALL_KEYS}}};
 static const Ensemble TUBES = {{{"tubular-bells", ALL_KEYS}}};
 static const Ensemble HANDBELL = {{{"handbell", ALL_KEYS}}};
@@ -38,15 +48,15 @@ static const struct {
     const Ensemble *ensemble;
 } PROGRAMS[] = {
     {1, &PIANO},
-    {5, &VIBRAPHONE}, // electric pianos
+    {5, &VIBRAPHONE},   // electric pianos
     {7, &STEEL_GUITAR}, // harpsichord, clavinet
-    {9, &GLASSES}, // celesta, glockenspiel, music box
+    {9, &GLASSES},      // celesta, glockenspiel, music box
     {12, &VIBRAPHONE},
     {13, &MARIMBA},
     {15, &TUBES},
     {16, &STEEL_GUITAR}, // dulcimer
-    {17, &OO}, // organs
-    {22, &AH}, // accordions, harmonica
+    {17, &OO},           // organs
+    {22, &AH},           // accordions, harmonica
     {25, &NYLON_GUITAR},
     {26, &STEEL_GUITAR},
     {33, &BASS},
@@ -57,23 +67,23 @@ static const struct {
     {49, &BOWED},
     {53, &AH},
     {54, &OO},
-    {56, &PIANO}, // orchestra hit
-    {57, &AH}, // brass
-    {65, &OH}, // reeds
-    {73, &OO}, // pipes
-    {81, &AH}, // leads
-    {89, &OH}, // pads
-    {97, &VIBRAPHONE}, // synthetic effects
+    {56, &PIANO},         // orchestra hit
+    {57, &AH},            // brass
+    {65, &OH},            // reeds
+    {73, &OO},            // pipes
+    {81, &AH},            // leads
+    {89, &OH},            // pads
+    {97, &VIBRAPHONE},    // synthetic effects
     {105, &STEEL_GUITAR}, // sitar, banjo, shamisen
-    {108, &HARP}, // koto
-    {109, &MARIMBA}, // kalimba
-    {110, &AH}, // bagpipe
+    {108, &HARP},         // koto
+    {109, &MARIMBA},      // kalimba
+    {110, &AH},           // bagpipe
     {111, &BOWED},
     {112, &AH}, // shanai
     {113, &HANDBELL},
     {114, &AGOGO},
     {115, &HANDPAN}, // steel drums
-    {116, &AGOGO}, // woodblock
+    {116, &AGOGO},   // woodblock
     {117, &MARIMBA}, // drums and sound effects
 };
 

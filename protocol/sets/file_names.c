@@ -124,3 +124,14 @@ void file_name_read(const char *path, Label *label) {
             label->numbers[label->number_count++] = number;
     }
 }
+
+size_t file_names_shared_folder(char *const *paths, int count) {
+    size_t shared = 0;
+    for (size_t at = 0; paths[0][at]; at++) {
+        for (int i = 1; i < count; i++)
+            if (paths[i][at] != paths[0][at])
+                return shared;
+        shared = paths[0][at] == '/' ? at + 1 : shared;
+    }
+    return shared;
+}

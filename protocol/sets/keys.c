@@ -62,6 +62,8 @@ void keys_read_labels(RecordingSet *set, Remarks *remarks) {
             label->numbers[number] = 0; // so that it is not taken for a velocity too
         else if (isnan(each->named_note))
             each->named_note = claimed_note(label, 0);
+        if (!isnan(each->given_key))
+            each->named_note = each->given_key;
     }
     if (best.shift != 0 && (best.column < MAX_LABEL_NOTES || best.shift % 12 == 0))
         remark(remarks,
@@ -75,8 +77,11 @@ bool key_is_in_doubt(const SetRecording *recording) {
 }
 
 void keys_gather(RecordingSet *set) {
-    for (SetRecording *each = set->items; each < set->items + set->count; each++)
+    for (SetRecording *each = set->items; each < set->items + set->count; each++) {
+        if (!isnan(each->given_key) && key_is_in_doubt(each))
+            each->note = each->given_key;
         each->key = isnan(each->named_note) || key_is_in_doubt(each) ? each->note : each->named_note;
+    }
     set_sort(set);
     for (int i = 1; i < set->count; i++)
         if (set->items[i].key - set->items[i - 1].key <= SAME_NOTE_SEMITONES)

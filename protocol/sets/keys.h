@@ -13,5 +13,5 @@ void keys_read_labels(RecordingSet *set, Remarks *remarks);
 // Whether it has a name with which the note that was heard does not agree.
 bool key_is_in_doubt(const SetRecording *recording);
 
-// Gives the recordings of one note one `key`, and sorts the set. Each has a `note`.
+// Gives the recordings of one note one `key`, and sorts the set. Each has a `note` or a `given_key`.
 void keys_gather(RecordingSet *set);

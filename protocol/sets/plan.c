@@ -12,11 +12,11 @@
 #define EVEN_VELOCITY 0.12
 #define RESTRIKE 0.8
 
-static bool refuse_size(int zones, Error *error) {
+static bool refuse_size(int zones, PlanOptions options, Error *error) {
     return fail_as(error, ERROR_LIMIT,
                    "the recordings make %d zones, one for each key and strength, and a profile holds %d: add "
-                   "--zones %d to leave keys out evenly, or give fewer recordings",
-                   zones, MAX_ZONES, MAX_ZONES);
+                   "%s %d to leave keys out evenly, or give fewer recordings",
+                   zones, MAX_ZONES, options.zones_option, MAX_ZONES);
 }
 
 static bool labels_agree(const Label *a, const Label *b) {
@@ -32,7 +32,7 @@ bool plan_check_size(const RecordingSet *set, PlanOptions options, Error *error)
             is_new = earlier->label.note_count == 0 || !labels_agree(&earlier->label, &each->label);
         zones += is_new;
     }
-    return options.most_zones > 0 || zones <= MAX_ZONES || refuse_size(zones, error);
+    return options.most_zones > 0 || zones <= MAX_ZONES || refuse_size(zones, options, error);
 }
 
 static double key_of(const PlannedZone *zone) {
@@ -103,12 +103,12 @@ bool plan_make(const RecordingSet *set, PlanOptions options, Plan *plan, Remarks
     int kept = keys;
     list_zones(set, keys, kept, plan);
     if (options.most_zones == 0 && plan->count > MAX_ZONES)
-        return refuse_size(plan->count, error);
+        return refuse_size(plan->count, options, error);
     while (options.most_zones > 0 && plan->count > options.most_zones && kept > 1)
         list_zones(set, keys, --kept, plan);
     if (options.most_zones > 0 && plan->count > options.most_zones)
-        return fail_as(error, ERROR_LIMIT, "one key alone has %d layers: raise --zones, or give fewer layers",
-                       plan->count);
+        return fail_as(error, ERROR_LIMIT,
+                       "one key alone has %d layers: allow more zones, or give fewer layers", plan->count);
     if (kept < keys)
         remark(remarks, "kept %d of the %d keys, for %d zones", kept, keys, plan->count);
     bool normalised = strengths_are_normalised(set);

@@ -8,6 +8,7 @@
 typedef struct {
     int most_zones; // keys are left out evenly until so many are left; 0 refuses more than MAX_ZONES
     bool even;      // the loudness follows a smooth curve across the keys
+    const char *zones_option; // what the user writes before `most_zones`, for messages
 } PlanOptions;
 
 typedef struct {

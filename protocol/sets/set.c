@@ -12,8 +12,12 @@ SetRecording *set_add(RecordingSet *set, const char *path, const char *place, Er
     }
     if (!set->items)
         set->items = calloc(MAX_RECORDINGS, sizeof *set->items);
-    SetRecording made = {
-        .path = strdup(path), .place = place ? strdup(place) : NULL, .note = NAN, .named_note = NAN};
+    SetRecording made = {.path = strdup(path),
+                         .place = place ? strdup(place) : NULL,
+                         .number = set->count,
+                         .given_key = NAN,
+                         .note = NAN,
+                         .named_note = NAN};
     if (!set->items || !made.path || (place && !made.place)) {
         free(made.path);
         free(made.place);
@@ -30,6 +34,13 @@ void set_remove(RecordingSet *set, int index) {
     free(recording->place);
     take_summary_free(&recording->summary);
     memmove(recording, recording + 1, sizeof *recording * (--set->count - index));
+}
+
+bool set_has_noises(const RecordingSet *set, int first) {
+    int noises = 0;
+    for (int i = first; i < set->count; i++)
+        noises += set->items[i].label.is_noise;
+    return noises > 0 && noises < set->count - first;
 }
 
 static int in_order(const void *first, const void *second) {

@@ -4,6 +4,8 @@
 
 #include "dsp/analysis/recording/takes.h"
 
+#include <stddef.h>
+
 enum { MAX_RECORDINGS = 4096, MAX_LABEL_NOTES = 2, MAX_LABEL_NUMBERS = 4 };
 
 // What a file's name or an SFZ region claims. All zero claims nothing.
@@ -20,10 +22,17 @@ typedef struct {
 typedef struct {
     // From the folder or the SFZ.
     char *path;
+    const void *bytes; // of a file in memory, which outlive the set; NULL for one on disk
+    size_t size;
+    int number;                     // its place in the set when it was added
     char *place;                    // the SFZ's file and line, or NULL
     double first_frame, last_frame; // 0 for the file's own
     double volume_db;
     Label label;
+
+    // From the user, whose word stands.
+    double given_key;      // NAN for none
+    double given_velocity; // 0 for none
 
     // From the sound. The level includes `volume_db`.
     double note; // MIDI; NAN if none was heard
@@ -46,6 +55,10 @@ SetRecording *set_add(RecordingSet *set, const char *path, const char *place, Er
 
 // Keeps the order of the others.
 void set_remove(RecordingSet *set, int index);
+
+// Whether some recordings from `first` on are called releases or noises. Where all are, the word is the
+// instrument's.
+bool set_has_noises(const RecordingSet *set, int first);
 
 // By key, then velocity, then path.
 void set_sort(RecordingSet *set);

@@ -131,6 +131,18 @@ static void judge_by_sound(SetRecording *first, SetRecording *end) {
     }
 }
 
+// One that is within half a MIDI step of another layer's makes it a take of that layer.
+static void obey_given(SetRecording *first, SetRecording *end) {
+    for (SetRecording *each = first; each < end; each++) {
+        if (each->given_velocity == 0)
+            continue;
+        each->velocity = each->given_velocity;
+        for (const SetRecording *other = first; other < end; other++)
+            if (fabs(other->velocity - each->given_velocity) < 0.5 / 127)
+                each->velocity = other == each ? each->velocity : other->velocity;
+    }
+}
+
 void strengths_assign(RecordingSet *set, Remarks *remarks) {
     read_bare_numbers(set);
     bool ranked = read_labels(set, false);
@@ -145,6 +157,7 @@ void strengths_assign(RecordingSet *set, Remarks *remarks) {
     for (int first = 0, end; first < set->count; first = end) {
         end = set_key_end(set, first);
         judge_by_sound(set->items + first, set->items + end);
+        obey_given(set->items + first, set->items + end);
     }
     set_sort(set);
 }

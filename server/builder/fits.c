@@ -12,7 +12,10 @@ typedef struct FitJob {
     Fits *fits;
     Upload *upload; // the job is its present fit until it is cancelled
     FitOrder order;
-    cJSON *options; // which the order points into
+    InstrumentOptions instrument; // these three are for an upload of many files
+    RecordingList *recordings;
+    ZoneFits zone_fits;
+    cJSON *options; // which the order and `instrument` point into
     atomic_bool cancelled;
     atomic_int steps; // of PROGRESS_STEPS; -1 while it waits
     FitAnswer answer; // empty after a failure
@@ -49,7 +52,14 @@ static bool note_progress(void *context, double done) {
 static void run_fit(Job *base) {
     FitJob *job = (FitJob *)base;
     FitResult result;
-    if (note_progress(job, 0) && fitting_run(&job->order, &result, &job->error)) {
+    if (!note_progress(job, 0))
+        return;
+    if (job->recordings) {
+        job->answer.json =
+            uploaded_instrument_fit(&(UploadedInstrument){job->order, job->instrument, job->upload->files,
+                                                          job->recordings, &job->zone_fits},
+                                    &job->error);
+    } else if (fitting_run(&job->order, &result, &job->error)) {
         fit_answer_create(&result, &job->answer, &job->error);
         fit_result_free(&result);
     }
@@ -62,10 +72,14 @@ static void finish_fit(Job *base) {
         upload->job = NULL;
         upload->answer = job->answer;
         upload->failure = job->error;
+        upload->recordings = job->recordings;
+        upload->zone_fits = job->zone_fits;
         move_to(job->fits, upload, job->answer.json ? FIT_DONE : FIT_FAILED,
                 job->answer.json ? 1 : upload->done);
     } else {
         fit_answer_free(&job->answer);
+        recording_list_destroy(job->recordings);
+        zone_fits_free(&job->zone_fits);
     }
     upload_give_back(upload, clock_steady());
     cJSON_Delete(job->options);
@@ -77,6 +91,16 @@ bool fits_check_room(const Fits *fits, Error *error) {
            fail_as(error, ERROR_LIMIT, "%d jobs are waiting already; try again shortly", MAX_JOBS);
 }
 
+static bool prepare(FitJob *job, Error *error) {
+    const ProfileKind *kind = job->order.kind;
+    if (!job->upload->files)
+        return !job->options || fit_order_read_options(job->options, &job->order, error);
+    if (kind && !kind->voice)
+        return fail(error, "kind: a %s is fitted to one recording", kind->name);
+    return (!job->options || instrument_options_read(job->options, &job->order, &job->instrument, error)) &&
+           ((job->recordings = recording_list_create()) || fail_memory(error));
+}
+
 bool fits_start(Fits *fits, Upload *upload, const ProfileKind *kind, cJSON *options, Error *error) {
     FitJob *job = malloc(sizeof *job);
     if (job)
@@ -84,21 +108,30 @@ bool fits_start(Fits *fits, Upload *upload, const ProfileKind *kind, cJSON *opti
                         fits,
                         upload,
                         {.kind = kind, .progress = note_progress, .progress_context = job},
-                        options,
+                        .options = options,
                         .steps = -1};
-    if (!(job || fail_memory(error)) || !fits_check_room(fits, error) ||
-        (options && !fit_order_read_options(options, &job->order, error)) ||
+    if (!(job || fail_memory(error)) || !fits_check_room(fits, error) || !prepare(job, error) ||
         !upload_borrow(upload, &job->order.source, error)) {
+        recording_list_destroy(job ? job->recordings : NULL);
         cJSON_Delete(options);
         free(job);
         return false;
     }
     abandon_job(upload);
     fit_answer_free(&upload->answer);
+    recording_list_destroy(upload->recordings);
+    upload->recordings = NULL;
+    job->zone_fits = upload->zone_fits;
+    upload->zone_fits = (ZoneFits){0};
     upload->job = job;
     move_to(fits, upload, FIT_WAITING, 0);
     worker_submit(fits->worker, &job->job);
     return true;
+}
+
+cJSON *fits_list_recordings(const Upload *upload) {
+    const RecordingList *list = upload->job ? upload->job->recordings : upload->recordings;
+    return list ? recording_list_answer(list) : cJSON_CreateArray();
 }
 
 void fits_cancel(Fits *fits, Upload *upload) {

@@ -24,8 +24,12 @@ void fits_tick(Fits *fits);
 // Refuses while the worker has too many jobs.
 bool fits_check_room(const Fits *fits, Error *error);
 
-// In place of any other fit of that upload. It takes `options`, which may be NULL.
+// In place of any other fit of that upload. It takes `options`, which may be NULL. With no `kind` it guesses
+// one.
 bool fits_start(Fits *fits, Upload *upload, const ProfileKind *kind, cJSON *options, Error *error);
+
+// The answer of /fit/recordings. NULL if there is not enough memory.
+cJSON *fits_list_recordings(const Upload *upload);
 
 void fits_cancel(Fits *fits, Upload *upload);
 

@@ -10,36 +10,39 @@
 
 enum { ROWS = 192, COLUMNS = 400, DEPTH_DB = 90, LISTENING_RATE = 48000, PIECE_FRAMES = 65536 };
 
-static bool check_option_names(const cJSON *json, Error *error) {
-    static const char *const NAMES[] = {"start", "length", "pitch_hz",    "modes",
-                                        "order", "model",  "figures_only"};
+bool fit_options_check_names(const cJSON *json, const char *const *names, Error *error) {
     if (!cJSON_IsObject(json))
         return fail(error, "expected an object");
     for (const cJSON *item = json->child; item; item = item->next) {
-        int i = 0;
-        while (i < COUNT_OF(NAMES) && strcmp(item->string, NAMES[i]) != 0)
-            i++;
-        if (i == COUNT_OF(NAMES))
+        const char *const *name = names;
+        while (*name && strcmp(item->string, *name) != 0)
+            name++;
+        if (!*name)
             return fail(error, "there is no option \"%s\"", item->string);
     }
     return true;
 }
 
+bool fit_options_read(const cJSON *json, FitOptions *options, Error *error) {
+    return field_number(json, PITCH_FIELD, OPTIONAL, &options->pitch_hz, error) &&
+           field_int(json, (NumberField){"modes", 1, MAX_FIT_MODES}, OPTIONAL, &options->modes, error) &&
+           field_int(json, (NumberField){"order", 1, MAX_FIT_ORDER}, OPTIONAL, &options->order, error) &&
+           field_text(json, "model", OPTIONAL, &options->model, error) &&
+           field_bool(json, "figures_only", OPTIONAL, &options->figures_only, error);
+}
+
 bool fit_order_read_options(const cJSON *json, FitOrder *order, Error *error) {
+    static const char *const NAMES[] = {"start", "length", "pitch_hz",     "modes",
+                                        "order", "model",  "figures_only", NULL};
     Region *region = &order->region;
-    FitOptions *options = &order->options;
     region->start_given = cJSON_IsNumber(cJSON_GetObjectItemCaseSensitive(json, "start"));
     return cJSON_IsNull(json) ||
-           (check_option_names(json, error) &&
+           (fit_options_check_names(json, NAMES, error) &&
             field_number(json, (NumberField){"start", 0, MAX_REGION_START}, OPTIONAL, &region->start,
                          error) &&
             field_number(json, (NumberField){"length", 0, MAX_RECORDING_SECONDS}, OPTIONAL, &region->length,
                          error) &&
-            field_number(json, PITCH_FIELD, OPTIONAL, &options->pitch_hz, error) &&
-            field_int(json, (NumberField){"modes", 1, MAX_FIT_MODES}, OPTIONAL, &options->modes, error) &&
-            field_int(json, (NumberField){"order", 1, MAX_FIT_ORDER}, OPTIONAL, &options->order, error) &&
-            field_text(json, "model", OPTIONAL, &options->model, error) &&
-            field_bool(json, "figures_only", OPTIONAL, &options->figures_only, error)) ||
+            fit_options_read(json, &order->options, error)) ||
            fail_at(error, "options");
 }
 
@@ -83,15 +86,14 @@ cJSON *waveform_answer(const AudioSource *source, Region region, int points, Err
     return NULL;
 }
 
-static bool add_report(cJSON *json, const FitResult *result) {
-    const Take *take = &result->take;
-    cJSON *report = cJSON_AddObjectToObject(json, "report");
-    cJSON_AddNumberToObject(report, "start", json_round(take->start, 8));
-    cJSON_AddNumberToObject(report, "seconds", json_round(result->take_seconds, 8));
-    cJSON_AddNumberToObject(report, "rate", take->clip.rate);
-    cJSON_AddNumberToObject(report, "channels", take->channels);
-    cJSON_AddNumberToObject(report, "sound", take->sound);
-    cJSON_AddNumberToObject(report, "sounds", take->sounds);
+void fit_report_add_verdict(cJSON *report, const Verdict *verdict) {
+    cJSON_AddStringToObject(report, "verdict", grade_name(verdict->grade));
+    if (*verdict->advice)
+        cJSON_AddStringToObject(report, "advice", verdict->advice);
+}
+
+bool fit_report_add_findings(cJSON *report, const FitResult *result) {
+    fit_report_add_verdict(report, &result->verdict);
     cJSON *list = cJSON_AddArrayToObject(report, "figures");
     FitFigure figures[MAX_FIT_FIGURES];
     for (int i = 0, count = fit_result_figures(result, figures); i < count; i++) {
@@ -101,6 +103,19 @@ static bool add_report(cJSON *json, const FitResult *result) {
         cJSON_AddNumberToObject(figure, "db", json_round(figures[i].db, 3));
     }
     return add_remarks(report, &result->remarks);
+}
+
+static bool add_report(cJSON *json, const FitResult *result) {
+    const Take *take = &result->take;
+    cJSON *report = cJSON_AddObjectToObject(json, "report");
+    cJSON_AddNumberToObject(report, "start", json_round(take->start, 8));
+    cJSON_AddNumberToObject(report, "seconds", json_round(result->take_seconds, 8));
+    cJSON_AddNumberToObject(report, "rate", take->clip.rate);
+    cJSON_AddNumberToObject(report, "channels", take->channels);
+    cJSON_AddNumberToObject(report, "sound", take->sound);
+    cJSON_AddNumberToObject(report, "sounds", take->sounds);
+    cJSON_AddStringToObject(report, "kind", result->profile->kind->name);
+    return fit_report_add_findings(report, result);
 }
 
 static bool add_picture(cJSON *json, const char *key, const Spectrogram *picture, double high_db) {

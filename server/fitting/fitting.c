@@ -1,6 +1,7 @@
 #include "server/fitting/fitting.h"
 
 #include "dsp/base/units.h"
+#include "server/fitting/kind_guess.h"
 
 // The part of the progress that reading takes, and the same for comparing.
 #define MARGIN 0.04
@@ -56,16 +57,46 @@ static bool fit_take(const FitOrder *order, FitResult *result, Error *error) {
     return fit_progress(&fit, 1, error) && play_and_compare(result, error) && fit_progress(&whole, 1, error);
 }
 
+static void judge(const FitOrder *order, FitResult *result) {
+    const Clip *take = &result->take.clip;
+    const ProfileKind *heard = order->heard || !order->kind->voice ? order->heard : kind_guess(take);
+    FitFigure figures[MAX_FIT_FIGURES];
+    fit_result_figures(result, figures);
+    result->verdict = verdict_reach(&(Evidence){order->kind, heard, take, order->options, figures->db});
+}
+
+// The file is read once, since it may be a pipe.
+static bool read_and_guess(FitOrder *order, FitResult *result, Error *error) {
+    Recording recording;
+    Region region = take_region(order->region);
+    if (!recording_read(&order->source, region, &recording, &result->remarks, error))
+        return false;
+    bool cut = take_cut(&recording, region, order->kind ? order->kind->take : TAKE_STRIKE, &result->take,
+                        order->kind ? &result->remarks : NULL, error);
+    if (cut && !order->kind) {
+        order->kind = order->heard = kind_guess(&result->take.clip);
+        remark(&result->remarks, "it sounds like %s, so its kind is \"%s\"", kind_in_words(order->kind),
+               order->kind->name);
+        clip_free(&result->take.clip);
+        cut = take_cut(&recording, region, order->kind->take, &result->take, &result->remarks, error);
+    }
+    clip_free(&recording.clip);
+    return cut || fail_at(error, "%s", order->source.name);
+}
+
 bool fitting_run(const FitOrder *order, FitResult *result, Error *error) {
     *result = (FitResult){0};
-    if (!order->kind->fit)
+    FitOrder settled = *order;
+    if (order->kind && !order->kind->fit)
         return fail(error, "%s: a %s cannot be fitted", order->source.name, order->kind->name);
-    if (!take_read(&order->source, order->region, order->kind->take, &result->take, &result->remarks, error))
+    if (!read_and_guess(&settled, result, error))
         return false;
-    if (fit_take(order, result, error))
-        return true;
-    fit_result_free(result);
-    return fail_at(error, "%s", order->source.name);
+    if (!fit_take(&settled, result, error)) {
+        fit_result_free(result);
+        return fail_at(error, "%s", order->source.name);
+    }
+    judge(&settled, result);
+    return true;
 }
 
 void fit_result_free(FitResult *result) {

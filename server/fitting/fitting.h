@@ -6,6 +6,7 @@
 #include "dsp/analysis/recording/takes.h"
 #include "protocol/profiles/profile.h"
 #include "server/fitting/take.h"
+#include "server/fitting/verdict.h"
 
 // Of a longer take only this much is played and compared.
 enum { MAX_COMPARED_SECONDS = 15 };
@@ -14,7 +15,8 @@ enum { MAX_COMPARED_SECONDS = 15 };
 enum { MAX_FIT_MODES = 512, MAX_FIT_ORDER = 4096 };
 
 typedef struct {
-    const ProfileKind *kind;
+    const ProfileKind *kind;  // NULL to guess it from the sound
+    const ProfileKind *heard; // what it sounds like, if that is known already
     AudioSource source;
     Region region;
     FitOptions options;
@@ -30,6 +32,7 @@ typedef struct {
     double take_seconds; // how much the fit saw
     Clip model;          // what the profile plays; an effect's impulse response is at the take's level
     Closeness closeness;
+    Verdict verdict;
     Remarks remarks;
 } FitResult;
 

@@ -1,16 +1,22 @@
 // Every recording is heard first, which is quick. That settles the zones, and each of those is fitted once.
 #include "server/fitting/instrument.h"
 
+#include "dsp/base/hash.h"
 #include "dsp/base/units.h"
 #include "protocol/sets/keys.h"
 #include "protocol/sets/strengths.h"
+#include "server/fitting/kind_guess.h"
 #include "server/system/parallel.h"
 
+#include <inttypes.h>
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define HEARING_SHARE 0.15    // of the progress
 #define FULL_VARIATION_DB 3.0 // the spread of takes that a `variation` of 1 gives
+
+enum { GUESSED_RECORDINGS = 7 };
 
 typedef struct Work Work;
 
@@ -19,12 +25,16 @@ typedef struct {
     double done, spread_db;
     bool finished, failed;
     Error error;
+    const ProfileKind *heard;
+    uint64_t order_hash;
     FitResult *result;
 } Job;
 
 struct Work {
     const InstrumentOrder *order;
+    const ProfileKind *kind, *heard;
     RecordingSet *set;
+    ZoneFits fits;
     Plan plan;
     Job jobs[MAX_RECORDINGS];
     pthread_mutex_t lock; // for the callbacks, and for all below
@@ -52,14 +62,14 @@ static bool run_jobs(Work *work, int count, double share, void (*run)(void *, in
     work->share = share / count;
     for (int i = 0; i < count; i++)
         work->jobs[i] = (Job){.work = work};
-    parallel_for(count, run, work);
+    parallel_for_on(work->order->most_threads, count, run, work);
     return !work->stopped;
 }
 
 // False if that ends the work.
-static bool skip(const Work *work, const Error *why) {
+static bool skip(const Work *work, const SetRecording *recordings, int count, const Error *why) {
     if (work->order->skipped && why->kind != ERROR_SYSTEM) {
-        work->order->skipped(work->order->context, why);
+        work->order->skipped(work->order->context, recordings, count, why);
         return true;
     }
     *work->error = *why;
@@ -69,16 +79,55 @@ static bool skip(const Work *work, const Error *why) {
 // An SFZ counts in frames.
 static bool order_for(const Work *work, const SetRecording *recording, FitOrder *order, Error *error) {
     *order = work->order->each;
-    order->source = (AudioSource){.name = recording->path};
+    order->source = (AudioSource){recording->path, recording->bytes, recording->size};
+    order->kind = work->kind;
+    order->heard = work->heard;
     if (recording->first_frame == 0 && recording->last_frame == 0)
         return true;
     AudioReader *reader = audio_reader_open(&order->source, 0, error);
     if (!reader)
         return false;
     double rate = audio_reader_rate(reader), frames = fmax(recording->last_frame - recording->first_frame, 0);
-    order->region =
-        (Region){.start = recording->first_frame / rate, .length = frames / rate, .start_given = true};
+    double most = order->region.length > 0 ? order->region.length : INFINITY;
+    order->region = (Region){.start = recording->first_frame / rate,
+                             .length = frames > 0 ? fmin(frames / rate, most) : order->region.length,
+                             .start_given = true};
     audio_reader_close(reader);
+    return true;
+}
+
+// Of its share of the set, it tries each recording until one is sound.
+static void guess(void *context, int index) {
+    Work *work = context;
+    Job *job = &work->jobs[index];
+    int count = work->set->count, shares = min_int(count, GUESSED_RECORDINGS);
+    for (int i = index * count / shares;
+         !job->heard && i < (index + 1) * count / shares && report_progress(job, 0); i++) {
+        FitOrder order;
+        Take take = {0};
+        if (order_for(work, &work->set->items[i], &order, &job->error) &&
+            take_read(&order.source, order.region, TAKE_STRIKE, &take, NULL, &job->error))
+            job->heard = kind_guess(&take.clip);
+        clip_free(&take.clip);
+    }
+}
+
+static bool settle_kind(Work *work, Remarks *remarks) {
+    int count = min_int(work->set->count, GUESSED_RECORDINGS), most = 0;
+    if (!run_jobs(work, count, 0, guess))
+        return false;
+    work->heard = work->order->each.kind ? work->order->each.kind : profile_kind_named("bell");
+    for (const Job *job = work->jobs; job < work->jobs + count; job++) {
+        int votes = 0;
+        for (int i = 0; job->heard && i < count; i++)
+            votes += work->jobs[i].heard == job->heard;
+        work->heard = votes > most ? job->heard : work->heard;
+        most = max_int(most, votes);
+    }
+    work->kind = work->order->each.kind ? work->order->each.kind : work->heard;
+    if (!work->order->each.kind)
+        remark(remarks, "it sounds like %s, so its kind is \"%s\"", kind_in_words(work->kind),
+               work->kind->name);
     return true;
 }
 
@@ -117,20 +166,23 @@ static void pass_on(const Work *work, Remarks *remarks) {
 }
 
 static bool drop_unheard(Work *work, bool last_chance) {
-    for (int i = 0, job = 0; i < work->set->count; job++)
-        if (!work->jobs[job].failed && !(last_chance && isnan(work->set->items[i].note)))
+    for (int i = 0, job = 0; i < work->set->count; job++) {
+        const SetRecording *each = &work->set->items[i];
+        if (!work->jobs[job].failed && !(last_chance && isnan(each->note) && isnan(each->given_key)))
             i++;
-        else if (skip(work, &work->jobs[job].error))
+        else if (skip(work, each, 1, &work->jobs[job].error))
             set_remove(work->set, i);
         else
             return false;
+    }
     return work->set->count > 0 || fail(work->error, "no recording could be fitted");
 }
 
 static bool make_plan(Work *work) {
     RecordingSet *set = work->set;
     Remarks remarks = {0};
-    if (!run_jobs(work, set->count, HEARING_SHARE, hear) || !drop_unheard(work, false))
+    if (!settle_kind(work, &remarks) || !run_jobs(work, set->count, HEARING_SHARE, hear) ||
+        !drop_unheard(work, false))
         return false;
     keys_read_labels(set, &remarks);
     if (!run_jobs(work, set->count, 0, hear) || !drop_unheard(work, true))
@@ -145,6 +197,8 @@ static bool make_plan(Work *work) {
     strengths_assign(set, &remarks);
     bool planned = plan_make(set, work->order->plan, &work->plan, &remarks, work->error);
     pass_on(work, &remarks);
+    if (planned && work->order->planned)
+        work->order->planned(work->order->context, &work->plan);
     return planned;
 }
 
@@ -154,16 +208,44 @@ static void report_finished(Work *work) {
         Job *job = &work->jobs[work->reported];
         PlannedZone *zone = &work->plan.zones[work->reported];
         if (job->failed) {
-            work->stopped = work->stopped || !skip(work, &job->error);
+            work->stopped = work->stopped || !skip(work, zone->takes, zone->take_count, &job->error);
+            free(job->result);
         } else {
             zone->profile = profile_retain(job->result->profile);
-            work->stopped =
-                work->stopped || !work->order->fitted(work->order->context, zone->takes->path, work->reported,
-                                                      work->plan.count, job->result, work->error);
-            fit_result_free(job->result);
+            work->stopped = work->stopped || !work->order->fitted(work->order->context, zone, work->reported,
+                                                                  work->plan.count, job->result, work->error);
+            clip_free(&job->result->take.clip);
+            clip_free(&job->result->model);
+            work->fits.orders[work->reported] = job->order_hash;
+            work->fits.results[work->reported] = job->result;
         }
-        free(job->result);
     }
+}
+
+static uint64_t hash_order(const FitOrder *order, const PlannedZone *zone) {
+    const FitOptions *options = &order->options;
+    char text[256];
+    snprintf(text, sizeof text, "%s %.3f %.2f %d %d %d %.32s", order->kind->name, options->pitch_hz,
+             order->gain_db, options->modes, options->order, options->figures_only,
+             options->model ? options->model : "");
+    uint64_t hash = hash_bytes(text, strlen(text));
+    for (const SetRecording *each = zone->takes; each < zone->takes + zone->take_count; each++) {
+        snprintf(text, sizeof text, "%" PRIx64 " %p %g %.0f %.0f", hash, each->bytes, each->volume_db,
+                 each->first_frame, each->last_frame);
+        hash = hash_bytes(text, strlen(text)) ^ hash_bytes(each->path, strlen(each->path));
+    }
+    return hash;
+}
+
+static bool recall(Job *job) {
+    const ZoneFits *earlier = job->work->order->earlier;
+    for (int i = 0; earlier && i < MAX_ZONES; i++)
+        if (earlier->results[i] && earlier->orders[i] == job->order_hash) {
+            *job->result = *earlier->results[i];
+            profile_retain(job->result->profile);
+            return true;
+        }
+    return false;
 }
 
 static bool fit_takes(Job *job, const PlannedZone *zone) {
@@ -183,7 +265,10 @@ static bool fit_takes(Job *job, const PlannedZone *zone) {
     order.progress = report_progress;
     order.progress_context = job;
     job->spread_db = average.spread_db;
+    job->order_hash = hash_order(&order, zone);
     job->result = malloc(sizeof *job->result);
+    if (job->result && recall(job))
+        return true;
     if (!(job->result ? fitting_run(&order, job->result, &job->error) : fail_memory(&job->error)))
         return false;
     if (count > 1)
@@ -219,6 +304,15 @@ static Profile *join(const Work *work) {
     return plan_join(&work->plan, fmin(sqrt(squares / fmax(repeats, 1)) / FULL_VARIATION_DB, 1), work->error);
 }
 
+void zone_fits_free(ZoneFits *fits) {
+    for (int i = 0; i < MAX_ZONES; i++) {
+        if (fits->results[i])
+            fit_result_free(fits->results[i]);
+        free(fits->results[i]);
+    }
+    *fits = (ZoneFits){0};
+}
+
 Profile *instrument_fit(const InstrumentOrder *order, RecordingSet *set, Error *error) {
     Work *work = calloc(1, sizeof *work);
     if (!work) {
@@ -235,6 +329,12 @@ Profile *instrument_fit(const InstrumentOrder *order, RecordingSet *set, Error *
     Profile *profile = fitted ? join(work) : NULL;
     for (int i = 0; i < work->plan.count; i++)
         profile_release(work->plan.zones[i].profile);
+    if (profile && order->earlier) {
+        zone_fits_free(order->earlier);
+        *order->earlier = work->fits;
+    } else {
+        zone_fits_free(&work->fits);
+    }
     pthread_mutex_destroy(&work->lock);
     free(work);
     return profile;

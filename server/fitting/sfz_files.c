@@ -9,16 +9,6 @@
 #include <string.h>
 #include <sys/stat.h>
 
-// Both are free of links. Without a root, it is "".
-typedef struct {
-    char folder[PATH_MAX], root[PATH_MAX];
-} Places;
-
-static bool is_within(const char *path, const char *root) {
-    size_t length = strlen(root);
-    return length <= 1 || (strncmp(path, root, length) == 0 && (path[length] == '/' || !path[length]));
-}
-
 // Moves `path` to its entry of that name, or else to the first that differs only in case or accents.
 static bool enter(char *path, const char *name) {
     char next[PATH_MAX], best[NAME_MAX + 1] = "";
@@ -35,17 +25,13 @@ static bool enter(char *path, const char *name) {
     return (!*best || path_join(next, path, best, &ignored)) && realpath(next, path);
 }
 
-static bool find(const Places *places, const char *name, char *path, Error *error) {
+static bool find(const char *folder, const char *name, char *path, Error *error) {
     char rest[PATH_MAX], *cursor = NULL;
     snprintf(rest, sizeof rest, "%s", name);
-    snprintf(path, PATH_MAX, "%s", *name == '/' ? "/" : places->folder);
+    snprintf(path, PATH_MAX, "%s", *name == '/' ? "/" : folder);
     bool found = true;
-    for (char *part = strtok_r(rest, "/\\", &cursor); part && found && is_within(path, places->root);
-         part = strtok_r(NULL, "/\\", &cursor))
+    for (char *part = strtok_r(rest, "/\\", &cursor); part && found; part = strtok_r(NULL, "/\\", &cursor))
         found = enter(path, part);
-    if (!is_within(path, places->root))
-        return fail_as(error, ERROR_FORBIDDEN, "\"%s\" lies outside the instrument's folder; move it inside",
-                       name);
     struct stat status;
     return (found && stat(path, &status) == 0 && S_ISREG(status.st_mode)) ||
            fail_as(error, ERROR_MISSING, "there is no file \"%s\"", name);
@@ -56,14 +42,12 @@ static char *read_text(void *context, const char *name, size_t *size, Error *err
     return find(context, name, path, error) ? file_read(path, MAX_SFZ_BYTES, size, error) : NULL;
 }
 
-static bool find_samples(const Places *places, RecordingSet *set, Error *error) {
+static bool find_samples(const char *folder, RecordingSet *set, Error *error) {
     const SetRecording *first = NULL;
     int missing = 0;
     for (SetRecording *each = set->items; each < set->items + set->count; each++) {
         char path[PATH_MAX], *copy;
-        if (!find(places, each->path, path, error)) {
-            if (error->kind != ERROR_MISSING)
-                return fail_at(error, "%s", each->place);
+        if (!find(folder, each->path, path, error)) {
             first = missing++ ? first : each;
         } else if ((copy = strdup(path))) {
             free(each->path);
@@ -79,13 +63,12 @@ static bool find_samples(const Places *places, RecordingSet *set, Error *error) 
                    first->place, first->path, missing, set->count);
 }
 
-bool sfz_files_read(const char *path, const char *root, RecordingSet *set, Remarks *remarks, Error *error) {
-    Places places = {0};
-    char folder[PATH_MAX];
+bool sfz_files_read(const char *path, RecordingSet *set, Remarks *remarks, Error *error) {
+    char given[PATH_MAX], folder[PATH_MAX];
     const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
-    snprintf(folder, sizeof folder, "%.*s.", (int)(name - path), path);
-    if (!realpath(folder, places.folder) || (root && !realpath(root, places.root)))
+    snprintf(given, sizeof given, "%.*s.", (int)(name - path), path);
+    if (!realpath(given, folder))
         return fail_as(error, ERROR_MISSING, "%s: there is no such folder", path);
-    return sfz_parse(&(SfzFiles){read_text, &places}, name, set, remarks, error) &&
-           find_samples(&places, set, error);
+    return sfz_parse(&(SfzFiles){read_text, folder}, name, set, remarks, error) &&
+           find_samples(folder, set, error);
 }

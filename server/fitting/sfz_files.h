@@ -3,7 +3,6 @@
 
 #include "protocol/sets/set.h"
 
-// Letter case and Unicode composition in its paths need not match the disk's. With a `root`, which holds the
-// file, nothing outside that folder is read or even looked at, whatever the text or a link says.
+// Letter case and Unicode composition in its paths need not match the disk's.
 // The set needs freeing after a failure too.
-bool sfz_files_read(const char *path, const char *root, RecordingSet *set, Remarks *remarks, Error *error);
+bool sfz_files_read(const char *path, RecordingSet *set, Remarks *remarks, Error *error);

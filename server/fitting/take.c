@@ -187,16 +187,26 @@ static bool cut(Clip *recording, Region region, TakeShape shape, Take *take, Rem
     return true;
 }
 
+Region take_region(Region region) {
+    region.lead = fmin(region.start, CONTEXT_SECONDS);
+    return region;
+}
+
+bool take_cut(Recording *recording, Region region, TakeShape shape, Take *take, Remarks *remarks,
+              Error *error) {
+    *take = (Take){.channels = recording->channels};
+    return cut(&recording->clip, region, shape, take, remarks, error);
+}
+
 bool take_read(const AudioSource *source, Region region, TakeShape shape, Take *take, Remarks *remarks,
                Error *error) {
     Recording recording;
     *take = (Take){0};
-    region.lead = fmin(region.start, CONTEXT_SECONDS);
+    region = take_region(region);
     if (!recording_read(source, region, &recording, remarks, error))
         return false;
-    take->channels = recording.channels;
     bool done =
-        cut(&recording.clip, region, shape, take, remarks, error) || fail_at(error, "%s", source->name);
+        take_cut(&recording, region, shape, take, remarks, error) || fail_at(error, "%s", source->name);
     clip_free(&recording.clip);
     return done;
 }

@@ -18,3 +18,9 @@ typedef struct {
 // Every error names the file.
 bool take_read(const AudioSource *source, Region region, TakeShape shape, Take *take, Remarks *remarks,
                Error *error);
+
+// The two steps of take_read, for cutting one recording in several ways: what to read of the file, and the
+// cut, which trims the recording and removes its offset. Its errors do not name the file.
+Region take_region(Region region);
+bool take_cut(Recording *recording, Region region, TakeShape shape, Take *take, Remarks *remarks,
+              Error *error);

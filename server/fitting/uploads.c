@@ -113,7 +113,11 @@ void upload_give_back(Upload *upload, double now) {
 void upload_forget(Upload *upload) {
     upload->id = 0;
     fit_answer_free(&upload->answer);
+    recording_list_destroy(upload->recordings);
+    upload->recordings = NULL;
+    zone_fits_free(&upload->zone_fits);
     if (upload->readers == 0) {
+        uploaded_files_destroy(upload->files);
         free(upload->bytes);
         *upload = (Upload){0};
     }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "server/fitting/answers.h"
+#include "server/fitting/uploaded_instrument.h"
 
 enum { MAX_UPLOADS = 8, MAX_UPLOAD_BYTES = 256 << 20, UPLOAD_KEPT_SECONDS = 1800, UPLOAD_SAFE_SECONDS = 10 };
 
@@ -21,14 +22,19 @@ typedef struct {
     char *bytes; // NULL for a free place
     size_t size, received;
     char name[256];
+    UploadedFiles *files; // of an instrument, and its to free; NULL for one recording
     double used_at;
-    int readers; // jobs that read `bytes` and `name`, which stay until the last has gone
+    int readers; // jobs that read `bytes`, `name` and `files`, which stay until the last has gone
 
     FitState state;
     double done;
     struct FitJob *job; // while it is waiting or fitting
     FitAnswer answer;   // once it is done
     Error failure;      // once it has failed
+
+    // Of an instrument, while no job has them.
+    RecordingList *recordings;
+    ZoneFits zone_fits;
 } Upload;
 
 // Zero it to begin. The first id follows `last_id`.

@@ -21,10 +21,15 @@ static void *take_indexes(void *argument) {
 }
 
 void parallel_for(int count, void (*work)(void *context, int index), void *context) {
+    parallel_for_on(0, count, work, context);
+}
+
+void parallel_for_on(int most_threads, int count, void (*work)(void *context, int index), void *context) {
     Loop loop = {work, context, count, 0};
     cpu_set_t processors;
     int wanted =
         count > 1 && sched_getaffinity(0, sizeof processors, &processors) == 0 ? CPU_COUNT(&processors) : 1;
+    wanted = most_threads > 0 && most_threads < wanted ? most_threads : wanted;
     pthread_t helpers[MAX_HELPERS];
     int started = 0;
     while (started < MAX_HELPERS && started + 1 < wanted && started + 1 < count &&

@@ -212,14 +212,13 @@ int render_main(int argc, char **argv) {
         {"scl", "FILE", "a Scala scale", .text = &sources->scl},
         {"kbm", "FILE", "a Scala keyboard mapping", .text = &sources->kbm},
     };
-    const Usage usage = {
-        .program = "belfry render",
-        .operands = "FILE -o OUT",
-        .about = "Play FILE into a sound file. It is a score, a MIDI file,\n"
-                 "a scene, or a profile or its name, which plays one note.",
-        .options = options,
-        .option_count = COUNT_OF(options),
-        .max_operands = 1};
+    const Usage usage = {.program = "belfry render",
+                         .operands = "FILE -o OUT",
+                         .about = "Play FILE into a sound file. It is a score, a MIDI file,\n"
+                                  "a scene, or a profile or its name, which plays one note.",
+                         .options = options,
+                         .option_count = COUNT_OF(options),
+                         .max_operands = 1};
     sources->file = options_read(&usage, argc, argv) ? argv[0] : NULL;
     if (!(sources->file || sources->scene) || !settings.out)
         options_refuse(&usage, "expected %s", usage.operands);

@@ -131,7 +131,7 @@ static void add_keyboard(void) {
 
 TEST(too_many_zones_are_refused_or_thinned_over_the_whole_range) {
     add_keyboard();
-    ASSERT_REFUSED(settle((PlanOptions){0}, &error), "176 zones");
+    ASSERT_REFUSED(settle((PlanOptions){.zones_option = "--zones"}, &error), "176 zones");
     add_keyboard();
     ASSERT_OK(settle((PlanOptions){.most_zones = 61}, &error));
     ck_assert_int_eq(plan.count, 60);

@@ -115,32 +115,20 @@ static int remove_entry(const char *path, const struct stat *status, int type, s
     return remove(path);
 }
 
-static bool read_upload(const char *text, const char *root, Error *error) {
+static bool read_from_disk(const char *text, Error *error) {
     set_free(&set);
-    return file_write("upload/a.sfz", text, strlen(text), error) &&
-           sfz_files_read("upload/a.sfz", root, &set, NULL, error);
+    return file_write("library/a.sfz", text, strlen(text), error) &&
+           sfz_files_read("library/a.sfz", &set, NULL, error);
 }
 
-TEST(files_are_found_in_any_case_and_never_outside_a_root) {
-    char top[] = "/tmp/belfry-sfz-XXXXXX", absolute[128];
+TEST(files_are_found_in_any_case) {
+    char top[] = "/tmp/belfry-sfz-XXXXXX";
     ck_assert(mkdtemp(top) && chdir(top) == 0);
-    ASSERT_OK(folder_create("upload/Samples", &error) && folder_create("upload2", &error) &&
-              file_write("upload/Samples/Fl\u00FCgel.WAV", "", 0, &error) &&
-              file_write("upload2/private.wav", "", 0, &error));
-    ck_assert(symlink("../upload2", "upload/link") == 0);
-    ASSERT_OK(read_upload("<region> sample=.\\samples\\..\\SAMPLES\\flu\u0308gel.wav", "upload", &error));
-    ck_assert(strstr(set.items[0].path, "/upload/Samples/Fl\u00FCgel.WAV"));
-    ASSERT_REFUSED(read_upload("\n<region> sample=lost.wav", "upload", &error),
+    ASSERT_OK(folder_create("library/Samples", &error) &&
+              file_write("library/Samples/Fl\u00FCgel.WAV", "", 0, &error));
+    ASSERT_OK(read_from_disk("<region> sample=.\\samples\\..\\SAMPLES\\flu\u0308gel.wav", &error));
+    ck_assert(strstr(set.items[0].path, "/library/Samples/Fl\u00FCgel.WAV"));
+    ASSERT_REFUSED(read_from_disk("\n<region> sample=lost.wav", &error),
                    "a.sfz: line 2: the sample \"lost.wav\" is missing");
-    snprintf(absolute, sizeof absolute, "<region> sample=%s/upload2/private.wav", top);
-    const char *const escapes[] = {"<region> sample=../upload2/private.wav",
-                                   "<region> sample=link/private.wav",
-                                   "<control> default_path=..\\upload2\\ <region> sample=private.wav",
-                                   "#include \"link/private.wav\" <region> sample=a.sfz", absolute};
-    for (int i = 0; i < COUNT_OF(escapes); i++) {
-        ASSERT_OK(read_upload(escapes[i], NULL, &error));
-        ASSERT_REFUSED(read_upload(escapes[i], "upload", &error), "lies outside");
-    }
-    ASSERT_REFUSED(read_upload("<region> sample=../lost.wav", "upload", &error), "lies outside");
     ck_assert(chdir("/") == 0 && nftw(top, remove_entry, 8, FTW_DEPTH | FTW_PHYS) == 0);
 }
