@@ -12,19 +12,20 @@ AC_SYS_LARGEFILE
 
 PKG_CHECK_MODULES([DEPS], [liblo jack libwebsockets libcjson sndfile fftw3 lapacke soxr libutf8proc])
 
-# BELFRY_OPTIONAL_DRIVER(name, NAME, module): built where its library is found, unless --with or --without says.
-AC_DEFUN([BELFRY_OPTIONAL_DRIVER], [
-  AC_ARG_WITH([$1], [AS_HELP_STRING([--without-$1], [leave out the $1 driver])], [], [with_$1=check])
+# BELFRY_OPTIONAL_PART(name, NAME, module, title): built where its library is found, unless --with or --without says.
+AC_DEFUN([BELFRY_OPTIONAL_PART], [
+  AC_ARG_WITH([$1], [AS_HELP_STRING([--without-$1], [leave out $4])], [], [with_$1=check])
   AS_IF([test "$with_$1" != no], [PKG_CHECK_MODULES([$2], [$3],
     [with_$1=yes
      DEPS_CFLAGS="$DEPS_CFLAGS `echo " $$2_CFLAGS" | sed 's/ -I/ -isystem /g'`"
      DEPS_LIBS="$DEPS_LIBS $$2_LIBS"
      AC_DEFINE([HAVE_$2], [1])],
     [AS_IF([test "$with_$1" = yes], [AC_MSG_ERROR([--with-$1 needs $3])])
-     AC_MSG_WARN([the $1 driver will be left out: it needs $3])])])
+     AC_MSG_WARN([$4 will be left out: it needs $3])])])
   AM_CONDITIONAL([HAVE_$2], [test "$with_$1" = yes])])
-BELFRY_OPTIONAL_DRIVER([pipewire], [PIPEWIRE], [libpipewire-0.3 >= 0.3.48])
-BELFRY_OPTIONAL_DRIVER([alsa], [ALSA], [alsa])
+BELFRY_OPTIONAL_PART([pipewire], [PIPEWIRE], [libpipewire-0.3 >= 0.3.48], [the PipeWire driver])
+BELFRY_OPTIONAL_PART([alsa], [ALSA], [alsa], [the ALSA driver])
+BELFRY_OPTIONAL_PART([avahi], [AVAHI], [avahi-client], [Zeroconf])
 
 PKG_CHECK_MODULES([CHECK], [check >= 0.13], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])

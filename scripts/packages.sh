@@ -5,10 +5,10 @@
 library_packages=(liblo-dev libjack-jackd2-dev libwebsockets-dev libcjson-dev libsndfile1-dev
     libfftw3-dev liblapacke-dev libsoxr-dev libutf8proc-dev)
 
-# The build can do without these two drivers.
-driver_packages=("libpipewire-0.3-dev|" libasound2-dev)
+# The build can do without these two drivers, and without Zeroconf.
+optional_packages=("libpipewire-0.3-dev|" libasound2-dev libavahi-client-dev)
 
-build_packages=(build-essential autoconf automake pkg-config "${library_packages[@]}" "${driver_packages[@]}")
+build_packages=(build-essential autoconf automake pkg-config "${library_packages[@]}" "${optional_packages[@]}")
 # A release tarball carries the editor ready-made.
 [[ ! -e .git && -f web/dist/.built ]] || build_packages+=(nodejs npm ca-certificates)
 
@@ -22,8 +22,11 @@ arm64_packages=(ccache gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user)
 test_packages=("${jack_packages[@]}" "${dist_packages[@]}"
     nodejs npm clang "libclang-rt-dev|" clang-format clang-tidy shellcheck zsh
     python3-scipy ffmpeg liblo-tools iproute2 "chromium|chromium-browser" fonts-dejavu-core
-    supercollider-language puredata-core
+    supercollider-language puredata-core python3-pip python3-setuptools python3-wheel mypy
+    libavahi-core7 libdaemon0 "libgdbm6t64|libgdbm6"
     pipewire wireplumber "pipewire-alsa|pipewire-audio-client-libraries" dbus)
+# Installing these would start a service that announces this machine, now and at every boot. So they are only unpacked.
+unpacked_test_packages=(avahi-daemon avahi-utils)
 # The release stages run side by side, where only one could install.
 release_packages=("${deb_packages[@]}")
 [[ $(uname -m) == aarch64 ]] || release_packages+=("${arm64_packages[@]}")
@@ -92,6 +95,18 @@ install_packages() {
     done
     as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
         -o DPkg::Lock::Timeout=300 "${names[@]}" >/dev/null
+}
+
+# Puts the files of packages into build-tools/, and runs none of their scripts. Tests that lack them are skipped.
+unpack_packages() {
+    local package folder=$PWD/build-tools
+    has_command apt-get || return 0
+    for package; do
+        is_installed "$package" || [[ -d $folder/usr/share/doc/$package ]] && continue
+        mkdir -p "$folder"
+        (cd "$folder" && apt-get download -qq "$package" 2>/dev/null && dpkg -x "$package"_*.deb . && rm "$package"_*.deb) ||
+            echo "Cannot fetch $package, so the tests that need it will be skipped" >&2
+    done
 }
 
 # Ubuntu 22.04 has Node 12, which is too old for the editor's tools. npm's registry has newer ones.

@@ -2,6 +2,7 @@
 #include "dsp/simd/simd.h"
 #include "server/daemon/settings.h"
 #include "server/daemon/supervisor.h"
+#include "server/network/zeroconf.h"
 #include "server/system/clock.h"
 #include "server/system/log.h"
 
@@ -24,6 +25,7 @@ typedef struct {
     Driver *driver;
     Session *session;
     Network *network;
+    Zeroconf *zeroconf;
     Supervisor supervisor;
     uint64_t cycles;
     double last_progress, next_rate_try;
@@ -128,6 +130,9 @@ static void announce(Daemon *daemon) {
            address_port(&daemon->sockets.osc_address), http_port, status.name, status.rate);
     fflush(stdout);
     supervisor_tell(&daemon->supervisor, "READY=1");
+    if (!daemon->settings.no_zeroconf)
+        daemon->zeroconf = zeroconf_start(daemon->settings.network.name, &daemon->sockets.osc_address,
+                                          &daemon->sockets.http_address);
 }
 
 static void serve(Daemon *daemon) {
@@ -159,6 +164,7 @@ static void stop(Daemon *daemon) {
         driver_attach(daemon->driver, NULL);
         session_destroy(daemon->session);
     }
+    zeroconf_stop(daemon->zeroconf);
     network_close(daemon->network);
     sockets_close(&daemon->sockets);
     driver_close(daemon->driver);

@@ -65,7 +65,7 @@ bool settings_read(Settings *settings, int argc, char **argv, Error *error) {
          .text = &words.driver},
         {"device", "NAME", "of PipeWire or ALSA, if not the default one", .text = &driver->device},
         {"jack-server", "NAME", "play through this JACK server alone", .text = &driver->jack_server},
-        {"name", "NAME", "of its ports, and in OSCQuery (belfry)", .text = &driver->name},
+        {"name", "NAME", "of its ports, in OSCQuery and Zeroconf (belfry)", .text = &driver->name},
         {"channels", "N", "outputs (2)", .whole = &driver->channels, .min = 1, .max = MAX_CHANNELS},
         {"inputs", "N", "audio inputs (2)", .whole = &driver->inputs, .max = MAX_CHANNELS},
         {"no-connect", NULL, "leave the outputs unconnected, on JACK or PipeWire", .flag = &words.no_connect},
@@ -83,6 +83,8 @@ bool settings_read(Settings *settings, int argc, char **argv, Error *error) {
         {"allow", "RANGES", "admit only these other hosts: 10.0.0.0/24,...", .text = &words.allow},
         {"allow-osc-writes", NULL, "let OSC from other hosts write and delete files",
          .flag = &network->remote_writes},
+        {"no-zeroconf", NULL, "do not announce it when it listens beyond loopback",
+         .flag = &settings->no_zeroconf},
         {"public-host", "NAMES", "further host names, such as a reverse proxy's",
          .text = &network->public_hosts},
     };

@@ -12,6 +12,7 @@ typedef struct {
     const char *profiles, *state, *scene, *scl, *kbm; // each may be NULL
     Address host;
     int osc_port, http_port;
+    bool no_zeroconf;
     NetworkConfig network;
     char *token;
     char editor_folder[PATH_MAX];

@@ -61,6 +61,8 @@ def studio(tmp_path):
 @pytest.fixture(autouse=True)
 def private_home(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path_factory.mktemp("data")))
+    # Even in a network namespace, a daemon could otherwise have the system's Avahi announce it.
+    monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", "unix:path=/nonexistent")
 
 
 def decibels(ratio):
