@@ -138,6 +138,7 @@ belfryd_SOURCES = \
 	server/network/client.h \
 	server/network/hub.c server/network/hub.h \
 	server/network/network.c server/network/network.h \
+	server/network/note_feed.c server/network/note_feed.h \
 	server/network/osc/datagram.c server/network/osc/datagram.h \
 	server/network/osc/osc_client.c server/network/osc/osc_client.h \
 	server/network/osc/tcp_server.c server/network/osc/tcp_server.h \
@@ -151,4 +152,5 @@ belfryd_SOURCES = \
 	server/network/web/rpc_dialect.c \
 	server/network/web/site.c server/network/web/site.h \
 	server/network/web/web_server.c server/network/web/web_server.h \
-	server/network/web/websocket.c server/network/web/websocket.h
+	server/network/web/websocket.c server/network/web/websocket.h \
+	server/network/zeroconf.c server/network/zeroconf.h

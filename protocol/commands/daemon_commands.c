@@ -17,7 +17,8 @@ static const CommandSpec ROWS[] = {
      .access = {.plays = true}},
     {"/at",
      {{"time", ARG_NUMBER, 0, 1e11, .unit = "s"}, COMMAND},
-     .help = "Schedules a command for a time in seconds since 1970.",
+     .help =
+         "Schedules a command for a time in seconds since 1970; 0 or an immediate time tag means at once.",
      .exact = true,
      .prefix = PREFIX_TIME},
     {"/after",

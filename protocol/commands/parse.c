@@ -6,6 +6,7 @@
 #include "protocol/text/names.h"
 #include "protocol/text/text.h"
 
+#include <stdio.h>
 #include <string.h>
 
 enum { MAX_PREFIXES = 8 };
@@ -77,11 +78,30 @@ bool command_pattern_reaches(const ParsedCommand *pattern, const CommandSpec *sp
            (command_is_param(spec) || pattern_matches_part(address + pattern->verb, command_verb(spec)));
 }
 
+bool command_pattern_reaches_pool(const ParsedCommand *pattern, const char *name) {
+    char branch[MAX_ADDRESS_BYTES + 2], address[sizeof POOL + MAX_POOL_NAME + 2];
+    snprintf(branch, sizeof branch, "%.*s*", pattern->verb, pattern->command.address);
+    snprintf(address, sizeof address, "%s%s/_", POOL, name);
+    return pattern_matches(branch, address);
+}
+
+// Whether the parts before the last can stand for "pool" and a name, in a pattern that has "//".
+static bool may_descend_to_pool(const char *address, const char *last) {
+    int parts = 0;
+    const char *first = address + strspn(address, "/");
+    for (const char *at = first; at < last; at += strspn(at, "/"), parts++)
+        at += strcspn(at, "/");
+    return (parts < 2 && address[1] == '/') || (parts <= 2 && pattern_matches_part(first, "pool"));
+}
+
 static void parse_pattern(ParsedCommand *parsed) {
     const char *address = parsed->command.address;
     const char *name = strchr(address + 1, '/');
     const char *verb = name ? strchr(name + 1, '/') : NULL;
-    if (verb && !strchr(verb + 1, '/') && pattern_matches_part(address + 1, "pool")) {
+    if (strstr(address, "//")) {
+        const char *last = strrchr(address, '/') + 1;
+        parsed->verb = may_descend_to_pool(address, last) ? (int)(last - address) : 0;
+    } else if (verb && !strchr(verb + 1, '/') && pattern_matches_part(address + 1, "pool")) {
         parsed->verb = (int)(verb + 1 - address);
         footprint_name_pool(&parsed->footprint, name + 1);
     }
@@ -128,6 +148,8 @@ static bool parse_address(ParsedCommand *parsed, Error *error) {
 // ---- Time
 
 static When prefixed_time(Prefix prefix, double number, When when, const CommandClock *clock) {
+    if (prefix == PREFIX_TIME && number == 0)
+        return when;
     if (prefix != PREFIX_SECONDS)
         return (When){prefix == PREFIX_TIME ? WHEN_TIME : WHEN_FRAME, number};
     if (when.type == WHEN_NOW)

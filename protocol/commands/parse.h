@@ -32,6 +32,9 @@ bool command_parse(const Command *command, When when, const CommandClock *clock,
 // Whether a pattern reaches that row, in some pool if it is a pool's.
 bool command_pattern_reaches(const ParsedCommand *pattern, const CommandSpec *spec);
 
+// For a pattern with a `verb`: whether what stands before that reaches the pool.
+bool command_pattern_reaches_pool(const ParsedCommand *pattern, const char *name);
+
 // Whether one pool can be meant by both names or patterns of a Footprint.
 bool pool_names_overlap(const char *a, const char *b);
 

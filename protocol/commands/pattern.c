@@ -13,7 +13,7 @@ typedef struct {
 } Matcher;
 
 bool pattern_has_wildcards(const char *address) {
-    return strpbrk(address, "*?[]{}") != NULL;
+    return strpbrk(address, "*?[]{}") || strstr(address, "//");
 }
 
 // `set` is what stands between the brackets. A dash at either end is itself.
@@ -118,14 +118,29 @@ bool pattern_matches_part(const char *pattern, const char *name) {
            matches_bytes(composed[0], composed[1]);
 }
 
+static const char *next_part(const char *text) {
+    const char *slash = strchr(text, '/');
+    return slash ? slash + 1 : NULL;
+}
+
+// As within a part, it keeps the set of places that the pattern so far can reach: a bit for each part.
 bool pattern_matches(const char *pattern, const char *address) {
-    while (pattern_matches_part(pattern, address)) {
-        pattern = strchr(pattern, '/');
-        address = strchr(address, '/');
-        if (!pattern || !address)
-            return !pattern && !address;
-        pattern++;
-        address++;
+    const char *parts[MAX_PATTERN_DEPTH];
+    int count = 0;
+    for (; address; address = next_part(address)) {
+        if (count == MAX_PATTERN_DEPTH)
+            return false;
+        parts[count++] = address;
     }
-    return false;
+    unsigned reached = 1;
+    for (const char *part = pattern; part && reached; part = next_part(part)) {
+        bool descends = part > pattern && *part == '/';
+        unsigned next = 0;
+        for (int i = 0; i < count; i++)
+            if (descends ? reached & ((2U << i) - 1)
+                         : reached & 1U << i && pattern_matches_part(part, parts[i]))
+                next |= (descends ? 1U : 2U) << i;
+        reached = next;
+    }
+    return reached & 1U << count;
 }

@@ -80,6 +80,10 @@ static bool check_message(Walk *walk, const char *bytes, size_t size) {
     return check_arguments(tags + 1, bytes + head, size - head, error);
 }
 
+static bool is_immediate(uint32_t whole, uint32_t fraction) {
+    return whole == 0 && fraction <= 1;
+}
+
 static double tag_seconds(uint32_t whole, uint32_t fraction, double now) {
     double seconds = (whole - SECONDS_1900_TO_1970) + fraction / TAG_ERA;
     return seconds + TAG_ERA < now + YEAR ? seconds + TAG_ERA : seconds;
@@ -119,7 +123,8 @@ static Value argument_value(char tag, const char *bytes, double now) {
     case 'd':
         return value_number(number.d);
     case 't':
-        return value_number(tag_seconds(number.t.sec, number.t.frac, now));
+        return value_number(
+            is_immediate(number.t.sec, number.t.frac) ? 0 : tag_seconds(number.t.sec, number.t.frac, now));
     case 's':
     case 'S':
         return value_text(bytes);
@@ -163,8 +168,7 @@ static bool walk_element(Walk *walk, const char *bytes, size_t size, When when, 
 
     uint32_t whole = read_word(bytes + 8), fraction = read_word(bytes + 12);
     double at = tag_seconds(whole, fraction, walk->now);
-    bool immediate = whole == 0 && fraction <= 1;
-    if (!immediate && (when.type == WHEN_NOW || at > when.at))
+    if (!is_immediate(whole, fraction) && (when.type == WHEN_NOW || at > when.at))
         when = (When){WHEN_TIME, at};
 
     int index = 1;

@@ -15,6 +15,20 @@ enum { MAX_OFFERED = MAX_ARG_SPECS + 1 };
 static const char *const CORE_ATTRIBUTES[] = {"FULL_PATH", "CONTENTS", "TYPE"};
 static const char *const MORE_ATTRIBUTES[] = {"ACCESS", "VALUE", "RANGE", "DESCRIPTION", "UNIT"};
 
+// The proposal's names. A unit that it lacks keeps the table's word.
+static const struct {
+    const char *word, *standard;
+} UNITS[] = {{"dB", "gain.db"},   {"Hz", "time.hz"},          {"s", "time.second"},
+             {"ms", "time.ms"},   {"cents", "time.cents"},    {"MIDI note", "time.midinote"},
+             {"m", "distance.m"}, {"degrees", "angle.degree"}};
+
+static const char *unit_name(const char *word) {
+    for (int i = 0; word && i < COUNT_OF(UNITS); i++)
+        if (strcmp(word, UNITS[i].word) == 0)
+            return UNITS[i].standard;
+    return word ? word : "";
+}
+
 // Only the branch that was asked for is grown: the whole tree of 256 pools has megabytes.
 typedef struct {
     cJSON *root;
@@ -96,7 +110,7 @@ static void add_method(Tree *tree, const char *address, const CommandSpec *spec,
             cJSON_AddNumberToObject(range, "MIN", arg->min);
         if (is_number(arg) && fabs(arg->max) < FLT_MAX)
             cJSON_AddNumberToObject(range, "MAX", arg->max);
-        cJSON_AddItemToArray(units, cJSON_CreateString(arg->unit ? arg->unit : ""));
+        cJSON_AddItemToArray(units, cJSON_CreateString(unit_name(arg->unit)));
     }
     cJSON_AddStringToObject(node, "TYPE", tags);
     cJSON_AddStringToObject(node, "DESCRIPTION", spec->help);

@@ -113,7 +113,7 @@ static void visit_pool(Review *review, const char *name) {
 
 static void visit_address(Review *review, const char *address) {
     static const char POOL[] = "/pool/";
-    if (review->gathering || review->remarks->count == MAX_REMARKS)
+    if (review->gathering || review->remarks->count == MAX_REMARKS || strstr(address, "//"))
         return;
     Error error;
     const char *slash =

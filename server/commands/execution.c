@@ -5,6 +5,7 @@
 #include "protocol/commands/suggest.h"
 #include "server/commands/handlers/handlers.h"
 
+#include <stdio.h>
 #include <string.h>
 
 static const HandlerGroup *const GROUPS[] = {
@@ -84,7 +85,7 @@ static bool find_matches(Execution *execution, const ParsedCommand *pattern) {
     int departing = pattern->footprint.access.slow ? 0 : pools->departing_count;
     for (int i = 0; pattern->verb && i < departing + pools->count; i++) {
         LivePool *pool = i < departing ? pools->departing[i] : pools->items[i - departing];
-        if (!pattern_matches_part(strchr(pattern->command.address + 1, '/') + 1, pool->setup.name) ||
+        if (!command_pattern_reaches_pool(pattern, pool->setup.name) ||
             (departing &&
              pools_find_departing(pools, pool->setup.name, pattern->when) != (i < departing ? pool : NULL)))
             continue;
@@ -115,6 +116,21 @@ void execution_begin(Execution *execution, const Bindings *bindings, const Call 
 }
 
 // ---- Steps
+
+// A parameter's change is announced by its pool, whoever made it.
+static void tell_of_note(const Request *request) {
+    const SceneContext *context = &request->scene->context;
+    const CommandSpec *spec = request->spec;
+    bool is_note = request->pool && spec->access.plays && !command_is_param(spec);
+    if (!context->note_observer || request->trial || !(is_note || spec->access.urgent))
+        return;
+    char address[MAX_ADDRESS_BYTES];
+    if (is_note)
+        snprintf(address, sizeof address, "/pool/%s/%s", request->pool->setup.name, command_verb(spec));
+    context->note_observer(context->note_observer_context,
+                           &(Command){is_note ? address : spec->address, request->args, request->count},
+                           request->when);
+}
 
 static bool first_step(Execution *execution, const Target *target, Error *error) {
     const Services *services = &execution->bindings->services;
@@ -149,7 +165,10 @@ static bool first_step(Execution *execution, const Target *target, Error *error)
                                    .work = handler->work,
                                    .then = handler->then,
                                    .remarks = &execution->remarks};
-    return !handler->run || handler->run(&execution->request, error);
+    if (handler->run && !handler->run(&execution->request, error))
+        return false;
+    tell_of_note(&execution->request);
+    return true;
 }
 
 static bool check_room(const Execution *execution, Error *error) {

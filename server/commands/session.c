@@ -123,6 +123,7 @@ void session_destroy(Session *session) {
     if (!session)
         return;
     session->scene.context.observer = NULL;
+    session->scene.context.note_observer = NULL;
     fits_stop(&session->fits);
     recorder_set_halted(&session->scene.recorder, true);
     dispatcher_close(&session->dispatcher);

@@ -27,6 +27,9 @@ typedef struct {
     // Hears every change, whether or not it subscribes.
     void (*overhear)(Client *client, const char *address, const cJSON *args);
 
+    // Hears each note at its time, while it has `listens` set.
+    void (*hear_note)(Client *client, const Command *note);
+
     // Takes one packet, if the client speaks OSC. False if it is too large for the transport.
     bool (*send_osc)(Client *client, const void *packet, size_t size, Delivery delivery);
     void (*send_audio)(Client *client, const void *bytes, size_t size);
@@ -46,6 +49,7 @@ struct Client {
     Address local; // on UDP, the address of ours that it uses
     bool connectionless;
     bool may_write;
+    bool listens;
 
     // Set by the hub.
     Hub *hub;

@@ -6,6 +6,7 @@ enum { MAX_READ_AHEAD = 1 << 20, MAX_HELD = 96 << 20 };
 
 void hub_open(Hub *hub) {
     topics_open(&hub->topics, &hub->clients, session_scene(hub->session));
+    note_feed_open(&hub->notes, &hub->clients, &session_scene(hub->session)->context);
 }
 
 void hub_join(Hub *hub, Client *client) {
@@ -140,8 +141,10 @@ void hub_tick(Hub *hub) {
     while (drop_greediest(hub))
         continue;
     topics_tick(&hub->topics);
+    note_feed_tick(&hub->notes);
 }
 
 void hub_close(Hub *hub) {
     topics_close(&hub->topics);
+    note_feed_close(&hub->notes);
 }

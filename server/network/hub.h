@@ -3,6 +3,7 @@
 #pragma once
 
 #include "server/commands/session.h"
+#include "server/network/note_feed.h"
 #include "server/network/sockets.h"
 #include "server/network/topics.h"
 
@@ -16,6 +17,7 @@ struct Hub {
     Clients clients;
     uint64_t serial;
     Topics topics;
+    NoteFeed notes;
     uint64_t received, refused; // commands, since the start
 };
 

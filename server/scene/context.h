@@ -2,7 +2,7 @@
 // tells, and the note that the state needs saving. For the control thread.
 #pragma once
 
-#include "protocol/json/json.h"
+#include "protocol/commands/command.h"
 #include "server/drivers/driver.h"
 #include "server/engine/resources.h"
 
@@ -17,6 +17,10 @@ static const When NOW = {WHEN_NOW, 0};
 // Hears each change, as an address and a list of arguments; see docs/api.md. It must run no command.
 typedef void SceneObserver(void *context, const char *address, const cJSON *args);
 
+// Hears a note or a panic as it goes to the engine, which may be a little before its time. It must run no
+// command.
+typedef void NoteObserver(void *context, const Command *command, When when);
+
 typedef struct {
     Engine *engine;
     EngineStatus earlier; // the counts of engines that have been replaced
@@ -27,6 +31,8 @@ typedef struct {
     bool announcing;      // this tick passes on the parameters that have changed
     SceneObserver *observer;
     void *observer_context;
+    NoteObserver *note_observer; // NULL while nobody listens
+    void *note_observer_context;
 } SceneContext;
 
 // If the queue is full it counts a drop, destroys the event's resource and is false.

@@ -8,7 +8,7 @@ import pytest
 import websockets
 
 from conftest import BUILD
-from daemon import PATIENCE, Daemon, daemon, message, parse
+from daemon import PATIENCE, Daemon, bundle, daemon, message, parse
 
 TOKEN = "c2VjcmV0+dG9rZW4/Zm9y="
 
@@ -95,11 +95,13 @@ def test_oscquery_describes_the_table_and_the_pools(daemon):
         assert each["TYPE"] == "N" or len(each["TYPE"]) == len(each["RANGE"]) == len(each["UNIT"])
     for param in table["params"]["bell"]:
         each = tree["/pool/glöckchen.js/" + param["name"]]
-        assert each["RANGE"] == [{"MIN": param["min"], "MAX": param["max"]}] and each["UNIT"] == [param["unit"]]
+        assert each["RANGE"] == [{"MIN": param["min"], "MAX": param["max"]}]
+        assert each["UNIT"] == [{"dB": "gain.db", "Hz": "time.hz", "s": "time.second", "m": "distance.m"}.get(param["unit"], param["unit"])]
         assert len(each["VALUE"]) == 1
     verbs = {"on": "ff", "set": "fsf", "body": "s", "outputs": "i", "release": "N", "gain": "f"}
     assert {verb: tree["/pool/glöckchen.js/" + verb]["TYPE"] for verb in verbs} == verbs
     assert tree["/midi"]["TYPE"] == "b"
+    assert tree["/pool/glöckchen.js/on"]["UNIT"] == ["time.midinote", ""]
 
     pool = "/pool/gl%C3%B6ckchen.js"
     assert node(daemon, pool + "/")["CONTENTS"]["gain"] == tree["/pool/glöckchen.js/gain"]
@@ -122,6 +124,28 @@ def test_oscquery_listens_ignores_and_takes_osc(daemon):
         assert parse(query.receive()) == ("/pool/p/gain", [value])
     query.send({"jsonrpc": "2.0", "method": "/status"})
     assert "/api" in parse(query.receive())[1][1]
+
+
+def test_oscquery_listens_to_notes_when_they_sound(daemon):
+    query, rpc = daemon.rpc(""), daemon.rpc()
+    for name in "pq":
+        rpc.call("/pools/add", name, "tone")
+        assert query.receive()["COMMAND"] == "PATH_CHANGED"
+    for verb in "on", "off", "trigger":
+        query.send({"COMMAND": "LISTEN", "DATA": "/pool/p/" + verb})
+    query.send(message("/sync", 1))
+    assert parse(query.receive())[0] == "/synced"
+
+    assert "error" in rpc.request("/pool/p/on", 60, 1, "colour", 1)
+    rpc.call("/pool/*/on", 61, 0.5, "id", "a")
+    rpc.call("/pool/p/set", "a", "pan", 1)
+    assert query.receive() == message("/pool/p/on", 61.0, 0.5, "id", "a")
+    daemon.osc().send_packet(bundle(None, message("/after", 0.2, "/pool/p/on", 62), message("/panic"),
+                                    message("/after", 0.2, "/pool/p/off", "a"), message("/pool/p/trigger")))
+    assert [parse(query.receive()) for _ in range(2)] == [("/pool/p/trigger", []), ("/pool/p/off", ["a"])]
+    frame = rpc.call("/status")["frame"] + 9600
+    rpc.call("/at-frame", frame, "/pool/p/on", 63)
+    assert parse(query.receive()) == ("/pool/p/on", [63]) and rpc.call("/status")["frame"] >= frame
 
 
 def test_health_and_metrics(daemon):

@@ -209,3 +209,31 @@ def test_connections_are_limited_and_leave_nothing_behind(daemon, osc):
     for client in clients:
         client.close()
     wait_for(lambda: daemon.descriptors() <= before)
+
+
+def test_two_slashes_stand_for_any_number_of_parts(daemon):
+    osc, rpc = daemon.osc(), daemon.rpc()
+    for name in "a", "pool":
+        osc.run("/pools/add", name, "tone")
+    for pattern, reached in [("//gain", "a pool master"), ("/pool//gain", "a pool"), ("//a/gain", "a"), ("//pool/gain", "pool"),
+                             ("//pool//g*n", "a pool"), ("//master/gain", "master"), ("/*//?/gain", "a"), ("/pool/a///gain", "a")]:
+        osc.run("//gain", 0)
+        osc.run(pattern, -3)
+        gains = {pool["name"]: pool["params"]["gain"] for pool in rpc.call("/pools/list")}
+        gains["master"] = rpc.call("/scenes/current")["master"]["gain"]
+        assert {name for name, gain in gains.items() if gain == -3} == set(reached.split()), pattern
+    for pattern in "//", "//nothing", "/pool/a//", "//a/b/gain", "//delete", "//status":
+        with pytest.raises(Refused, match="matches no address"):
+            rpc.call(pattern, 1)
+    osc.run("//on", 60)
+    assert osc.status()["voices"] == 2
+
+
+def test_at_takes_the_immediate_time_tag(daemon):
+    osc = daemon.osc()
+    osc.run("/pools/add", "p", "tone")
+    at_once = b"/at\0,tsi\0\0\0\0" + (1).to_bytes(8, "big") + b"/pool/p/on\0\0" + (60).to_bytes(4, "big")
+    osc.send_packet(at_once)
+    osc.send_packet(bundle(time.time() + 1000, at_once))
+    osc.sync()
+    assert osc.status().items() >= {"voices": 1, "late": 0, "scheduled": 1}.items()

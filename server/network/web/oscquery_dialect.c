@@ -29,6 +29,8 @@ static bool start_listening(QueryClient *query, const char *address, Error *erro
         return fail_memory(error);
     }
     query->listen_count++;
+    query->socket.client.listens = true;
+    note_feed_follow_clients(&query->socket.client.hub->notes);
     return true;
 }
 
@@ -38,7 +40,7 @@ static void stop_listening(QueryClient *query, const char *address) {
         return;
     tdelete(address, &query->listens, compare);
     free(copy);
-    query->listen_count--;
+    query->socket.client.listens = --query->listen_count > 0;
 }
 
 static bool obey(QueryClient *query, const cJSON *json, Error *error) {
@@ -79,6 +81,17 @@ static void overhear(Client *client, const char *address, const cJSON *args) {
         osc_client_notify(client, address, args, DELIVERY_SURE);
 }
 
+static void hear_note(Client *client, const Command *note) {
+    if (!tfind(note->address, &((QueryClient *)client)->listens, compare))
+        return;
+    cJSON *args = cJSON_CreateArray();
+    for (int i = 0; args && i < note->count; i++)
+        cJSON_AddItemToArray(args, value_to_json(&note->args[i]));
+    if (args)
+        osc_client_notify(client, note->address, args, DELIVERY_SURE);
+    cJSON_Delete(args);
+}
+
 static bool send_osc(Client *client, const void *packet, size_t size, Delivery delivery) {
     websocket_send((WebSocket *)client, packet, size, true, delivery);
     return true;
@@ -92,6 +105,7 @@ const Dialect oscquery_dialect = {
     .client = {.answer = osc_client_answer,
                .notify = osc_client_notify,
                .overhear = overhear,
+               .hear_note = hear_note,
                .send_osc = send_osc,
                .settle = websocket_settle,
                .held = websocket_held,

@@ -3,6 +3,7 @@
 #include "tests/unit/support/test.h"
 
 #include <fnmatch.h>
+#include <stdio.h>
 
 static const struct {
     const char *pattern, *address;
@@ -24,10 +25,28 @@ static const struct {
     {"/{a,b", "/a", false},
     {"/{a/b}", "/a/b", false},
     {"/a}", "/a}", false},
+    {"//gain", "/pool/bells/gain", true},
+    {"//gain", "/gain", true},
+    {"/pool//gain", "/master/gain", false},
+    {"//b*//gain", "/pool/bells/gain", true},
+    {"//ain", "/pool/bells/gain", false},
+    {"/pool//", "/pool/bells", false},
 };
 
 TEST_LOOP(patterns_match_as_osc_says, COUNT_OF(CASES)) {
     ck_assert_int_eq(pattern_matches(CASES[_i].pattern, CASES[_i].address), CASES[_i].matches);
+}
+
+// The shell's match, with each "//" tried as "/", "/*/", "/*/*/" and so on.
+static bool shell_matches(const char *pattern, const char *address, int spare_parts) {
+    const char *twice = strstr(pattern, "//");
+    if (!twice)
+        return fnmatch(pattern, address, FNM_PATHNAME) == 0;
+    char none[96], more[96];
+    snprintf(none, sizeof none, "%.*s%s", (int)(twice - pattern), pattern, twice + 1);
+    snprintf(more, sizeof more, "%.*s/*%s", (int)(twice - pattern), pattern, twice);
+    return shell_matches(none, address, spare_parts) ||
+           (spare_parts > 0 && shell_matches(more, address, spare_parts - 1));
 }
 
 TEST(patterns_agree_with_the_shell) {
@@ -40,7 +59,7 @@ TEST(patterns_agree_with_the_shell) {
             end = stpcpy(end, PIECES[random_below(&random, COUNT_OF(PIECES))]);
         for (int i = random_below(&random, 6) - 1; i >= 0; i--)
             address[i] = "abc/"[random_below(&random, 4)];
-        bool expected = fnmatch(pattern, address, FNM_PATHNAME) == 0;
+        bool expected = shell_matches(pattern, address, 5);
         matched += expected;
         if (pattern_matches(pattern, address) != expected)
             ck_abort_msg("%s against %s", pattern, address);
