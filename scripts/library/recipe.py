@@ -56,7 +56,7 @@ def carillon(_: Workshop) -> Profile:
     for mode in small["modes"]:
         octaves = (key_of({"pitch_hz": mode["hz"]}) - key_of(small)) / 12
         if abs(octaves - round(octaves)) < 0.02:
-            mode["db"] += {-1: -13, 0: 8, 1: 13}.get(round(octaves), 0)
+            mode["db"] += {-1: -15, 0: 8, 1: 14}.get(round(octaves), 0)
     return blended([recast(bell, key) for bell, key in ((large, 36), (large, 66), (middle, 78), (small, 96), (small, 108))])
 
 
