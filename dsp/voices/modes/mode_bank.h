@@ -157,7 +157,7 @@ void modes_render(ModeBank *bank, const Span *span, float *row, const void *next
 // `output` and to the phasors. `strike` says that softness applies.
 void modes_drive(ModeBank *bank, const float *input, int frames, bool strike, float *output);
 
-// The sum of the amplitudes, or somewhat more. With `may_sleep`, it stops working on the modes that have
+// The sum of the amplitudes. With `may_sleep`, it stops working on the modes that have
 // died.
 float modes_level(ModeBank *bank, bool may_sleep);
 
@@ -198,6 +198,6 @@ KERNEL_DECLARE(ModesImpulse, modes_impulse);
 typedef void ModesRespond(ModeBank *bank, const float *input, int frames, bool strike, float *output);
 KERNEL_DECLARE(ModesRespond, modes_respond);
 
-// The sum of the amplitudes, or up to 9% more. It counts in `lasting` the modes that are over the floor.
+// The sum of the amplitudes. It counts in `lasting` the modes that are over the floor.
 typedef float ModesMeasure(const ModeBank *bank, int *lasting);
 KERNEL_DECLARE(ModesMeasure, modes_measure);

@@ -222,17 +222,24 @@ KERNEL_INLINE void store_runs(Recurrences *recurrences, unsigned at, Vector step
     store_by_quad(tables + STRIDE / 2, STRIDE, im);
 }
 
-// The size of phasors, or up to 9% more.
-KERNEL_INLINE Vector rough_size(Vector re, Vector im) {
-    re = vector_abs(re);
-    im = vector_abs(im);
-    return vector_max(re, im) + 0.41421357F * vector_min(re, im);
+// Exact, since a level that moved with the phase would decide which of two like voices is stolen.
+KERNEL_INLINE Vector phasor_sizes(Vector re, Vector im) {
+    Vector power = re * re + im * im;
+#if LANES == 16
+    return _mm512_sqrt_ps(power);
+#elif LANES == 8
+    return _mm256_sqrt_ps(power);
+#elif defined(__x86_64__)
+    return _mm_sqrt_ps(power);
+#else
+    return (Vector){sqrtf(power[0]), sqrtf(power[1]), sqrtf(power[2]), sqrtf(power[3])};
+#endif
 }
 
 KERNEL_INLINE Vector mode_amplitudes(ModeLanes lanes) {
     DoubleComplex z[2];
     load_phasors(lanes, z);
-    return rough_size(real_parts(z), imaginary_parts(z));
+    return phasor_sizes(real_parts(z), imaginary_parts(z));
 }
 
 // What modes_measure sums.

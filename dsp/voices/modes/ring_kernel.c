@@ -312,11 +312,11 @@ void KERNEL(modes_ring_bending)(ModeBank *bank, float *row, const void *next) {
     Prefetch given = {(const char *)next + ((char *)modes.modes - (char *)modes.ringing), sizeof(ModeGroup),
                       offsetof(ModeGroup, octaves)};
     for (int group = 0; group < groups_for(modes.awake); group++) {
-        const RingingGroup *other = (const RingingGroup *)next + group;
+        const char *other = (const char *)next + group * sizeof(RingingGroup);
         UNROLLED
         for (size_t at = 0; at < offsetof(RingingGroup, leap_re); at += CACHE_LINE)
-            __builtin_prefetch((const char *)other + at);
-        __builtin_prefetch(other->weight);
+            __builtin_prefetch(other + at);
+        __builtin_prefetch(other + offsetof(RingingGroup, weight));
     }
     for (int slot = 0; slot < modes.awake; slot += MOST_BENDS * LANES)
         bend_modes(&modes, slot, min_int((modes.awake - slot + LANES - 1) / LANES, MOST_BENDS), recurrences,

@@ -102,9 +102,10 @@ static int scattering_step(int count) {
 
 void KERNEL(modes_set_taps)(ModeBank *bank, const HopTables *tables) {
     TapPlans plans;
-    for (int slot = 0; slot < bank->awake; slot += LANES)
-        plan_taps(bank, slot, &plans);
-    int count = bank->heard, step = count ? scattering_step(count) : 0;
+    int planned = 0;
+    for (; planned < bank->awake; planned += LANES)
+        plan_taps(bank, planned, &plans);
+    int count = min_int(bank->heard, planned), step = count ? scattering_step(count) : 0;
     unsigned placed = 0;
     for (int i = 0, slot = 0; i < count; i++, slot += slot + step < count ? step : step - count) {
         if (plans.factor.re[slot] == 0 && plans.factor.im[slot] == 0)
@@ -133,7 +134,7 @@ KERNEL_INLINE Measure read_phasors(const ModeBank *bank, bool leap, SlotValues *
         }
         vector_store(phasors->re + slot, real_parts(z));
         vector_store(phasors->im + slot, imaginary_parts(z));
-        measure_modes(&measure, lanes, rough_size(real_parts(z), imaginary_parts(z)), bank->floor);
+        measure_modes(&measure, lanes, phasor_sizes(real_parts(z), imaginary_parts(z)), bank->floor);
     }
     return measure;
 }

@@ -166,6 +166,15 @@ void voices_read_input(VoiceSet *set) {
     set->input_cursor = context->offset;
 }
 
+// What planning reads: the voice, its values, and the start of its state, which follows them.
+static void prefetch_plan(const Bank *bank, int at) {
+    enum { PLANNED_STATE_LINES = 8 };
+    for (int line = -2; line < PLANNED_STATE_LINES; line++)
+        __builtin_prefetch((const char *)bank->states[at] + line * CACHE_LINE);
+    for (size_t byte = 0; byte < sizeof(Voice); byte += CACHE_LINE)
+        __builtin_prefetch((const char *)&bank->voices[at] + byte);
+}
+
 static void render_runs(const Slice *slice, int first, int end, BlockRow *scratch) {
     const VoiceSet *set = slice->set;
     Bank *bank = slice->bank;
@@ -178,6 +187,8 @@ static void render_runs(const Slice *slice, int first, int end, BlockRow *scratc
         MixGains gains = {bank_gains(bank, first), bank->channels, false};
         if (!all_equal(bank->flags + first, length, 0))
             for (int at = first; at < first + length; at++) {
+                if (at + 2 < first + length && bank->flags[at + 2])
+                    prefetch_plan(bank, at + 2);
                 voice_plan(set, bank, at);
                 gains.sloping |= bank->flags[at] && bank->voices[at].sloping;
             }

@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-enum { MOST_MODES = 37 };
+enum { MOST_MODES = 150 };
 
 // A bank, and the same modes worked out plainly.
 typedef struct {
@@ -42,8 +42,8 @@ TEST_EACH_SIMD(modes_follow_a_tuning_that_moves_in_every_block_across_half_the_r
     enum { BLOCKS = 200 };
     static _Alignas(CACHE_LINE) BlockRow out[BLOCKS], plain[BLOCKS];
     Random random = {1};
-    for (int trial = 0; trial < 20; trial++) {
-        Pair pair = {.count = 1 + trial * 7 % MOST_MODES};
+    for (int trial = 0; trial < 12; trial++) {
+        Pair pair = {.count = trial ? 1 + trial * 7 % 37 : MOST_MODES};
         for (int i = 0; i < pair.count; i++) {
             double hz =
                 i % 2 ? random_between(&random, 10000, 30000) : 20 * exp2(random_between(&random, 0, 9));
@@ -73,6 +73,15 @@ TEST_EACH_SIMD(modes_follow_a_tuning_that_moves_in_every_block_across_half_the_r
         }
         ck_assert_int_gt(cheap, BLOCKS / 2);
         ck_assert_double_lt(db_apart((float *)out, (float *)plain, BLOCKS * BLOCK_FRAMES), -110);
+        free(pair.bank.ringing);
+    }
+}
+
+TEST_EACH_SIMD(the_level_is_the_sum_of_the_amplitudes_at_any_phase) {
+    for (int count = 1; count <= MOST_MODES; count += 9) {
+        Pair pair = {.count = count};
+        start_pair(&pair, &(BankTuning){TWO_PI / RATE, .warble = 1});
+        ck_assert_float_eq_tol(modes_level(&pair.bank, false), count, 1e-5F * count);
         free(pair.bank.ringing);
     }
 }
