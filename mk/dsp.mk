@@ -62,14 +62,21 @@ library_sources += \
 	dsp/design/formant/prototype.c dsp/design/formant/prototype.h \
 	dsp/design/modes/hop_tables.c dsp/design/modes/hop_tables.h \
 	dsp/design/modes/mode_group.c dsp/design/modes/mode_group.h \
+	dsp/design/string/contours.c dsp/design/string/contours.h \
 	dsp/design/string/dispersion.c dsp/design/string/dispersion.h \
+	dsp/design/string/grid.c dsp/design/string/grid.h \
+	dsp/design/string/grid_design.c dsp/design/string/grid_design.h \
+	dsp/design/string/grid_layout.c dsp/design/string/grid_layout.h \
+	dsp/design/string/knock_sound.c dsp/design/string/knock_sound.h \
 	dsp/design/string/loop.c dsp/design/string/loop.h \
 	dsp/design/string/loss_design.c dsp/design/string/loss_design.h \
 	dsp/design/string/loss_filter.c dsp/design/string/loss_filter.h \
 	dsp/design/string/loss_target.c dsp/design/string/loss_target.h \
+	dsp/design/string/model_mix.c dsp/design/string/model_mix.h \
 	dsp/design/string/patch.c dsp/design/string/patch.h \
 	dsp/design/string/pulse.c dsp/design/string/pulse.h \
 	dsp/design/string/section.h \
+	dsp/design/string/touch.c dsp/design/string/touch.h \
 	dsp/math/descent.c dsp/math/descent.h \
 	dsp/math/fft.c dsp/math/fft.h \
 	dsp/math/linear.c dsp/math/linear.h \
@@ -124,8 +131,10 @@ library_sources += \
 	dsp/voices/string/exciter.c dsp/voices/string/exciter.h \
 	dsp/voices/string/kernels.h \
 	dsp/voices/string/kind.c dsp/voices/string/kind.h \
+	dsp/voices/string/knock.c dsp/voices/string/knock.h \
 	dsp/voices/string/lane_filters.h \
 	dsp/voices/string/lanes.h \
+	dsp/voices/string/morphing.c dsp/voices/string/morphing.h \
 	dsp/voices/string/params.c dsp/voices/string/params.h \
 	dsp/voices/string/voice.c dsp/voices/string/voice.h \
 	dsp/voices/string/waveguide.c dsp/voices/string/waveguide.h \
@@ -146,5 +155,6 @@ kernel_sources = \
 	dsp/voices/modes/spread_kernel.c \
 	dsp/voices/modes/transform_kernel.c \
 	dsp/voices/modes/tuning_kernel.c \
+	dsp/voices/string/exciter_kernel.c \
 	dsp/voices/string/voice_kernel.c \
 	dsp/voices/string/waveguide_kernel.c

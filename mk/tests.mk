@@ -53,6 +53,7 @@ unit_sources = \
 	tests/unit/server/time_map_test.c \
 	tests/unit/server/waiting_test.c \
 	tests/unit/string/player.c tests/unit/string/player.h \
+	tests/unit/string/string_blend_test.c \
 	tests/unit/string/string_design_test.c \
 	tests/unit/string/string_fit_test.c \
 	tests/unit/string/string_kernel_test.c \

@@ -23,6 +23,7 @@ typedef enum { STRING_IMPULSE, STRING_PLUCK, STRING_HAMMER, STRING_RECORDED } St
 typedef struct {
     StringExcitationType type;
     double position, hardness, softening, db;
+    double brightening; // dB that the treble gains at a hardness of 2. At 0, hardness ends at 1
 } StringTouch;
 
 // A resonator beside one partial. Its figures are relative to that partial's.

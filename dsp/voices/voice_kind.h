@@ -25,12 +25,12 @@ enum { BLOCK_FRAMES = 64, VOICE_BATCH = 64 };
 #define SILENCE 3.1623e-6F
 
 typedef struct {
-    double hz;      // before bend; a kind clamps what it cannot play, or stays silent
-    float velocity; // above 0, up to 1; by default amplitude is proportional to it
-    float strike;   // 0 to 1: a further factor on the note's own excitation, not on the live input
-    uint64_t seed;  // differs from note to note, and is the same in each render of a score
-    uint32_t turn;  // how many notes the pool played before this one
-    double key;     // the MIDI note that places it in a blend
+    double hz;       // before bend; a kind clamps what it cannot play, or stays silent
+    float velocity;  // above 0, up to 1; by default amplitude is proportional to it
+    float strike;    // 0 to 1: a further factor on the note's own excitation, not on the live input
+    uint64_t seed;   // differs from note to note, and is the same in each render of a score
+    uint32_t turn;   // how many notes the pool played before this one
+    double key;      // the MIDI note that places it in a blend
     float variation; // how far it strays by its seed: at 1, by a standard deviation of 3 dB in each partial
 } Note;
 
@@ -60,6 +60,7 @@ typedef struct {
     // A patch like any other, whose voices lie between the members' models as blend_mix says, and follow the
     // kind's parameter `morph` while they ring. It may point into the blend and the members' patches.
     void *(*design_blend)(const Blend *blend, double rate, Remarks *remarks, Error *error);
+    bool blends_models; // it needs only the members' models, and their patches may be NULL
 
     size_t (*voice_size)(const void *patch);
 

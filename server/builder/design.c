@@ -37,6 +37,8 @@ static bool design_zone(Design *design, int index, Remarks *remarks, Error *erro
     if (design->effect)
         return (zone->patch = design->effect->design(source->model, design->rate, remarks, error));
     zone->kind = profile->kind->voice(source->model);
+    if (profile_blends(profile) && zone->kind->blends_models)
+        return true;
     zone->patch = zone->kind->design(source->model, design->rate, remarks, error);
     return zone->patch || (profile_has_zones(profile) && fail_at(error, "zones[%d]", index));
 }
@@ -44,6 +46,7 @@ static bool design_zone(Design *design, int index, Remarks *remarks, Error *erro
 typedef struct {
     Remarks remarks;
     Error error;
+    bool designed;
 } ZoneReport;
 
 typedef struct {
@@ -53,7 +56,8 @@ typedef struct {
 
 static void work_on_zone(void *context, int index) {
     ZoneWork *work = context;
-    design_zone(work->design, index, &work->reports[index].remarks, &work->reports[index].error);
+    work->reports[index].designed =
+        design_zone(work->design, index, &work->reports[index].remarks, &work->reports[index].error);
 }
 
 // Each zone reports apart, so that the messages do not depend on which was done first.
@@ -63,7 +67,7 @@ static bool design_zones(Design *design, Remarks *remarks, Error *error) {
         return fail_memory(error);
     parallel_for(design->zone_count, work_on_zone, &work);
     int index = 0;
-    for (; index < design->zone_count && design->zones[index].patch; index++)
+    for (; index < design->zone_count && work.reports[index].designed; index++)
         for (int line = 0; line < work.reports[index].remarks.count; line++)
             remark(remarks, "%s", work.reports[index].remarks.lines[line]);
     if (index < design->zone_count)

@@ -30,7 +30,7 @@ DOCUMENTS = {
     "string": {"format": 1, "kind": "string", "pitch_hz": 440, "inharmonicity": 0, "loss_order": 2, "dispersion_order": 0,
                "release": 0.1, "decays": [{"hz": 440, "t60": 1}], "measured": [{"hz": 440, "t60": 1}],
                "beats": [{"partial": 1, "offset_hz": 1, "decay": 1, "db": -6, "phase": 0}],
-               "excitation": {"type": "recorded", "position": 0.1, "hardness": 0.5, "softening": 0, "db": 0,
+               "excitation": {"type": "recorded", "position": 0.1, "hardness": 0.5, "softening": 0, "brightening": 6, "db": 0,
                               "levels": POINT, "attack": CLIP, "knock": [MODE]}},
     "formant": {"format": 1, "kind": "formant", "pitch_hz": 165, "model": "additive", "attack": 0.1, "release": 0.1,
                 "vibrato_cents": 1, "vibrato_hz": 5, "vibrato_onset": 0, "vibrato_spread": 0, "jitter_cents": 0,

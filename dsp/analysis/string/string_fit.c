@@ -28,6 +28,11 @@ enum {
 #define HEARD_SECONDS 1.5
 #define CLAIM_SCORE 0.7 // of the best series; the octave under a lone partial gets 0.62
 
+// One recording does not show how the sound follows the strength of the strike, so these are a piano's,
+// roughly.
+#define USUAL_SOFTENING 0.65
+#define USUAL_BRIGHTENING 12.0
+
 // One stretch's fits with 0, 1 and 2 beats.
 typedef struct {
     Ringing fits[1 + MAX_ENVELOPE_BEATS];
@@ -118,6 +123,8 @@ static bool fit_levels_and_beats(Work *work, Error *error) {
     }
     choose_beats(work, work->fit->options.modes ? min_int(work->fit->options.modes, MAX_BEATS) : USUAL_BEATS);
     string->touch = string_touch_default(STRING_RECORDED);
+    string->touch.softening = USUAL_SOFTENING;
+    string->touch.brightening = USUAL_BRIGHTENING;
     string->levels.points = calloc(work->stretch_count + 1, sizeof(CurvePoint));
     if (!string->levels.points)
         return fail_memory(error);

@@ -1,6 +1,5 @@
 #include "dsp/design/string/patch.h"
 
-#include "dsp/analysis/zoom/kernels.h"
 #include "dsp/base/units.h"
 #include "dsp/design/string/loss_design.h"
 
@@ -9,19 +8,20 @@
 
 enum { TRIP_POINTS = 64, JUDGED_PARTIALS = 64 };
 
-// Notes beyond these take the nearest key, as bent notes do.
-#define LOWEST_KEY_HZ 14.0
 #define HIGHEST_KEY_HZ 11000.0
-
-#define KNOCK_END 1e-6 // the amplitude at which a mode of the knock is cut
-#define KNOCK_FADE_SECONDS 0.5
 #define POOR_DECAY_ERROR 0.25
+
+double string_highest_key_hz(double rate) {
+    return fmin(HIGHEST_KEY_HZ, MAX_STRING_PITCH * rate);
+}
 
 double string_patch_playable(const StringPatch *patch, double hz) {
     return clamp(hz, MIN_STRING_HZ, MAX_STRING_PITCH * patch->rate);
 }
 
 const StringKey *string_patch_key(const StringPatch *patch, double hz) {
+    if (patch->key_count == 1)
+        return patch->keys;
     double place = ratio_to_semitones(hz / patch->keys[0].hz) / KEY_SEMITONES;
     return &patch->keys[(int)clamp(place + 0.5, 0, patch->key_count - 1)];
 }
@@ -90,7 +90,7 @@ static bool design_key(const StringModel *string, StringPatch *patch, Dispersion
 static bool design_keys(const StringModel *string, StringPatch *patch) {
     double step = semitones_to_ratio(KEY_SEMITONES);
     double lowest = string->pitch_hz / pow(step, floor(log(string->pitch_hz / LOWEST_KEY_HZ) / log(step)));
-    double highest = fmin(HIGHEST_KEY_HZ, MAX_STRING_PITCH * patch->rate);
+    double highest = string_highest_key_hz(patch->rate);
     Dispersion stiff = {0};
     for (StringKey *key = patch->keys; key < patch->keys + MAX_KEYS; key++, patch->key_count++) {
         key->hz = lowest * pow(step, patch->key_count);
@@ -98,39 +98,6 @@ static bool design_keys(const StringModel *string, StringPatch *patch) {
             break;
         if (!design_key(string, patch, &stiff, key))
             return false;
-    }
-    return true;
-}
-
-static double knock_seconds(const Mode *mode) {
-    return clamp(mode->t60 * (mode->db - gain_to_db(KNOCK_END)) / 60, 0, MAX_KNOCK_SECONDS);
-}
-
-static bool design_knock(const StringModel *string, StringPatch *patch, Error *error) {
-    Clip attack = {0}, *sound = &patch->knock;
-    if (string->attack.frames && !clip_resample(&string->attack, patch->rate, &attack, error))
-        return false;
-    int frames = attack.frames;
-    for (int i = 0; i < string->knock_count; i++)
-        frames = max_int(frames, (int)(knock_seconds(&string->knock[i]) * patch->rate));
-    bool made = clip_create(sound, frames, patch->rate, error);
-    if (made && attack.frames)
-        memcpy(sound->samples, attack.samples, sizeof(float) * attack.frames);
-    clip_free(&attack);
-    if (!made)
-        return false;
-    for (const Mode *mode = string->knock; mode < string->knock + string->knock_count; mode++)
-        if (mode->hz < patch->rate / 2)
-            KERNEL_PICK(ring_add)
-    (sound->samples, (int)(knock_seconds(mode) * patch->rate),
-     db_to_gain(mode->db) * cexp(I * (mode->phase - M_PI / 2)),
-     (I * TWO_PI * mode->hz - LN_1000 / mode->t60) / patch->rate);
-    for (int i = 0; i < frames; i++) {
-        double left = (MAX_KNOCK_SECONDS - i / patch->rate) / KNOCK_FADE_SECONDS;
-        if (left < 1)
-            sound->samples[i] *= left;
-        if (fabsf(sound->samples[i]) > patch->knock_peak)
-            patch->knock_peak = fabsf(sound->samples[i]);
     }
     return true;
 }
@@ -180,14 +147,22 @@ static void judge_decays(const StringModel *string, const StringPatch *patch, Re
                string->loss_order < MAX_LOSS_ORDER ? "raise loss_order or smooth them" : "smooth them");
 }
 
-StringPatch *string_patch_design(const StringModel *string, double rate, Remarks *remarks, Error *error) {
-    StringPatch *patch = calloc(1, sizeof *patch);
-    if (!patch) {
-        fail_memory(error);
+void string_patch_judge(const StringPatch *patch, const StringModel *string, Remarks *remarks) {
+    if (string_patch_playable(patch, string->pitch_hz) != string->pitch_hz)
+        remark(remarks, "pitch_hz: at this rate a string plays from %g to %g Hz", MIN_STRING_HZ,
+               MAX_STRING_PITCH * patch->rate);
+    else
+        judge_decays(string, patch, remarks);
+}
+
+// With the model's figures, and room for that many keys.
+static StringPatch *create(const StringModel *string, double rate, int keys) {
+    StringPatch *patch = calloc(1, sizeof *patch + sizeof(StringKey) * keys);
+    if (!patch)
         return NULL;
-    }
     patch->rate = rate;
     patch->pitch_hz = string->pitch_hz;
+    patch->inharmonicity = string->inharmonicity;
     patch->release = string->release;
     patch->touch = string->touch;
     patch->beat_count = string->beat_count;
@@ -201,26 +176,44 @@ StringPatch *string_patch_design(const StringModel *string, double rate, Remarks
         patch->decay_points[i] = string->decays.points[i];
         patch->longest_t60 = fmax(patch->longest_t60, string->decays.points[i].y);
     }
-    bool designed = design_keys(string, patch) || fail_memory(error);
+    return patch;
+}
+
+StringPatch *string_patch_design(const StringModel *string, double rate, Remarks *remarks, Error *error) {
+    StringPatch *patch = create(string, rate, MAX_KEYS);
+    bool designed = (patch && design_keys(string, patch)) || fail_memory(error);
     if (designed && string->touch.type == STRING_RECORDED)
         designed = (pulse_design(&string->levels, string->pitch_hz, &patch->pulse) || fail_memory(error)) &&
-                   design_knock(string, patch, error);
+                   knock_sound_design(string, rate, &patch->own_knock, error);
     if (!designed) {
         string_patch_destroy(patch);
         return NULL;
     }
-    if (string_patch_playable(patch, string->pitch_hz) != string->pitch_hz)
-        remark(remarks, "pitch_hz: at this rate a string plays from %g to %g Hz", MIN_STRING_HZ,
-               MAX_STRING_PITCH * rate);
-    else
-        judge_decays(string, patch, remarks);
+    patch->knocks[0] = (PatchKnock){&patch->own_knock, 1};
+    string_patch_judge(patch, string, remarks);
     return patch;
+}
+
+StringPatch *string_patch_design_key(const StringModel *string, double hz, double rate, Dispersion *stiffness,
+                                     Error *error) {
+    StringPatch *patch = create(string, rate, 1);
+    if (patch) {
+        patch->key_count = 1;
+        patch->keys->hz = hz;
+    }
+    if (patch && design_key(string, patch, stiffness, patch->keys) &&
+        (string->touch.type != STRING_RECORDED ||
+         pulse_design_one(&string->levels, string->pitch_hz, rate / hz, &patch->pulse)))
+        return patch;
+    string_patch_destroy(patch);
+    fail_memory(error);
+    return NULL;
 }
 
 void string_patch_destroy(StringPatch *patch) {
     if (!patch)
         return;
     pulse_free(&patch->pulse);
-    clip_free(&patch->knock);
+    clip_free(&patch->own_knock.clip);
     free(patch);
 }

@@ -1,13 +1,25 @@
 // A string designed for one rate, over the whole keyboard.
 #pragma once
 
+#include "dsp/design/string/knock_sound.h"
 #include "dsp/design/string/loop.h"
 #include "dsp/design/string/pulse.h"
 
-enum { KEY_SEMITONES = 3, MAX_KEYS = 40 };
+enum { KEY_SEMITONES = 3, MAX_KEYS = 40, MAX_KNOCKS = 2 };
+
+// Notes beyond this and string_highest_key_hz take the nearest key, as bent notes do.
+#define LOWEST_KEY_HZ 14.0
 
 typedef struct {
-    double rate, pitch_hz;
+    const KnockSound *sound; // NULL for none
+    float gain;
+} PatchKnock;
+
+typedef struct {
+    // A blend has only this, its rate, and the greatest `beat_count` of its cells.
+    struct StringGrid *grid;
+
+    double rate, pitch_hz, inharmonicity;
     double release, longest_t60;
     Curve decays; // points into `decay_points`
     CurvePoint decay_points[MAX_STRING_POINTS];
@@ -19,19 +31,30 @@ typedef struct {
 
     // STRING_RECORDED
     Pulse pulse;
-    Clip knock; // with the attack
-    float knock_peak;
+    KnockSound own_knock;
+    PatchKnock knocks[MAX_KNOCKS]; // its own, or those of the strings that it lies between
 
     // KEY_SEMITONES apart, and one of them at `pitch_hz`.
     int key_count;
-    StringKey keys[MAX_KEYS];
+    StringKey keys[];
 } StringPatch;
 
 // ---- Any thread but the audio thread
 
 // NULL on failure.
 StringPatch *string_patch_design(const StringModel *string, double rate, Remarks *remarks, Error *error);
+
+// A patch for notes near `hz` alone, with no knock. `stiffness` is as for dispersion_design.
+StringPatch *string_patch_design_key(const StringModel *string, double hz, double rate, Dispersion *stiffness,
+                                     Error *error);
+
+// It leaves `grid` to its owner.
 void string_patch_destroy(StringPatch *patch);
+
+// Remarks on what its own note misses of the model.
+void string_patch_judge(const StringPatch *patch, const StringModel *string, Remarks *remarks);
+
+double string_highest_key_hz(double rate);
 
 typedef struct {
     double hz, t60;

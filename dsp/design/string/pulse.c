@@ -1,6 +1,7 @@
 #include "dsp/design/string/pulse.h"
 
 #include "dsp/base/units.h"
+#include "dsp/design/string/section.h"
 #include "dsp/math/minimum_phase.h"
 
 #include <stdlib.h>
@@ -10,18 +11,27 @@ enum { TRANSFORM_PERIODS = 8, MAX_TOP = 512, MIN_PER_PERIOD = 16 };
 #define DEPTH_DB 130.0     // below the loudest partial, where the spectrum is held
 #define ROLL_OFF_FROM 0.85 // of a table's top
 #define MAX_ALIASING 0.65  // of the rate: what lies above half of it only adds to the highest partials
+#define LEAST_TOP 1.2
 #define SCATTER_SECONDS 0.012
 
 // Partials that all start in phase make a spike in each period, far above the recording's peak. A soundboard
-// scatters their phases, and so do these three allpass combs.
-static double complex scatter(double partial, double span) {
+// scatters their phases, and so do these three allpass combs. `span` is their length, in periods.
+static void scatter(double span, int bins, double complex *phases) {
     static const double DELAYS[] = {0.047, 0.113, 0.193}, FEEDBACK = 0.55;
-    double lag = 0;
+    double complex steps[COUNT_OF(DELAYS)], delays[COUNT_OF(DELAYS)];
     for (int i = 0; i < COUNT_OF(DELAYS); i++) {
-        double angle = TWO_PI * partial * span * DELAYS[i];
-        lag += angle - 2 * atan(FEEDBACK * sin(angle) / (1 + FEEDBACK * cos(angle)));
+        steps[i] = cexp(-I * (TWO_PI * span * DELAYS[i] / TRANSFORM_PERIODS));
+        delays[i] = 1;
     }
-    return cexp(-I * lag);
+    for (int bin = 0; bin < bins; bin++) {
+        double complex above = 1, below = 1;
+        for (int i = 0; i < COUNT_OF(DELAYS); i++) {
+            above *= FEEDBACK + delays[i];
+            below *= 1 + FEEDBACK * delays[i];
+            delays[i] *= steps[i];
+        }
+        phases[bin] = above * conj(below) * (1 / squared_size(below));
+    }
 }
 
 static bool design_table(const Curve *levels, double pitch_hz, double floor_db, const double complex *phases,
@@ -29,19 +39,20 @@ static bool design_table(const Curve *levels, double pitch_hz, double floor_db, 
     int length = PULSE_PERIODS * table->per_period;
     Fft *fft = fft_create(TRANSFORM_PERIODS * table->per_period);
     table->samples = fft ? calloc(length + 2 * PULSE_MARGIN, sizeof(float)) : NULL;
+    double roll_off = fmax(ROLL_OFF_FROM * table->top, 1), roll_off_width = fmax(0.3 * table->top, 1);
     if (table->samples) {
         for (int bin = 0; bin <= fft->size / 2; bin++) {
             double partial = (double)bin / TRANSFORM_PERIODS;
-            double past = fmax(0, partial - fmax(ROLL_OFF_FROM * table->top, 1)) / fmax(0.3 * table->top, 1);
+            double past = clamp(partial - roll_off, 0, INFINITY) / roll_off_width;
             double db = curve_at(levels, partial * pitch_hz) - DEPTH_DB * past * past;
-            fft->bins[bin] = fmax(db, floor_db) * (M_LN10 / 20);
+            fft->bins[bin] = clamp(db, floor_db, INFINITY) * (M_LN10 / 20);
         }
         minimum_phase(fft);
         for (int bin = 0; bin <= fft->size / 2; bin++)
             fft->bins[bin] *= phases[bin];
         fft_inverse(fft);
         for (int i = 0; i < length; i++) {
-            double fade = fmin(1, (length - i) / (1.5 * table->per_period));
+            double fade = clamp((length - i) / (1.5 * table->per_period), 0, 1);
             table->samples[PULSE_MARGIN + i] = fft->time[i] * fade * fade * (3 - 2 * fade);
         }
     }
@@ -53,24 +64,40 @@ static int samples_per_period(double top) {
     return max_int(MIN_PER_PERIOD, fft_size_for((int)ceil(4 * top)));
 }
 
-bool pulse_design(const Curve *levels, double pitch_hz, Pulse *pulse) {
+static double next_top(double top, int index) {
+    return top * (index % 2 ? 2.0 / 3 : 0.75);
+}
+
+// From the table that suits `period`, on to `most` of them.
+static bool design_tables(const Curve *levels, double pitch_hz, double period, int most, Pulse *pulse) {
     double loudest = -INFINITY;
     for (int i = 0; i < levels->count; i++)
         loudest = fmax(loudest, levels->points[i].y);
     double top = clamp(fft_size_for((int)fmin(MAX_TOP, 30000 / pitch_hz)), 2, MAX_TOP);
+    int index = 0;
+    while (top > MAX_ALIASING * period && next_top(top, index) > LEAST_TOP)
+        top = next_top(top, index++);
     int bins = TRANSFORM_PERIODS * samples_per_period(top) / 2 + 1;
     double complex *phases = malloc(sizeof *phases * bins);
     bool designed = phases;
-    for (int bin = 0; designed && bin < bins; bin++)
-        phases[bin] = scatter((double)bin / TRANSFORM_PERIODS, fmin(1, SCATTER_SECONDS * pitch_hz));
-    for (pulse->count = 0; designed && top > 1.2; pulse->count++) {
+    if (designed)
+        scatter(fmin(1, SCATTER_SECONDS * pitch_hz), bins, phases);
+    for (pulse->count = 0; designed && top > LEAST_TOP && pulse->count < most; pulse->count++) {
         PulseTable *table = &pulse->tables[pulse->count];
         *table = (PulseTable){.top = top, .per_period = samples_per_period(top)};
         designed = design_table(levels, pitch_hz, loudest - DEPTH_DB, phases, table);
-        top *= pulse->count % 2 ? 2.0 / 3 : 0.75;
+        top = next_top(top, index++);
     }
     free(phases);
     return designed;
+}
+
+bool pulse_design(const Curve *levels, double pitch_hz, Pulse *pulse) {
+    return design_tables(levels, pitch_hz, INFINITY, MAX_PULSE_TABLES, pulse);
+}
+
+bool pulse_design_one(const Curve *levels, double pitch_hz, double period, Pulse *pulse) {
+    return design_tables(levels, pitch_hz, period, 1, pulse);
 }
 
 void pulse_free(Pulse *pulse) {

@@ -24,6 +24,10 @@ typedef struct {
 // Any thread but the audio thread. `levels` is dB against Hz for a note at `pitch_hz`. False if there is not
 // enough memory; free it either way.
 bool pulse_design(const Curve *levels, double pitch_hz, Pulse *pulse);
+
+// The same, with only the table for a period of that many samples.
+bool pulse_design_one(const Curve *levels, double pitch_hz, double period, Pulse *pulse);
+
 void pulse_free(Pulse *pulse);
 
 // Any thread. The table for a note whose period has that many samples.

@@ -14,7 +14,7 @@
 static void find_partials(Beats *beats, const StringPatch *patch, const StringLoop *loop, double hz,
                           float *trips) {
     KERNEL_PICK(string_find_partials)
-    (loop, TWO_PI * hz / patch->rate, patch->beat_count, beats->ratios, trips);
+    (loop, TWO_PI * hz / patch->rate, beats->patch->beat_count, beats->ratios, trips);
 }
 
 // A wave meets a change of the line's length on leaving the line, and not all along it. So while the string
@@ -23,8 +23,9 @@ static void find_partials(Beats *beats, const StringPatch *patch, const StringLo
 static BankMode beat_mode(const Beats *beats, const StringPatch *patch, const StringLoop *loop,
                           const StringTuning *tuning, int rank, float trip) {
     float ratio = beats->ratios[rank], line = (float)loop->delay + loop->fraction;
-    double own_ratio = clamp(ratio + patch->beat_offsets[rank], 0, INFINITY);
-    double t60 = clamp(patch->beats[rank].decay * curve_at(&patch->decays, ratio * tuning->hz), 0, MAX_T60);
+    double own_ratio = clamp(ratio + beats->patch->beat_offsets[rank], 0, INFINITY);
+    double t60 =
+        clamp(beats->patch->beats[rank].decay * curve_at(&patch->decays, ratio * tuning->hz), 0, MAX_T60);
     double too_high = clamp(own_ratio * tuning->hz - MAX_BEAT_PITCH * patch->rate, 0, INFINITY);
     return (BankMode){.hz = own_ratio,
                       .spread = ratio * line * line / (2 * trip),
@@ -44,6 +45,7 @@ static BankTuning bank_tuning(const StringPatch *patch, double earlier_hz, const
 void beats_start(Beats *beats, void *memory, const StringPatch *patch, const StringLoop *loop,
                  const StringTuning *tuning) {
     modes_init(&beats->bank, memory, patch->beat_count);
+    beats->patch = patch;
     if (!patch->beat_count)
         return;
     beats->bank.floor = DEAD_BEAT;
@@ -81,6 +83,14 @@ void beats_follow(Beats *beats, const StringPatch *patch, const StringLoop *loop
     }
 }
 
+void beats_stretch(Beats *beats, const StringPatch *from, const StringPatch *to) {
+    for (int i = 0; i < beats->patch->beat_count; i++) {
+        int k = beats->patch->beats[i].partial;
+        beats->ratios[i] *= (float)(string_partial_ratio(to->inharmonicity, k) /
+                                    string_partial_ratio(from->inharmonicity, k));
+    }
+}
+
 void beats_move(Beats *beats, const StringPatch *patch, double earlier_hz, const StringTuning *tuning) {
     if (!beats->bank.count)
         return;
@@ -88,7 +98,8 @@ void beats_move(Beats *beats, const StringPatch *patch, double earlier_hz, const
     modes_bend(&beats->bank, &moved, NULL);
 }
 
-void beats_inherit(Beats *beats, const StringPatch *patch, const Beats *old, const StringPatch *old_patch) {
+void beats_inherit(Beats *beats, const Beats *old) {
+    const StringPatch *patch = beats->patch, *old_patch = old->patch;
     int old_slots[MAX_BEATS]; // by rank; -1 for none, or once taken
     memset(old_slots, -1, sizeof old_slots);
     for (int slot = 0; slot < old->bank.count; slot++)

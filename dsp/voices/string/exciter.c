@@ -1,133 +1,154 @@
 #include "dsp/voices/string/exciter.h"
 
+#include "dsp/base/random.h"
 #include "dsp/base/units.h"
+#include "dsp/design/string/touch.h"
 
 #include <string.h>
 
-#define PLUCK_DB (-18.0)
-#define HAMMER_DB (-18.0)
-#define SOFTEST_HZ 300.0        // the felt's cutoff above the note, at hardness 0
-#define BRIGHTEST_HZ 12000.0    // partials above this do not count toward a hammer's loudness
 #define OFFSET_CORNER (1 / 6.0) // of the pitch: keeps the loop's mode at 0 Hz silent
-#define FULL_COMB_POSITION 0.1
-#define TAIL_PERIODS 12 // after which a pole at that corner has fallen by 100 dB
+#define TAIL_PERIODS 12         // after which a pole at that corner has fallen by 100 dB
 
-static OnePole one_pole(double hz, double rate) {
-    return (OnePole){.rate = -expm1(-TWO_PI * hz / rate)};
+// At a variation of 1, echoes of this weight give each partial a standard deviation of 3 dB, and keep its
+// mean.
+#define VARIATION_WEIGHT 0.275
+#define MOST_VARIATION_WEIGHT 0.6
+#define KNOCK_DEVIATION_DB 3.0
+
+float strike_knock_gain(const Strike *strike) {
+    Random random = {~strike->seed};
+    double deviate =
+        random_between(&random, -1, 1) + random_between(&random, -1, 1) + random_between(&random, -1, 1);
+    return (float)(strike->strength * strike->hardness *
+                   db_to_gain(KNOCK_DEVIATION_DB * strike->variation * deviate));
 }
 
-static double complex lowpass_response(OnePole pole, double complex delay) {
-    return pole.rate / (1 - (1 - pole.rate) * delay);
+// With those gains far below and far above its corner, which is a share of the rate.
+static Shelf shelf_of(double corner, double bass, double treble) {
+    return (Shelf){.rate = (float)-expm1(-TWO_PI * corner),
+                   .direct = (float)treble,
+                   .lowpassed = (float)(bass - treble)};
 }
 
-static inline float lowpass(OnePole *pole, float input) {
-    return pole->state = (1 - pole->rate) * pole->state + pole->rate * input;
+// `delay` is that of one frame, at the frequency in question.
+static double shelf_power(const Shelf *shelf, double complex delay) {
+    double complex below = 1 - (1 - (double)shelf->rate) * delay;
+    return squared_size(shelf->direct * below + (double)shelf->lowpassed * shelf->rate) / squared_size(below);
 }
 
-// How far the partials take the weights of their position. Those weights all tend to 0 at the string's end,
-// where a position of 0 means that there are none. So they fade in from there.
-static double comb_share(double position) {
-    double part = clamp(position / FULL_COMB_POSITION, 0, 1);
-    return part * part * (3 - 2 * part);
-}
-
-// The partials' level before the weights of position and felt. A pluck and a hammer are about as loud at any
-// pitch, position and hardness.
-static double source_level(const StringTouch *touch, const Strike *strike, double felt_hz) {
-    switch (touch->type) {
-    case STRING_PLUCK: {
-        double boost = 1 / sqrt(sin(M_PI * fmax(strike->position, FULL_COMB_POSITION)));
-        return db_to_gain(PLUCK_DB) * (1 + comb_share(strike->position) * (boost - 1));
+// An impulse starts a partial at 2 over its round trip. Dispersion shortens that for the upper partials,
+// which the treble shelf makes up for.
+static void choose_shelves(Exciter *exciter, const StringPatch *patch, const StringKey *key,
+                           const Strike *strike) {
+    double pitch = strike->hz / patch->rate;
+    Shelf *shelf = exciter->shelves;
+    if (patch->touch.type == STRING_PLUCK)
+        *shelf++ = shelf_of(OFFSET_CORNER * pitch, 1, 0);
+    if (strike->hardness < 1) {
+        shelf[0] = shelf[1] = shelf_of(touch_felt_hz(strike->hardness, strike->hz) / patch->rate, 1, 0);
+        shelf += 2;
     }
-    case STRING_HAMMER:
-        return db_to_gain(HAMMER_DB) * sqrt(strike->hz / fmin(felt_hz, strike->hz + BRIGHTEST_HZ));
-    case STRING_RECORDED:
-        return 1;
-    default:
-        return db_to_gain(STRING_IMPULSE_DB);
+    if (strike->tilt_db != 0)
+        *shelf++ = shelf_of(TILT_CORNER * pitch, 1, db_to_gain(strike->tilt_db));
+    *shelf++ = exciter->input_shelves[0] = shelf_of(key->treble_ratio * pitch, 1, key->treble_trip);
+    *shelf++ = exciter->input_shelves[1] = shelf_of(OFFSET_CORNER * pitch, 0, 1);
+    exciter->shelf_count = (int)(shelf - exciter->shelves);
+}
+
+// Echoes at random places within a period raise and lower each partial apart from its neighbours. Returns the
+// longest delay.
+static int choose_echoes(Exciter *exciter, const Strike *strike, double period, double weight) {
+    Echo *echoes = exciter->echoes;
+    Random random = {strike->seed};
+    double returned = touch_comb_share(strike->position) / 2;
+    double stray = clamp(VARIATION_WEIGHT * strike->variation, 0, MOST_VARIATION_WEIGHT);
+    int count = 0, longest = 0, return_delay = max_int(1, (int)lround(strike->position * period));
+    echoes[count++] = (Echo){0, (float)weight};
+    for (int i = 0; stray > 0 && i < VARIATION_ECHOES; i++) { // one in each third, so that no two add up
+        longest =
+            max_int(longest + 1, (int)(period * (i + random_between(&random, 0.1, 0.9)) / VARIATION_ECHOES));
+        echoes[count++] = (Echo){longest, (float)(weight * (random_below(&random, 2) ? stray : -stray))};
     }
+    for (int i = 0; returned > 0 && i < count; i++) {
+        echoes[count + i] = (Echo){echoes[i].delay + return_delay, (float)(-returned * echoes[i].weight)};
+        echoes[i].weight *= (float)(1 - returned);
+    }
+    exciter->echo_count = returned > 0 ? 2 * count : count;
+    return longest + return_delay;
 }
 
 void exciter_start(Exciter *exciter, const StringPatch *patch, const StringKey *key, const Strike *strike,
                    double round_trip) {
-    double period = patch->rate / strike->hz, softness = 1 - strike->hardness;
-    double felt_hz = strike->hz + SOFTEST_HZ / fmax(softness * softness, 1e-9);
-    OnePole slow = one_pole(OFFSET_CORNER * strike->hz, patch->rate), felt = one_pole(felt_hz, patch->rate);
-    *exciter = (Exciter){
-        .frames = (int)((PULSE_PERIODS * (patch->pulse.count > 0) + TAIL_PERIODS) * period),
-        .echo = max_int(1, (int)lround(strike->position * period)),
-        .pluck = patch->touch.type == STRING_PLUCK ? slow : (OnePole){.rate = 1},
-        .felt = {felt, felt},
-        .treble = one_pole(key->treble_ratio * strike->hz, patch->rate),
-        .treble_gain = key->treble_trip,
-        .offset = slow,
-    };
-    // An impulse starts a partial at 2 over its round trip. Dispersion shortens that for the upper partials,
-    // which the treble shelf makes up for.
+    double period = patch->rate / strike->hz, power = 1;
     double complex delay = cexp(-I * (TWO_PI / period));
-    double complex shelf =
-        key->treble_trip + (1 - key->treble_trip) * lowpass_response(exciter->treble, delay);
-    double unit = round_trip / 2 / cabs(shelf * (1 - lowpass_response(slow, delay)));
-    double weight =
-        unit * strike->strength * source_level(&patch->touch, strike, felt_hz) /
-        (cabs(lowpass_response(exciter->pluck, delay)) * squared_size(lowpass_response(felt, delay)));
-    if (patch->pulse.count) {
-        exciter->table = pulse_table_for(&patch->pulse, period);
-        exciter->table_step = exciter->table->per_period / period;
-        weight *= exciter->table_step;
+    choose_shelves(exciter, patch, key, strike);
+    for (int i = exciter->shelf_count - 1; i >= 0; i--) {
+        power *= shelf_power(&exciter->shelves[i], delay);
+        if (i == exciter->shelf_count - INPUT_SHELVES)
+            exciter->input_weight = (float)(round_trip / 2 / sqrt(power) * db_to_gain(STRING_IMPULSE_DB));
     }
-    exciter->source_frames = exciter->echo + 2 + (exciter->table ? (int)(PULSE_PERIODS * period) : 0);
-    exciter->echo_weight = weight * comb_share(strike->position) / 2;
-    exciter->weight = weight - exciter->echo_weight;
-    exciter->input_weight = unit * db_to_gain(STRING_IMPULSE_DB);
+    double level = touch_source_level(patch->touch.type, strike->position, strike->hz,
+                                      touch_felt_hz(strike->hardness, strike->hz));
+    exciter->table = patch->pulse.count ? pulse_table_for(&patch->pulse, period) : NULL;
+    exciter->table_step = exciter->table ? exciter->table->per_period / period : 1;
+    double weight = round_trip / 2 / sqrt(power) * strike->strength * level * exciter->table_step;
+    int pulse_periods = exciter->table ? PULSE_PERIODS : 0;
+    exciter->age = 0;
+    exciter->source_frames =
+        choose_echoes(exciter, strike, period, weight) + 2 + (int)(pulse_periods * period);
+    exciter->frames = (int)((pulse_periods + TAIL_PERIODS) * period);
 }
 
 void exciter_inherit(Exciter *exciter, const Exciter *old) {
     exciter->age = exciter_sounds(old) ? old->age : exciter->frames;
-    exciter->pluck.state = old->pluck.state;
-    exciter->felt[0].state = old->felt[0].state;
-    exciter->felt[1].state = old->felt[1].state;
-    exciter->treble.state = old->treble.state;
-    exciter->offset.state = old->offset.state;
+    for (int back = 1; back <= min_int(exciter->shelf_count, old->shelf_count); back++)
+        exciter->shelves[exciter->shelf_count - back].state = old->shelves[old->shelf_count - back].state;
+    for (int i = 0; i < INPUT_SHELVES; i++)
+        exciter->input_shelves[i].state = old->input_shelves[i].state;
+    memcpy(exciter->ahead, old->ahead, sizeof exciter->ahead);
 }
 
-static inline float source_at(const Exciter *exciter, int age) {
-    if (!exciter->table || age < 0)
-        return age == 0;
-    double place = age * exciter->table_step;
-    if (place >= PULSE_PERIODS * exciter->table->per_period)
-        return 0;
-    const float *near = exciter->table->samples + PULSE_MARGIN + (int)place;
-    float part = place - (int)place; // Catmull-Rom
-    float cubic = 3 * (near[0] - near[1]) + near[2] - near[-1];
-    float square = 2 * near[-1] - 5 * near[0] + 4 * near[1] - near[2];
-    return near[0] + part / 2 * (near[1] - near[-1] + part * (square + part * cubic));
+static void make_block(Exciter *exciter) {
+    const PulseTable *table = exciter->table;
+    memset(exciter->ahead, 0, sizeof exciter->ahead);
+    for (int i = 0; !exciter_has_struck(exciter) && i < exciter->echo_count; i++) {
+        const Echo *echo = &exciter->echoes[i];
+        int age = exciter->age - echo->delay;
+        ReadPulseKernel *read = KERNEL_PICK(string_read_pulse);
+        if (age > -BLOCK_FRAMES && table)
+            read(table->samples + PULSE_MARGIN, PULSE_PERIODS * table->per_period, age * exciter->table_step,
+                 exciter->table_step, echo->weight, exciter->ahead);
+        else if (age > -BLOCK_FRAMES && age <= 0)
+            exciter->ahead[-age] += echo->weight;
+    }
+    KERNEL_PICK(string_run_shelves)(exciter->shelves, exciter->shelf_count, exciter->ahead);
 }
 
-static void render_source(const Exciter *exciter, int count, float *wave) {
-    for (int i = 0; i < count; i++)
-        wave[i] = exciter->weight * source_at(exciter, exciter->age + i);
-    for (int i = 0; exciter->echo_weight != 0 && i < count; i++)
-        wave[i] -= exciter->echo_weight * source_at(exciter, exciter->age + i - exciter->echo);
+static inline float run_shelf(Shelf *shelf, float input) {
+    shelf->state = (1 - shelf->rate) * shelf->state + shelf->rate * input;
+    return shelf->direct * input + shelf->lowpassed * shelf->state;
 }
 
-static inline float shape(Exciter *exciter, float sample) {
-    sample = exciter->treble_gain * sample + (1 - exciter->treble_gain) * lowpass(&exciter->treble, sample);
-    return sample - lowpass(&exciter->offset, sample);
+static void add_input(Exciter *exciter, int begin, int end, const float *input, float *row) {
+    Shelf treble = exciter->input_shelves[0], offset = exciter->input_shelves[1]; // these stay in registers
+    float weight = exciter->input_weight;
+    for (int frame = begin; frame < end; frame++)
+        row[frame] += run_shelf(&offset, run_shelf(&treble, weight * input[frame]));
+    exciter->input_shelves[0] = treble;
+    exciter->input_shelves[1] = offset;
 }
 
 void exciter_render(Exciter *exciter, int begin, int end, const float *input, float *row) {
-    int own_end = begin + min_int(end - begin, max_int(0, exciter->frames - exciter->age));
-    memset(row + begin, 0, sizeof(float) * (end - begin));
-    if (exciter->age < exciter->source_frames)
-        render_source(exciter, own_end - begin, row + begin);
-    Exciter local = *exciter; // stays in registers, though `row` might alias it
-    for (int frame = begin; frame < own_end; frame++) {
-        float own = lowpass(&local.felt[1], lowpass(&local.felt[0], lowpass(&local.pluck, row[frame])));
-        row[frame] = shape(&local, input ? own + local.input_weight * input[frame] : own);
+    int frame = begin;
+    for (int count; frame < end && exciter_sounds(exciter); frame += count, exciter->age += count) {
+        int made = exciter->age % BLOCK_FRAMES;
+        if (made == 0)
+            make_block(exciter);
+        count = min_int(min_int(end - frame, BLOCK_FRAMES - made), exciter->frames - exciter->age);
+        memcpy(row + frame, exciter->ahead + made, sizeof(float) * count);
     }
-    for (int frame = own_end; input && frame < end; frame++)
-        row[frame] = shape(&local, local.input_weight * input[frame]);
-    local.age += own_end - begin;
-    *exciter = local;
+    if (frame < end)
+        memset(row + frame, 0, sizeof(float) * (end - frame));
+    if (input)
+        add_input(exciter, begin, end, input, row);
 }

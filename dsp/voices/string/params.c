@@ -9,6 +9,8 @@ static const ParamSpec OWN_PARAMS[] = {
      .help = "Makes new notes softer and darker, or harder and brighter."},
     {"damper", "", 0, 1, 1, PARAM_REPLACES,
      .help = "How hard the damper presses after note-off; at 0 the string rings on."},
+    {"morph", "", 0, 1, 0, PARAM_REPLACES,
+     .help = "Place among the pool's morphs, from the first to the last."},
 };
 
 const ParamSet string_params = {OWN_PARAMS, COUNT_OF(OWN_PARAMS)};

@@ -3,6 +3,6 @@
 
 #include "dsp/voices/params.h"
 
-enum { STRING_POSITION = COMMON_PARAM_COUNT, STRING_HARDNESS, STRING_DAMPER };
+enum { STRING_POSITION = COMMON_PARAM_COUNT, STRING_HARDNESS, STRING_DAMPER, STRING_MORPH };
 
 extern const ParamSet string_params;

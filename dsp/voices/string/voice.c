@@ -5,7 +5,7 @@
 #include "dsp/voices/string/params.h"
 
 #define DAMPER_SECONDS 0.006 // that a damper takes to come down
-#define DEAD_KNOCK 1e-7F     // of its gain
+#define MOST_CELL_DB 6.0     // by which a note's level and tilt may differ from those of its cell
 
 // In one block the period changes by at most this share, and this many samples.
 #define MAX_PERIOD_STEP 0.04
@@ -20,6 +20,9 @@ enum { EXACT_BLOCKS = 16 };
 
 enum { LEVEL_USES = 7 };
 
+// A morphing voice stays in each cell for this long, or up to twice as long, so that the voices take turns.
+enum { CELL_BLOCKS = 8 };
+
 size_t string_voice_size(const void *patch) {
     const StringPatch *string = patch;
     return sizeof(StringVoice) + modes_size(string->beat_count) +
@@ -31,29 +34,108 @@ static double tune_loop(StringVoice *voice, const StringKey *key) {
     return string_loop_tune(key, &spec, &voice->loop);
 }
 
+static double bent_hz(const StringVoice *voice, const StringPatch *patch, float bend) {
+    return string_patch_playable(patch, voice->note.hz * semitones_to_ratio(bend));
+}
+
 static void read_params(StringVoice *voice, const float *params) {
     voice->bend = params[PARAM_BEND];
+    voice->decay = params[PARAM_DECAY];
     voice->damper = params[STRING_DAMPER];
-    voice->wanted =
-        (StringTuning){string_patch_playable(voice->patch, voice->note_hz * semitones_to_ratio(voice->bend)),
-                       params[PARAM_DECAY], voice->released ? voice->damper : 0};
+    voice->wanted = (StringTuning){bent_hz(voice, voice->patch, voice->bend),
+                                   voice->decay * voice->decay_factor, voice->released ? voice->damper : 0};
     voice->busy = true;
 }
 
-static Strike strike_of(const StringVoice *voice, const float *params) {
+// ---- Blends
+
+static StringPlace find_place(StringVoice *voice) {
+    StringPlace place = string_grid_place(voice->grid, voice->key, voice->note.velocity, voice->morph);
+    voice->wanted_cell = place.cell;
+    voice->decay_factor = expf(place.log_t60 - place.cell->log_t60);
+    return place;
+}
+
+// Gives the voice the patch that plays a note struck at `hz`. The strike receives what a blend asks of it.
+static void take_patch(StringVoice *voice, const StringPatch *patch, double hz, const float *params,
+                       Strike *strike) {
+    voice->patch = patch;
+    voice->grid = patch->grid;
+    voice->morph = params[STRING_MORPH];
+    voice->morphed = false;
+    voice->key = (float)hz_to_note(hz);
+    voice->decay_factor = 1;
+    voice->morphing.struck = (StringColour){0};
+    *strike = (Strike){.strength = 1, .softness = voice->note.velocity};
+    if (!voice->grid)
+        return;
+    StringPlace place = find_place(voice);
+    voice->cell = place.cell;
+    voice->patch = place.cell->patch;
+    voice->morphing.struck = place.colour;
+    double bass = place.colour.bass - place.cell->colour.bass,
+           treble = place.colour.treble - place.cell->colour.treble;
+    strike->strength = db_to_gain(clamp(bass, -INFINITY, MOST_CELL_DB));
+    strike->tilt_db = clamp(treble - bass, -MOST_CELL_DB, MOST_CELL_DB);
+    strike->softness = blend_mix(voice->grid->blend, voice->key, voice->note.velocity, voice->morph).softness;
+}
+
+static void begin_morphing(StringVoice *voice) {
+    morphing_start(&voice->morphing, voice->morphing.struck, voice->patch->rate / voice->now.hz);
+    voice->morphed = true;
+    voice->plain = false;
+    voice->cell_blocks = 1 + voice->note.turn % CELL_BLOCKS;
+}
+
+static void change_morph(StringVoice *voice, const float *params) {
+    voice->morph = params[STRING_MORPH];
+    if (!voice->grid || voice->grid->morph_count == 1)
+        return;
+    if (!voice->morphed)
+        begin_morphing(voice);
+    morphing_aim(&voice->morphing, find_place(voice).colour);
+    read_params(voice, params);
+}
+
+// On a grid line. The pulse has to be in the loop first, since the loop's history is all that carries over.
+static bool move_to_next_cell(StringVoice *voice) {
+    if (voice->cell == voice->wanted_cell || !exciter_has_struck(&voice->exciter) || --voice->cell_blocks > 0)
+        return false;
+    const StringPatch *left = voice->patch;
+    voice->cell_blocks = CELL_BLOCKS + voice->note.turn % CELL_BLOCKS;
+    voice->cell += voice->cell < voice->wanted_cell ? 1 : -1;
+    voice->patch = voice->cell->patch;
+    voice->now.decay = voice->wanted.decay;
+    tune_loop(voice, voice->patch->keys);
+    string_waveguide_change_key(&voice->guide, &voice->loop, voice->patch->rate / voice->now.hz,
+                                voice->morphing.leaving);
+    voice->morphing.crossfading = true;
+    voice->exact_hz = voice->now.hz;
+    beats_stretch(&voice->beats, left, voice->patch);
+    beats_follow(&voice->beats, voice->patch, &voice->loop, &voice->now);
+    beats_move(&voice->beats, voice->patch, voice->now.hz, &voice->now);
+    return true;
+}
+
+// ---- Starting
+
+static void complete_strike(const StringVoice *voice, const float *params, Strike *strike) {
     const StringTouch *touch = &voice->patch->touch;
     const Note *note = &voice->note;
     bool audible = note->hz * semitones_to_ratio(voice->bend) <= MAX_STRING_PITCH * voice->patch->rate;
-    return (Strike){
-        .strength = audible ? note->velocity * note->strike * db_to_gain(touch->db) : 0,
-        .position = clamp(touch->position + params[STRING_POSITION], 0, 0.5),
-        .hardness =
-            clamp(touch->hardness + params[STRING_HARDNESS] - touch->softening * (1 - note->velocity), 0, 1),
-        .hz = voice->now.hz};
+    double hardness =
+        touch->hardness + params[STRING_HARDNESS] - touch->softening * (1 - fmin(strike->softness, 2));
+    strike->strength *= audible ? note->velocity * note->strike * db_to_gain(touch->db) : 0;
+    strike->position = clamp(touch->position + params[STRING_POSITION], 0, 0.5);
+    strike->hardness = clamp(hardness, 0, 1);
+    strike->tilt_db += touch->brightening * clamp(hardness - 1, 0, 1);
+    strike->hz = voice->now.hz;
+    strike->variation = note->variation;
+    strike->seed = note->seed;
 }
 
 // Sets up a silent string at voice->now, with its note about to be struck.
-static void prepare(StringVoice *voice, const float *params) {
+static void prepare(StringVoice *voice, const float *params, Strike *strike) {
     const StringPatch *patch = voice->patch;
     double round_trip = tune_loop(voice, string_patch_key(patch, voice->now.hz));
     voice->exact_hz = voice->now.hz;
@@ -63,11 +145,11 @@ static void prepare(StringVoice *voice, const float *params) {
                            patch->rate / voice->now.hz);
     beats_start(&voice->beats, voice + 1, patch, &voice->loop, &voice->now);
 
-    Strike strike = strike_of(voice, params);
-    exciter_start(&voice->exciter, patch, voice->loop.key, &strike, round_trip);
-    voice->strength = strike.strength;
-    voice->knock = (Knock){patch->knock.samples, patch->knock.frames, strike.strength * strike.hardness, 0};
-    voice->plain = !patch->knock.frames && !voice->beats.bank.count;
+    complete_strike(voice, params, strike);
+    exciter_start(&voice->exciter, patch, voice->loop.key, strike, round_trip);
+    voice->strength = strike->strength;
+    knock_start(&voice->knock, patch, strike_knock_gain(strike));
+    voice->plain = !knock_sounds(&voice->knock) && !voice->beats.bank.count;
     voice->exciting = true;
     voice->bending = false;
     voice->level_uses = 0;
@@ -76,19 +158,23 @@ static void prepare(StringVoice *voice, const float *params) {
 void string_voice_start(void *memory, const void *patch, const Note *note, const float *params, int offset) {
     (void)offset;
     StringVoice *voice = memory;
-    voice->patch = patch;
+    Strike strike;
     voice->note = *note;
-    voice->note_hz = note->hz;
     voice->released = voice->listening = false;
+    take_patch(voice, patch, bent_hz(voice, patch, params[PARAM_BEND]), params, &strike);
     read_params(voice, params);
     voice->now = voice->wanted;
-    prepare(voice, params);
+    prepare(voice, params, &strike);
 }
+
+// ---- Playing
 
 void string_voice_update(void *memory, const float *params, int offset) {
     (void)offset;
     StringVoice *voice = memory;
-    if (params[PARAM_BEND] != voice->bend || params[PARAM_DECAY] != voice->wanted.decay ||
+    if (params[STRING_MORPH] != voice->morph)
+        change_morph(voice, params);
+    if (params[PARAM_BEND] != voice->bend || params[PARAM_DECAY] != voice->decay ||
         params[STRING_DAMPER] != voice->damper)
         read_params(voice, params);
 }
@@ -110,7 +196,7 @@ static bool is_driven(const StringVoice *voice) {
 }
 
 static bool rings_freely(const StringVoice *voice) {
-    return !is_driven(voice) && !voice->guide.moving && has_arrived(voice);
+    return !is_driven(voice) && !voice->guide.moving && has_arrived(voice) && !voice->morphed;
 }
 
 // A change of length is spread over about a period, so that it stretches all of the wave alike.
@@ -154,27 +240,21 @@ static void retune(StringVoice *voice) {
     beats_move(&voice->beats, voice->patch, earlier.hz, now);
 }
 
-// On a grid line.
-static void damp_knock(StringVoice *voice) {
-    Knock *knock = &voice->knock;
-    knock->gain -= BLOCK_FRAMES * knock->fall;
-    knock->fall = 0;
-    if (knock->gain <= DEAD_KNOCK) {
-        knock->left = 0;
-    } else if (voice->now.damper > 0) {
-        double left =
-            t60_to_radius(voice->patch->release / voice->now.damper, voice->patch->rate / BLOCK_FRAMES);
-        knock->fall = knock->gain * (1 - left) / BLOCK_FRAMES;
+static void begin_block(StringVoice *voice) {
+    if (voice->morphed) {
+        morphing_begin_block(&voice->morphing);
+        if (move_to_next_cell(voice))
+            return;
     }
+    if (!has_arrived(voice) || voice->bending)
+        retune(voice);
+    else
+        string_waveguide_rest(&voice->guide);
 }
 
 static void before_span(StringVoice *voice, const Span *span) {
-    if (span->begin == 0) {
-        if (!has_arrived(voice) || voice->bending)
-            retune(voice);
-        else
-            string_waveguide_rest(&voice->guide);
-    }
+    if (span->begin == 0)
+        begin_block(voice);
     const float *input = voice->released ? NULL : span->input;
     voice->listening = input;
     voice->guide.drive = is_driven(voice) ? voice->drive : NULL;
@@ -186,14 +266,12 @@ static void before_span(StringVoice *voice, const Span *span) {
 }
 
 static void add_knock(StringVoice *voice, const Span *span, float *row) {
-    Knock *knock = &voice->knock;
-    if (span->begin == 0 && (voice->released || knock->fall != 0))
-        damp_knock(voice);
-    int count = min_int(span->end - span->begin, knock->left);
-    KERNEL_PICK(string_add_fading)
-    (row + span->begin, knock->next, count, knock->gain - knock->fall * (float)span->begin, knock->fall);
-    knock->next += count;
-    knock->left -= count;
+    const StringPatch *patch = voice->patch;
+    if (span->begin == 0 && voice->released)
+        knock_damp(&voice->knock, voice->now.damper > 0 ? t60_to_radius(patch->release / voice->now.damper,
+                                                                        patch->rate / BLOCK_FRAMES)
+                                                        : 1);
+    knock_render(&voice->knock, span, row);
 }
 
 static void prefetch(const void *first, size_t size) {
@@ -212,9 +290,13 @@ static void prefetch_voice(const StringVoice *voice) {
 
 static void after_span(StringVoice *voice, const Span *span, float *row, const StringVoice *next) {
     const ModeBank *bank = &voice->beats.bank;
+    if (voice->morphed)
+        morphing_crossfade(&voice->morphing, span, row);
     if (bank->count && !bank->shared && (bank->awake || voice->guide.drive))
         beats_render(&voice->beats, span, voice->guide.drive, row, next + 1);
-    if (voice->knock.left)
+    if (voice->morphed)
+        morphing_colour(&voice->morphing, span, row);
+    if (knock_sounds(&voice->knock))
         add_knock(voice, span, row);
 }
 
@@ -235,7 +317,7 @@ void string_voice_render(void *const *voices, int count, const Span *span, Block
             before_span(voice, span);
         if (!voice->plain) {
             fuller[fuller_count++] = i;
-            voice->guide.read_next = voice->knock.left >= BLOCK_FRAMES ? voice->knock.next : NULL;
+            voice->guide.read_next = voice->knock.left[0] >= BLOCK_FRAMES ? voice->knock.next[0] : NULL;
         }
     }
     string_waveguide_render(guides, count, span, rows);
@@ -262,39 +344,44 @@ static float ring_level(StringVoice *voice) {
 
 float string_voice_level(void *memory) {
     StringVoice *voice = memory;
-    float left = voice->knock.left ? (float)voice->knock.left / (float)voice->patch->knock.frames : 0;
-    return ring_level(voice) + (left ? voice->knock.gain * voice->patch->knock_peak * left * left : 0);
+    return ring_level(voice) * (voice->morphed ? morphing_gain(&voice->morphing) : 1) +
+           knock_level(&voice->knock);
 }
 
-static void inherit_knock(StringVoice *voice, const StringVoice *old) {
-    const Clip *sound = &voice->patch->knock;
-    int played = old->patch->knock.frames - old->knock.left;
-    voice->knock = (Knock){0};
-    if (old->knock.left && played < sound->frames)
-        voice->knock =
-            (Knock){sound->samples + played, sound->frames - played, old->knock.gain, old->knock.fall};
+// The wave still has the colour that it was struck with.
+static void inherit_morphing(StringVoice *voice, const StringVoice *old) {
+    StringColour here = voice->morphing.struck;
+    begin_morphing(voice);
+    voice->morphing = old->morphing;
+    voice->morphing.crossfading = false;
+    if (voice->grid)
+        morphing_aim(&voice->morphing, here);
+    else
+        voice->cell = voice->wanted_cell = NULL;
 }
 
 void string_voice_carry_on(void *memory, const void *patch, const void *earlier, const float *params,
                            int offset) {
     StringVoice *voice = memory;
     const StringVoice *old = earlier;
-    voice->patch = patch;
+    Strike strike;
     voice->note = old->note;
-    voice->note_hz = old->note_hz;
     voice->released = old->released;
     voice->listening = old->listening;
+    take_patch(voice, patch, note_to_hz(old->key), params, &strike);
     read_params(voice, params);
     voice->now = old->now;
-    prepare(voice, params);
+    prepare(voice, params, &strike);
     exciter_inherit(&voice->exciter, &old->exciter);
     voice->exciting = exciter_sounds(&voice->exciter);
     bool settled = !old->listening && old->exciter.age >= old->exciter.frames / 4;
     string_waveguide_inherit(&voice->guide, &old->guide, offset, settled);
     if (old->guide.blocks_dc)
         string_waveguide_block_dc(&voice->guide, voice->patch->rate / voice->now.hz);
-    beats_inherit(&voice->beats, patch, &old->beats, old->patch);
-    inherit_knock(voice, old);
+    beats_inherit(&voice->beats, &old->beats);
+    knock_inherit(&voice->knock, &old->knock);
+    if (old->morphed)
+        inherit_morphing(voice, old);
 }
 
 ModeBank *string_voice_free_modes(void *memory, bool *alone) {

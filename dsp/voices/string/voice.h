@@ -2,30 +2,26 @@
 // functions are those of a VoiceKind.
 #pragma once
 
+#include "dsp/design/string/grid.h"
 #include "dsp/voices/string/beats.h"
 #include "dsp/voices/string/exciter.h"
+#include "dsp/voices/string/knock.h"
+#include "dsp/voices/string/morphing.h"
 #include "dsp/voices/string/waveguide.h"
-
-// Where the voice stands in the patch's knock.
-typedef struct {
-    const float *next;
-    int left;         // frames; 0 once it has ended
-    float gain, fall; // at the block's start, and what it loses in each frame
-} Knock;
 
 // The beats' modes follow it in memory, and then the delay line. With thousands of voices each cache line is
 // dear, so the fields are grouped by when they are read.
 typedef struct {
     // In every block, and by `update`.
-    const StringPatch *patch;
-    double note_hz;
+    const StringPatch *patch; // in a blend, its cell's
     StringTuning now, wanted;
-    float bend, damper; // the parameters
+    float bend, decay, damper, morph; // the parameters
     bool released, listening;
     bool exciting;        // its own excitation has not ended
     bool bending;         // in this block, so it still has to come to rest in the next
     bool busy;            // its next span needs more than rendering
-    bool plain;           // it has neither beats nor a knock
+    bool plain;           // it is only its waveguide
+    bool morphed;         // since it was struck
     uint8_t exact_blocks; // of bending, until `exact_hz` is looked at again
     uint8_t level_uses;   // left before the level is measured again
 
@@ -38,9 +34,15 @@ typedef struct {
     Beats beats;
 
     // Seldom.
+    const StringGrid *grid;               // NULL unless it is of a blend; then the next four are set
+    const StringCell *cell, *wanted_cell; // it moves through those between them, one at a time
+    float key;                            // at which it was struck
+    uint8_t cell_blocks;                  // until it may move again
+    float decay_factor;                   // makes up for the way from its cell to its place
     Note note;
-    float strength; // of the note's own excitation
-    float level;    // without the knock
+    float strength;    // of the note's own excitation
+    float level;       // without the knock
+    Morphing morphing; // once morphed
     Exciter exciter;
     _Alignas(CACHE_LINE) BlockRow drive; // what the exciter gives in this span
 } StringVoice;

@@ -141,28 +141,49 @@ static bool same_filters(const StringWaveguide *guide, const StringWaveguide *ol
     return true;
 }
 
-// The new filters run over the history, so that their states suit it. The newest part of the history fades
-// into what they give, or the seam would go round the loop as a click.
+// The filters run over the history, so that their states suit it. The newest part of the history fades into
+// what they give, or the seam would go round the loop as a click.
+static void settle_filters(StringWaveguide *guide, int offset, bool settled) {
+    int run = guide->size - TILE - guide->delay;
+    float first = *sample_before(guide, offset, run + guide->delay);
+    guide->states[STATE_TUNING_IN] = guide->states[STATE_TUNING_OUT] = first;
+    for (int i = 0; i < guide->loss_count + guide->allpass_count; i++)
+        guide->states[STATE_HEAD + 2 * i] = first;
+    for (int age = run; age >= 1; age--) {
+        float predicted = step_filters(guide, *sample_before(guide, offset, age + guide->delay));
+        float share = settled ? fmaxf(0, 1 - (age - 1) / (0.6F * run)) : 0;
+        float *sample = sample_before(guide, offset, age);
+        *sample += share * share * (3 - 2 * share) * (predicted - *sample);
+    }
+}
+
 void string_waveguide_inherit(StringWaveguide *guide, const StringWaveguide *old, int offset, bool settled) {
     int kept = min_int(guide->size, old->size) - TILE;
     for (int age = 1; age <= kept; age++)
         *sample_before(guide, offset, age) = *sample_before(old, offset, age);
-    if (same_filters(guide, old)) {
+    if (same_filters(guide, old))
         memcpy(guide->states, old->states, sizeof guide->states);
-    } else {
-        int run = guide->size - TILE - guide->delay;
-        float first = *sample_before(guide, offset, run + guide->delay);
-        guide->states[STATE_TUNING_IN] = guide->states[STATE_TUNING_OUT] = first;
-        for (int i = 0; i < guide->loss_count + guide->allpass_count; i++)
-            guide->states[STATE_HEAD + 2 * i] = first;
-        for (int age = run; age >= 1; age--) {
-            float predicted = step_filters(guide, *sample_before(guide, offset, age + guide->delay));
-            float share = settled ? fmaxf(0, 1 - (age - 1) / (0.6F * run)) : 0;
-            float *sample = sample_before(guide, offset, age);
-            *sample += share * share * (3 - 2 * share) * (predicted - *sample);
-        }
-    }
+    else
+        settle_filters(guide, offset, settled);
     guide->states[STATE_DC] = old->states[STATE_DC];
+    mirror(guide);
+}
+
+void string_waveguide_change_key(StringWaveguide *guide, const StringLoop *loop, double period,
+                                 float *leaving) {
+    for (int frame = 0; frame < BLOCK_FRAMES; frame++) {
+        int age = guide->delay - frame;
+        leaving[frame] = step_filters(guide, age > 0 ? *sample_before(guide, 0, age) : leaving[-age]);
+    }
+    for (int frame = 0; frame < BLOCK_FRAMES; frame++)
+        leaving[frame] -= guide->states[STATE_DC];
+    memset(guide->loop, 0, sizeof guide->loop);
+    memset(guide->states + STATE_HEAD, 0, sizeof(float) * (STATE_FLOATS - STATE_HEAD));
+    pack_sections(guide, loop->key);
+    pack_tuning(guide, loop);
+    string_waveguide_rest(guide);
+    grow(guide, size_for(guide, period));
+    settle_filters(guide, 0, true);
     mirror(guide);
 }
 

@@ -77,6 +77,11 @@ void string_waveguide_block_dc(StringWaveguide *guide, double period);
 // `settled` says that nothing was fed into `old` lately.
 void string_waveguide_inherit(StringWaveguide *guide, const StringWaveguide *old, int offset, bool settled);
 
+// On a grid line: takes a loop of another key at once, and keeps its wave. `leaving` receives the block that
+// the old loop would have given, from which to crossfade. It takes some microseconds.
+void string_waveguide_change_key(StringWaveguide *guide, const StringLoop *loop, double period,
+                                 float *leaving);
+
 // The greatest magnitude in its line.
 float string_waveguide_level(const StringWaveguide *guide);
 

@@ -10,8 +10,8 @@ const char *const string_excitation_names[] = {"impulse", "pluck", "hammer", "re
 const char string_outline[] =
     "pitch_hz decays(hz t60) measured(hz t60) inharmonicity dispersion_order loss_order release "
     "beats(partial offset_hz decay db phase) "
-    "excitation(type position hardness softening db levels(hz db) attack(rate samples) knock(" MODE_OUTLINE
-    "))";
+    "excitation(type position hardness softening brightening db levels(hz db) attack(rate samples) "
+    "knock(" MODE_OUTLINE "))";
 
 static const CurveField DECAYS = {
     {"decays", 1, MAX_STRING_POINTS}, {"hz", 0, MAX_NOTE_HZ}, {"t60", MIN_T60, MAX_T60}};
@@ -62,6 +62,7 @@ static bool read_excitation(const cJSON *json, StringModel *string, Error *error
     return field_number(json, (NumberField){"position", 0, 0.5}, OPTIONAL, &touch->position, error) &&
            field_number(json, (NumberField){"hardness", 0, 1}, OPTIONAL, &touch->hardness, error) &&
            field_number(json, (NumberField){"softening", 0, 1}, OPTIONAL, &touch->softening, error) &&
+           field_number(json, (NumberField){"brightening", 0, 24}, OPTIONAL, &touch->brightening, error) &&
            field_number(json, GAIN, OPTIONAL, &touch->db, error) &&
            (type != STRING_RECORDED || read_recorded(json, string, error));
 }
@@ -104,6 +105,8 @@ static cJSON *encode_excitation(const StringModel *string) {
     cJSON_AddNumberToObject(json, "position", touch->position);
     cJSON_AddNumberToObject(json, "hardness", touch->hardness);
     cJSON_AddNumberToObject(json, "softening", touch->softening);
+    if (touch->brightening > 0)
+        cJSON_AddNumberToObject(json, "brightening", touch->brightening);
     cJSON_AddNumberToObject(json, "db", touch->db);
     if (touch->type != STRING_RECORDED)
         return json;

@@ -28,15 +28,21 @@ StringModel *model_from(const char *fields) {
     return string;
 }
 
-Player player_for(const StringModel *string, double rate) {
-    Player player = {0};
-    ASSERT_OK(player.patch = string_voice_kind.design(string, rate, NULL, &error));
+Player player_of(StringPatch *patch) {
+    Player player = {.patch = patch};
+    double rate = patch->rate;
     size_t size = string_voice_kind.voice_size(player.patch);
     player.voice = memory_resident(size);
     memset(player.voice, 0xFF, size); // as an earlier voice may have left it
     param_set_initial(&string_params, player.params);
     ASSERT_OK(clip_create(&player.sound, (int)(ROOM_SECONDS * rate), rate, &error));
     return player;
+}
+
+Player player_for(const StringModel *string, double rate) {
+    StringPatch *patch;
+    ASSERT_OK(patch = string_voice_kind.design(string, rate, NULL, &error));
+    return player_of(patch);
 }
 
 Player player_from(const char *fields, double rate) {

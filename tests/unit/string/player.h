@@ -19,6 +19,7 @@ typedef struct {
 } Player;
 
 // It has room for 12 s. Change its parameters, and then strike it.
+Player player_of(StringPatch *patch); // it takes the patch
 Player player_for(const StringModel *string, double rate);
 Player player_from(const char *fields, double rate);
 void player_free(Player *player);

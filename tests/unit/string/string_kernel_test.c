@@ -217,3 +217,40 @@ TEST_EACH_SIMD(a_fading_sound_is_added_over_any_length) {
             ck_assert_double_eq_tol(to[i], cos(i) * (i < count ? 1.5 - 0.01 * i : 1), 1e-6);
     }
 }
+
+// A Catmull-Rom spline passes through any parabola exactly.
+TEST_EACH_SIMD(a_pulse_is_read_between_its_samples_and_is_silent_past_its_ends) {
+    enum { LENGTH = 100 };
+    float table[LENGTH + 2 * PULSE_MARGIN];
+    for (int i = 0; i < COUNT_OF(table); i++)
+        table[i] = (float)pow((i - PULSE_MARGIN - 30) / 50.0, 2);
+    for (int first = -40; first < 60; first += 13) {
+        float to[BLOCK_FRAMES] = {1};
+        KERNEL_PICK(string_read_pulse)(table + PULSE_MARGIN, LENGTH, first * 1.73, 1.73, 2, to);
+        for (int i = 0; i < BLOCK_FRAMES; i++) {
+            double place = (first + i) * 1.73,
+                   wanted = place > 0 && place < LENGTH ? 2 * pow((place - 30) / 50, 2) : 0;
+            if (place != 0)
+                ck_assert_double_eq_tol(to[i], wanted + (i == 0), 1e-5);
+        }
+    }
+}
+
+TEST_EACH_SIMD(shelves_with_time_in_the_lanes_match_their_recursion) {
+    Shelf shelves[] = {{0.001F, 1, -1, 0.2F}, {0.4F, 0.3F, 0.7F, 0}, {1, 0, 1, 0}};
+    double states[] = {0.2F, 0, 0};
+    for (int round = 0; round < 3; round++) {
+        float block[BLOCK_FRAMES];
+        for (int i = 0; i < BLOCK_FRAMES; i++)
+            block[i] = cosf(i * i + round);
+        KERNEL_PICK(string_run_shelves)(shelves, COUNT_OF(shelves), block);
+        for (int i = 0; i < BLOCK_FRAMES; i++) {
+            double wanted = cos(i * i + round);
+            for (int j = 0; j < COUNT_OF(shelves); j++) {
+                states[j] += shelves[j].rate * (wanted - states[j]);
+                wanted = shelves[j].direct * wanted + shelves[j].lowpassed * states[j];
+            }
+            ck_assert_double_eq_tol(block[i], wanted, 5e-6);
+        }
+    }
+}

@@ -35,7 +35,9 @@ TEST(every_field_survives_encoding) {
         ", 'inharmonicity': 1e-4, 'loss_order': 5, 'dispersion_order': 12, "
         "'release': 0.3, 'measured': [{'hz': 220, 't60': 7}], "
         "'beats': [{'partial': 2, 'offset_hz': -0.4, 'decay': 3, 'db': -9, 'phase': 1}], "
-        "'excitation': {'type': 'recorded', 'position': 0.1, 'hardness': 0.9, 'softening': 0.2, 'db': -3, "
+        "'excitation': {'type': 'recorded', 'position': 0.1, 'hardness': 0.9, 'softening': 0.2, "
+        "'brightening': 9, "
+        "'db': -3, "
         "'levels': [{'hz': 110, 'db': -20}], 'knock': [{'hz': 90, 't60': 0.2, 'db': -30, 'phase': 2}], "
         "'attack': {'rate': 8000, 'samples': 'AACAPwAAAD8='}}");
     StringModel *string;

@@ -55,7 +55,7 @@ const TYPES: (Option<Type> & { defaults: [position: number, hardness: number, so
 ];
 
 function excitationFields([position, hardness, softening]: number[]): Field<
-  "position" | "hardness" | "softening" | "db"
+  "position" | "hardness" | "softening" | "brightening" | "db"
 >[] {
   return [
     {
@@ -74,6 +74,15 @@ function excitationFields([position, hardness, softening]: number[]): Field<
       min: 0,
       max: 1,
       initial: softening,
+    },
+    {
+      key: "brightening",
+      label: "Brightening",
+      help: "Treble that notes gain as their hardness goes on from 1 to 2",
+      unit: "dB",
+      min: 0,
+      max: 24,
+      initial: 0,
     },
     { key: "db", label: "Level", unit: "dB", min: -120, max: 60, initial: 0, travel: { min: -48, max: 24 } },
   ];

@@ -9,6 +9,7 @@ export interface Excitation {
   position?: number;
   hardness?: number;
   softening?: number;
+  brightening?: number;
   db?: number;
   levels?: Level[];
 }

@@ -1,0 +1,180 @@
+#include "dsp/design/string/grid_design.h"
+
+#include "dsp/base/units.h"
+#include "dsp/design/string/grid_layout.h"
+
+#include <stdlib.h>
+
+enum { MAX_SHARES = 3 * MAX_MIX };
+
+// Much of what sets one recording apart from its neighbours is chance. So half way between two, this share
+// goes to the recordings beyond them.
+#define WIDER_SHARE 0.25
+
+// Two knocks differ in colour, so their mean in dB, band by band, is this much under the mean of their
+// powers.
+#define KNOCK_DIP 0.2
+
+#define ALONE 0.999       // a member with this weight plays as it is
+#define MOST_KNOCK_GAIN 4 // by which a knock is raised to the level of its neighbours'
+
+typedef struct {
+    StringGrid *grid;
+    StringSource *sources; // one for each member
+    MixedString mixed;
+    Dispersion stiffness; // of the last cell, from which the next is found sooner
+    Remarks *remarks;
+} Work;
+
+typedef struct {
+    StringShare list[MAX_SHARES];
+    int count;
+} Shares;
+
+static void add_mix(const Work *work, const Mix *mix, double weight, Shares *shares) {
+    for (int i = 0; weight > 0 && i < mix->count; i++) {
+        const StringSource *source = &work->sources[mix->members[i]];
+        StringShare *share = shares->list;
+        while (share < shares->list + shares->count && share->source != source)
+            share++;
+        if (share == shares->list + shares->count)
+            shares->list[shares->count++] = (StringShare){source, 0};
+        share->weight += weight * mix->weights[i];
+    }
+}
+
+// How far a place lies from the keys of its members, and how far the blend reaches on both sides of it.
+static void measure_gap(const Blend *blend, const Mix *mix, double key, double *between, double *reach) {
+    const BlendMember *heaviest = &blend->members[mix->members[0]];
+    double low = key, high = key, below = key, above = key;
+    for (const BlendMember *member = blend->members; member < blend->members + blend->count; member++)
+        if (member->morph == heaviest->morph) {
+            low = fmin(low, member->key);
+            high = fmax(high, member->key);
+        }
+    for (int i = 0; i < mix->count; i++)
+        if (blend->members[mix->members[i]].morph == heaviest->morph) {
+            below = fmin(below, blend->members[mix->members[i]].key);
+            above = fmax(above, blend->members[mix->members[i]].key);
+        }
+    *between = above > below ? 4 * (key - below) * (above - key) / ((above - below) * (above - below)) : 0;
+    *reach = fmin(1.25 * (above - below), fmin(key - low, high - key));
+}
+
+// The wider mixes lie equally far on each side, so they keep what changes steadily along the keys.
+static Shares shares_of(const Work *work, const Mix *mix, double key, double velocity, double morph) {
+    const Blend *blend = work->grid->blend;
+    double between, reach;
+    measure_gap(blend, mix, key, &between, &reach);
+    double wider =
+        work->sources[mix->members[0]].model->touch.type == STRING_RECORDED ? WIDER_SHARE * between : 0;
+    Shares shares = {0};
+    add_mix(work, mix, 1 - wider, &shares);
+    for (int side = -1; side <= 1; side += 2) {
+        Mix beyond = blend_mix(blend, key + side * reach, velocity, morph);
+        add_mix(work, &beyond, wider / 2, &shares);
+    }
+    return shares;
+}
+
+// The heaviest member's knock, and the heaviest of another key or morph. They share the mean level as
+// unrelated sounds do, and fade out toward a member that has none.
+static void mix_knocks(const StringGrid *grid, const Mix *mix, StringPatch *patch) {
+    int chosen[MAX_KNOCKS] = {0}, count = 0;
+    double weights[MAX_KNOCKS] = {0}, present = 0, log_energy = 0;
+    for (int i = 0; i < mix->count; i++) {
+        int member = mix->members[i];
+        if (!(grid->knocks[member].energy > 0))
+            continue;
+        int place = count && grid->blend->members[member].column != grid->blend->members[chosen[0]].column;
+        if (place == count)
+            chosen[count++] = member;
+        weights[place] += mix->weights[i];
+        present += mix->weights[i];
+        log_energy += mix->weights[i] * log(grid->knocks[member].energy);
+    }
+    for (int i = 0; i < count; i++) {
+        const KnockSound *sound = &grid->knocks[chosen[i]];
+        double gain = fmin(sqrt(exp(log_energy / present) / sound->energy), MOST_KNOCK_GAIN);
+        patch->knocks[i] = (PatchKnock){sound, (float)((1 - KNOCK_DIP * 4 * weights[0] * weights[1]) * gain *
+                                                       sqrt(weights[i] * present))};
+    }
+}
+
+static bool design_cell(Work *work, double key, double velocity, double morph, StringCell *cell,
+                        Error *error) {
+    StringGrid *grid = work->grid;
+    Mix mix = blend_mix(grid->blend, key, velocity, morph);
+    const StringSource *heaviest = &work->sources[mix.members[0]];
+    const StringModel *model = heaviest->model;
+    double hz = note_to_hz(key);
+    if (mix.weights[0] > ALONE) {
+        mix.count = 1;
+        mix.weights[0] = 1;
+        cell->colour = string_source_colour(heaviest);
+    } else {
+        Shares shares = shares_of(work, &mix, key, velocity, morph);
+        string_mix(shares.list, shares.count, hz, &work->mixed);
+        model = &work->mixed.model;
+        cell->colour = work->mixed.colour;
+    }
+    cell->patch = string_patch_design_key(model, hz, grid->rate, &work->stiffness, error);
+    if (!cell->patch)
+        return false;
+    if (mix.count == 1 && fabs(key - grid->blend->members[mix.members[0]].key) < 0.5)
+        string_patch_judge(cell->patch, model, work->remarks);
+    mix_knocks(grid, &mix, cell->patch);
+    cell->log_t60 = (float)log(curve_at(&model->decays, hz));
+    grid->most_beats = max_int(grid->most_beats, model->beat_count);
+    return true;
+}
+
+static bool design_cells(Work *work, Error *error) {
+    StringGrid *grid = work->grid;
+    for (int i = 0; i < grid->blend->count; i++) {
+        string_source_make(grid->blend->members[i].model, &work->sources[i]);
+        if (!knock_sound_design(work->sources[i].model, grid->rate, &grid->knocks[i], error))
+            return false;
+    }
+    for (int morph = 0; morph < grid->morph_count; morph++)
+        for (const StringColumn *column = grid->columns; column < grid->columns + grid->column_count;
+             column++)
+            for (int i = 0; i < column->velocity_count; i++)
+                if (!design_cell(work, column->key, column->velocities[i],
+                                 morph / fmax(1, grid->morph_count - 1),
+                                 &column->cells[i * grid->morph_count + morph], error))
+                    return false;
+    return true;
+}
+
+StringGrid *string_grid_design(const Blend *blend, double rate, Remarks *remarks, Error *error) {
+    StringGrid *grid = calloc(1, sizeof *grid);
+    Work *work = calloc(1, sizeof *work);
+    StringSource *sources = calloc(blend->count, sizeof *sources);
+    bool designed = false;
+    if (grid && work && sources) {
+        *grid = (StringGrid){blend, rate, .knocks = calloc(blend->count, sizeof(KnockSound))};
+        *work = (Work){grid, sources, .remarks = remarks};
+        designed = grid->knocks && string_grid_lay_out(grid);
+    }
+    designed = designed ? design_cells(work, error) : fail_memory(error);
+    free(sources);
+    free(work);
+    if (designed)
+        return grid;
+    string_grid_destroy(grid);
+    return NULL;
+}
+
+void string_grid_destroy(StringGrid *grid) {
+    if (!grid)
+        return;
+    for (int i = 0; grid->cells && i < grid->cell_count; i++)
+        string_patch_destroy(grid->cells[i].patch);
+    for (int i = 0; grid->knocks && i < grid->blend->count; i++)
+        clip_free(&grid->knocks[i].clip);
+    free(grid->knocks);
+    free(grid->cells);
+    free(grid->columns);
+    free(grid);
+}
