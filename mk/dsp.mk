@@ -85,6 +85,7 @@ library_sources += \
 	dsp/mix/master.c dsp/mix/master.h \
 	dsp/mix/meter.h \
 	dsp/mix/mix.h \
+	dsp/mix/modulator.c dsp/mix/modulator.h \
 	dsp/mix/panner.c dsp/mix/panner.h \
 	dsp/mix/ramp.h \
 	dsp/mix/speaker_test.c dsp/mix/speaker_test.h \

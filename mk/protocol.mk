@@ -63,6 +63,7 @@ library_sources += \
 	protocol/profiles/string/kind.c \
 	protocol/rpc/rpc.c protocol/rpc/rpc.h \
 	protocol/scala/scala.c protocol/scala/scala.h \
+	protocol/scenes/modulators.c protocol/scenes/modulators.h \
 	protocol/scenes/pool_setup.c protocol/scenes/pool_setup.h \
 	protocol/scenes/review.c protocol/scenes/review.h \
 	protocol/scenes/sections.c protocol/scenes/sections.h \

@@ -64,6 +64,7 @@ library_sources += \
 	server/engine/pools/slices.c server/engine/pools/slices.h \
 	server/engine/pools/swap.c server/engine/pools/swap.h \
 	server/engine/pools/undamped.c server/engine/pools/undamped.h \
+	server/engine/pools/values.c server/engine/pools/values.h \
 	server/engine/pools/voice.c server/engine/pools/voice.h \
 	server/engine/queue.c server/engine/queue.h \
 	server/engine/resources.h \

@@ -14,6 +14,7 @@ unit_sources = \
 	tests/unit/body/body_profile_test.c \
 	tests/unit/body/convolver_test.c \
 	tests/unit/engine/mix_test.c \
+	tests/unit/engine/motion_test.c \
 	tests/unit/engine/notes_test.c \
 	tests/unit/engine/probe.c tests/unit/engine/probe.h \
 	tests/unit/engine/queue_test.c \

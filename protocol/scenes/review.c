@@ -6,6 +6,7 @@
 #include "protocol/json/member.h"
 #include "protocol/json/outline.h"
 #include "protocol/profiles/profile_kind.h"
+#include "protocol/scenes/modulators.h"
 #include "protocol/scenes/sympathy.h"
 #include "protocol/text/buffer.h"
 #include "protocol/text/names.h"
@@ -14,7 +15,8 @@
 
 // ---- Fields
 
-#define POOL_OUTLINE "name profile voices body input outputs morphs vowels " SYMPATHY_OUTLINE
+#define POOL_OUTLINE \
+    "name profile voices body input outputs morphs vowels " SYMPATHY_OUTLINE " " MODULATORS_OUTLINE
 #define TUNING_OUTLINE "tuning(scl kbm)"
 #define MASTER_OUTLINE "master(gain limiter)"
 #define SPEAKERS_OUTLINE "speakers(rolloff blur channels(name x y trim))"

@@ -34,6 +34,7 @@ typedef enum {
     EVENT_POOL_REMOVE, // no resource; with `every`, its voices are released and ring on instead of fading
     EVENT_POOL_BANK,
     EVENT_POOL_PARAMS,
+    EVENT_POOL_MODULATE, // the one sent last stands for each parameter
     EVENT_POOL_BODY,
     EVENT_POOL_ROUTING,
     EVENT_POOL_TUNING,
@@ -54,6 +55,7 @@ typedef struct {
     double hz;   // 0, or a pitch that overrides the note's
     uint64_t id; // 0 for none
     float velocity;
+    float seconds; // over which a change moves; 0 for the usual smoothing
     uint8_t group; // a MIDI channel from 1, or 0. Where it is not 0, only voices of that group match.
     bool undamped; // a note that its pool holds by itself, and that no other event reaches
     uint8_t key_count;

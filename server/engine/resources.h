@@ -3,6 +3,7 @@
 #pragma once
 
 #include "dsp/base/memory.h"
+#include "dsp/mix/modulator.h"
 #include "dsp/mix/panner.h"
 #include "dsp/tuning/tuning.h"
 #include "protocol/base/undamped_notes.h"
@@ -37,10 +38,13 @@ static inline void resource_destroy(Resource *resource) {
         free(resource);
 }
 
-// EVENT_POOL_PARAMS: every parameter of the event's set; NaN leaves one as it is.
+// EVENT_POOL_PARAMS: every parameter of the event's set; NaN leaves one as it is. EVENT_POOL_MODULATE
+// passes over `values`.
 typedef struct {
     Resource resource;
     float values[MAX_PARAMS];
+    bool sets_modulation[MAX_PARAMS];
+    Modulation modulations[MAX_PARAMS];
 } ParamsResource;
 
 // The pools that one listens to, by name_hash. They need not exist.

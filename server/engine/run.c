@@ -33,6 +33,8 @@ static void apply_midi(Engine *engine, MidiSender sender, const uint8_t *bytes, 
 static bool is_outdated(Engine *engine, const Event *event) {
     if (event->pool && event->pool->removed)
         return true;
+    if (event->type == EVENT_POOL_MODULATE)
+        return false;
     uint64_t *last = &(event->pool ? event->pool->serials : engine->serials)[event->type];
     if (event_is_structure(event) && event->serial > *last)
         *last = event->serial;

@@ -1,6 +1,7 @@
 #include "server/scene/pool_change.h"
 
 #include "dsp/base/units.h"
+#include "protocol/scenes/modulators.h"
 #include "protocol/text/names.h"
 #include "server/scene/setting.h"
 #include "server/system/memory_room.h"
@@ -65,8 +66,9 @@ static bool build_params(PoolChange *change, Error *error) {
     change->params_resource = (Resource *)params;
     if (!params)
         return fail_memory(error);
-    return pool_params_from_json(design_params(change->design), change->params, params->values, error) ||
-           fail_at(error, "params");
+    const ParamSet *set = design_params(change->design);
+    return (pool_params_from_json(set, change->params, params->values, error) || fail_at(error, "params")) &&
+           modulators_from_json(set, change->modulators, params->modulations, error);
 }
 
 static bool build_tuning(PoolChange *change, Error *error) {
@@ -153,8 +155,11 @@ void pool_change_discard(void *opaque) {
 static void take_designs(LivePool *live, const PoolChange *change) {
     const ParamSet *set = design_params(change->design);
     if (!live->design || set != live_pool_params(live))
-        for (int index = live->design ? COMMON_PARAM_COUNT : 0; index < param_count(set); index++)
+        for (int index = live->design ? COMMON_PARAM_COUNT : 0; index < param_count(set); index++) {
             live->params[index] = (KnownParam){.value = param_spec(set, index)->initial};
+            live->modulations[index] = (Modulation){0};
+            live->modulations_sent[index] = 0;
+        }
     design_release(live->design);
     design_release(live->body);
     live->design = change->design;
@@ -166,6 +171,28 @@ static void send(Pools *pools, const LivePool *live, EventType type, Resource *r
                                         .params = live_pool_params(live), .resource = resource});
 }
 
+static bool same_modulation(const Modulation *a, const Modulation *b) {
+    return a->depth == b->depth &&
+           (a->depth == 0 || (a->shape == b->shape && a->hz == b->hz && a->spread == b->spread));
+}
+
+// Before the resource is sent, as the next event.
+static void take_modulations(SceneContext *context, const PoolChange *change, ParamsResource *resource) {
+    LivePool *live = change->live;
+    for (int index = 0; index < param_count(live_pool_params(live)); index++) {
+        bool stays = !change->sets_params || live->modulations_sent[index] > change->params_as_of;
+        if (!(resource->sets_modulation[index] = !stays || live->unbuilt))
+            continue;
+        if (stays)
+            resource->modulations[index] = live->modulations[index];
+        bool changed = !same_modulation(&live->modulations[index], &resource->modulations[index]);
+        live->modulated |= changed;
+        context->unsaved |= changed;
+        live->modulations[index] = resource->modulations[index];
+        live->modulations_sent[index] = engine_sent(context->engine) + 1;
+    }
+}
+
 static void send_params(Pools *pools, const PoolChange *change, When when) {
     LivePool *live = change->live;
     ParamsResource *resource = (ParamsResource *)change->params_resource;
@@ -173,6 +200,7 @@ static void send_params(Pools *pools, const PoolChange *change, When when) {
     for (int index = 0; index < count; index++)
         if (!change->sets_params || live->params[index].sent > change->params_as_of)
             resource->values[index] = live->unbuilt ? live->params[index].value : NAN;
+    take_modulations(pools->context, change, resource);
     ParamsResource sent = *resource;
     send(pools, live, EVENT_POOL_PARAMS, &resource->resource, when);
     for (int index = 0; index < count; index++)

@@ -12,7 +12,7 @@ typedef struct {
     unsigned aspects;    // PoolAspect; a new pool has all
     const cJSON *tuning; // with CHANGE_TUNING; NULL for none
     bool sets_params;
-    const cJSON *params;
+    const cJSON *params, *modulators;
     uint64_t params_as_of; // the engine's serial; a parameter that has been set since then stays
 
     // The plan: what building needs to know of the pool and the engine, which it may not touch.

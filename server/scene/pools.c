@@ -1,6 +1,7 @@
 #include "server/scene/pools.h"
 
 #include "dsp/base/units.h"
+#include "protocol/scenes/modulators.h"
 #include "protocol/text/names.h"
 #include "server/builder/design.h"
 
@@ -112,6 +113,25 @@ void pools_set_param(Pools *pools, LivePool *live, ParamEvent param, When when) 
     }
 }
 
+bool pools_modulate(Pools *pools, LivePool *live, int index, const Modulation *modulation, When when,
+                    Error *error) {
+    SceneContext *context = pools->context;
+    ParamsResource *resource = resource_create(sizeof *resource);
+    if (!resource)
+        return fail_memory(error);
+    resource->sets_modulation[index] = true;
+    resource->modulations[index] = *modulation;
+    if (!scene_send(context, &(Event){EVENT_POOL_MODULATE, .when = when, .pool = live->pool,
+                                      .params = live_pool_params(live), .resource = &resource->resource}))
+        return fail_as(error, ERROR_LIMIT, "the engine's queue is full");
+    live->modulations[index] = *modulation;
+    live->modulations_sent[index] = engine_sent(context->engine);
+    live->modulated = true;
+    // A loop may change one all day, which must not wear out the disk.
+    context->unsaved |= when.type == WHEN_NOW || !context->looping;
+    return true;
+}
+
 // The aspects in which the setup uses the profile `name`. `new_name` may be NULL.
 static unsigned replace_name(PoolSetup *setup, const char *name, bool exact, const char *new_name) {
     unsigned aspects = 0;
@@ -183,8 +203,15 @@ void pools_tick(Pools *pools) {
         else
             forget(pools->departing[i]);
     pools->departing_count = kept;
-    for (int i = 0; i < pools->count; i++)
-        follow_params(pools->context, pools->items[i]);
+    bool modulated = false;
+    for (int i = 0; i < pools->count; i++) {
+        LivePool *live = pools->items[i];
+        follow_params(pools->context, live);
+        modulated |= live->modulated && pools->context->announcing;
+        live->modulated &= !pools->context->announcing;
+    }
+    if (modulated)
+        scene_announce(pools->context, "/pools/changed", NULL);
 }
 
 static cJSON *pool_to_json(const LivePool *live, bool all_params) {
@@ -193,6 +220,7 @@ static cJSON *pool_to_json(const LivePool *live, bool all_params) {
         values[index] = live->params[index].value;
     cJSON *json = pool_setup_to_json(&live->setup);
     json_set(json, "params", pool_params_to_json(live_pool_params(live), values, all_params));
+    modulators_to_json(live_pool_params(live), live->modulations, json);
     if (live->tuning)
         json_set(json, "tuning", cJSON_Duplicate(live->tuning, true));
     return json;

@@ -19,11 +19,14 @@ typedef struct {
     Design *design, *body; // `body` may be NULL
     cJSON *tuning;         // NULL for the daemon's
     KnownParam params[MAX_PARAMS];
-    bool unheard;       // the engine may have news of its parameters
-    bool unannounced;   // and so may subscribers
-    bool unbuilt;       // the engine is new, and has none of its voices
-    unsigned stale;     // the PoolAspects in which it is out of date
-    bool refresh_asked; // a command that will see to that has yet to begin
+    Modulation modulations[MAX_PARAMS];
+    uint64_t modulations_sent[MAX_PARAMS]; // the engine's serial of each one's last change
+    bool unheard;                          // the engine may have news of its parameters
+    bool unannounced;                      // and so may subscribers
+    bool modulated;                        // subscribers have yet to hear of a change of modulators
+    bool unbuilt;                          // the engine is new, and has none of its voices
+    unsigned stale;                        // the PoolAspects in which it is out of date
+    bool refresh_asked;                    // a command that will see to that has yet to begin
 } LivePool;
 
 // Zero it, and set the context.
@@ -50,6 +53,9 @@ bool pools_check_totals(int pools, int voices, Error *error);
 void pools_remove(Pools *pools, LivePool *live, bool ring_on, When when);
 
 void pools_set_param(Pools *pools, LivePool *live, ParamEvent param, When when);
+
+bool pools_modulate(Pools *pools, LivePool *live, int index, const Modulation *modulation, When when,
+                    Error *error);
 
 // Marks the pools that use that profile as stale.
 void pools_note_change(Pools *pools, const char *profile);

@@ -32,6 +32,7 @@ static bool read_pool(const cJSON *json, PoolChange *pool, Error *error) {
                          .sets_params = true};
     return pool_setup_from_json(&pool->setup, json, error) &&
            field_object(json, "params", OPTIONAL, &pool->params, error) &&
+           field_list(json, (NumberField){"modulators", 0, MAX_PARAMS}, OPTIONAL, &pool->modulators, error) &&
            field_object(json, "tuning", OPTIONAL, &pool->tuning, error) &&
            (!pool_name_is_trial(pool->setup.name) || fail(error, "name: one that starts with " TRIAL_PREFIX
                                                                  " is for trials, and cannot be in a scene"));

@@ -32,6 +32,7 @@ SIMD_NAMES = {"avx512": "AVX-512", "avx2": "AVX2", "baseline": "SSE2" if platfor
 RENDERS: dict[str, tuple[str, Callable[[Belfry, Timer, str], str]]] = {
     "piece": ("A pedalled piano piece, from a MIDI file", renders.piano_piece),
     "body": (f"One channel of `{renders.BODY}`", renders.body),
+    "modulation": ("A spread sine on 1,000 bells, against a ramp of the same parameter", renders.modulation),
     "threads": ("4,000 bells on two threads against one, by the wall clock", renders.threads),
     "fit": (f"Fitting {fits.RECORDINGS} string recordings into one instrument, by the wall clock", fits.instrument),
 }

@@ -54,6 +54,17 @@ def body(belfry: Belfry, timer: Timer, simd: str) -> str:
     return f"{(filtered.cpu - bare.cpu) / BODY_POOLS:.2%} of a core"
 
 
+def modulation(belfry: Belfry, timer: Timer, simd: str) -> str:
+    bells = next(workload for workload in HELD if workload.name == "bell")
+    shares = []
+    for param, depth in ("gain", -6), ("pan", 0.5):
+        settings = f"modulate {param} sine 0.5 {depth} 1", f"{param} {depth} {2 * bells.longest}"
+        players = [belfry.voices(dataclasses.replace(bells, setting=setting), simd) for setting in settings]
+        modulated, ramped = timer.costs_of_a_second(players, bells.warm_up, bells.longest)
+        shares.append(f"{modulated.cpu / ramped.cpu:.2f} times the cost on `{param}`")
+    return ", and ".join(shares)
+
+
 def threads(belfry: Belfry, timer: Timer, simd: str) -> str:
     bells = dataclasses.replace(next(workload for workload in HELD if workload.name == "bell"), voices=4000)
     one, two = timer.costs_of_a_second([belfry.voices(bells, simd, count) for count in (1, 2)], bells.warm_up, bells.longest)

@@ -241,3 +241,12 @@ def test_a_timetable_catches_up_on_a_load_and_on_resuming_but_a_load_brings_no_o
         client.call("/master/gain", 0)
         client.call("/auto/resume")
         wait_for(lambda: stands() == (-12, "other"))
+
+
+@pytest.mark.parametrize("route, pool, warned", [
+    ("old", "new tone", True), ("*", "new tone", False), (None, "new tone", False), ("old", "old tone 8", False),
+    ("old", "new guitar-body", False), ("old", "~editor-1 tone", False)])
+def test_a_new_pool_that_midi_will_not_reach_draws_a_warning(studio, route, pool, warned):
+    score = studio.score("0 /pools/add old tone", *([f"0 /midi/route {route}"] if route else []), f"0 /pools/add {pool}")
+    said = studio.belfry("render", score, "-o", "/dev/null", "--seconds", 0.01, "--profiles", studio.folder).stderr
+    assert ('MIDI will not reach the pool "new"' in said) if warned else "warning" not in said

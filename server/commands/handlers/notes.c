@@ -3,6 +3,7 @@
 
 #include "dsp/base/hash.h"
 #include "dsp/base/units.h"
+#include "protocol/scenes/modulators.h"
 
 #include <string.h>
 
@@ -98,6 +99,13 @@ static bool set(Request *request, Error *error) {
            send_note(request, EVENT_NOTE_SET, &note, false, error);
 }
 
+static bool ramp(Request *request, Error *error) {
+    NoteEvent note = {.seconds = request->args[3].number};
+    return read_target(request->args, &note, error) &&
+           read_key(live_pool_params(request->pool), request->args + 1, false, &note, error) &&
+           send_note(request, EVENT_NOTE_SET, &note, false, error);
+}
+
 static bool release(Request *request, Error *error) {
     pools_set_param(&request->scene->pools, request->pool, (ParamEvent){PARAM_SUSTAIN, 0, 0}, request->when);
     return send_note(request, EVENT_NOTE_OFF, &(NoteEvent){0}, true, error);
@@ -113,7 +121,21 @@ static bool set_param(Request *request, Error *error) {
     return true;
 }
 
+static bool modulate(Request *request, Error *error) {
+    const Value *args = request->args;
+    Modulation modulation = {
+        .hz = args[2].number, .depth = args[3].number, .spread = request_number(request, 4, 0)};
+    // OSC's floats cannot hold 0.1, and the sender means the shortest decimal.
+    if (modulation.hz == (float)modulation.hz)
+        modulation.hz = param_to_number((float)modulation.hz);
+    int index = param_named(live_pool_params(request->pool), args[0].text, error);
+    return index >= 0 && modulation_shape_named(args[1].text, &modulation.shape, error) &&
+           (request->trial ||
+            pools_modulate(&request->scene->pools, request->pool, index, &modulation, request->when, error));
+}
+
 static const Handler HANDLERS[] = {
+    {POOL_PREFIX "ramp", ramp, .checks = true},       {POOL_PREFIX "modulate", modulate, .checks = true},
     {POOL_PREFIX "on", on, .checks = true},           {POOL_PREFIX "off", off, .checks = true},
     {POOL_PREFIX "trigger", trigger, .checks = true}, {POOL_PREFIX "set", set, .checks = true},
     {POOL_PREFIX "release", .run = release},          {POOL_PARAM_ADDRESS, set_param, .checks = true},

@@ -10,12 +10,37 @@ static bool build(Request *request, Error *error) {
     return pool_change_build(request->data, &request->scene->library, request->remarks, error);
 }
 
+// Until a route names a pool that exists, all pools hear MIDI.
+static bool midi_passes_over(const Scene *scene, const char *name) {
+    const MidiSetup *setup = &scene->routes.setup;
+    bool routed = false;
+    for (const MidiRoute *route = setup->routes; route < setup->routes + setup->route_count; route++) {
+        if (pool_choice_matches(&route->pool, name))
+            return false;
+        for (int i = 0; !routed && i < scene->pools.count; i++)
+            routed = live_pool_has(scene->pools.items[i], NEEDS_NOTES) &&
+                     pool_choice_matches(&route->pool, scene->pools.items[i]->setup.name);
+    }
+    return routed;
+}
+
+static void remark_on_midi(const Request *request, const PoolChange *change) {
+    const char *name = change->setup.name;
+    if (change->fresh && !design_is_effect(change->design) && !pool_name_is_trial(name) &&
+        midi_passes_over(request->scene, name))
+        remark(request->remarks,
+               "MIDI will not reach the pool \"%s\", since other pools have routes and it has none; "
+               "`/midi/route %s` gives it one",
+               name, name);
+}
+
 // Other senders may have added pools while this one was being built.
 static bool commit(Request *request, Error *error) {
     if (request->trial)
         return true;
     if (!pool_change_check_totals(request->data, &request->scene->pools, error))
         return false;
+    remark_on_midi(request, request->data);
     pool_change_commit(request->data, &request->scene->pools, request->when);
     return true;
 }

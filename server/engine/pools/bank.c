@@ -11,9 +11,9 @@ static void bank_destroy(Resource *resource) {
     memory_free_locked(bank);
 }
 
-// A slot is a voice's values, its own values and its state.
+// A slot is a voice's arrays of values, and its state.
 static size_t values_size(const Bank *bank) {
-    return round_up(2 * sizeof(float) * bank->param_count, CACHE_LINE);
+    return round_up(VALUE_ARRAYS * sizeof(float) * bank->param_count, CACHE_LINE);
 }
 
 // An odd number of cache lines spreads the same field of successive voices over the cache's sets.
@@ -45,6 +45,7 @@ static size_t lay_out(Bank *bank, char *memory) {
     }
     TreeNode *nodes = carve(memory, &used, count * INDEX_COUNT * sizeof *nodes);
     bank->voices = carve(memory, &used, count * sizeof *bank->voices);
+    bank->ramps = carve(memory, &used, count * MAX_VOICE_RAMPS * sizeof *bank->ramps);
     bank->buses = carve(memory, &used, (count / SLICE_VOICES + 1) * bank->channels * sizeof *bank->buses);
     bank->taps = carve(memory, &used, (count / SLICE_VOICES + 1) * sizeof *bank->taps);
     bank->spectral = carve(memory, &used, (count / SLICE_VOICES + 1) * sizeof(SpectralBank *));
@@ -127,6 +128,7 @@ int bank_add(Bank *bank, const Voice *voice, int offset) {
     place_voice(bank, at, voice, added->nodes);
     added->values = (float *)((char *)bank->states[at] - values_size(bank));
     added->own = added->values + bank->param_count;
+    added->unmoved = added->own + bank->param_count;
     added->planned = 0;
     memset(bank_gains(bank, at), 0, 2 * sizeof(float) * bank->channels);
     memset(bank_tap_gain(bank, at), 0, 2 * sizeof(float));
@@ -155,6 +157,7 @@ void bank_remove(Bank *bank, int at) {
     bank->voices[last].nodes = spare_nodes;
     memcpy(bank_gains(bank, at), bank_gains(bank, last), 2 * sizeof(float) * bank->channels);
     memcpy(bank_tap_gain(bank, at), bank_tap_gain(bank, last), 2 * sizeof(float));
+    memcpy(bank_ramps(bank, at), bank_ramps(bank, last), sizeof(VoiceRamp) * bank->voices[at].ramp_count);
     bank->cursors[at] = bank->cursors[last];
     bank->flags[at] = bank->flags[last];
     bank->faded[at] = bank->faded[last];

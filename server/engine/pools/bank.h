@@ -18,10 +18,22 @@ typedef enum { KEY_RELEASED, KEY_SUSTAINED, KEY_DOWN } KeyState;
 // are down come first, and then the oldest.
 typedef enum { BY_NOTE, BY_ID, INDEX_COUNT } VoiceIndex;
 
+enum { MAX_VOICE_RAMPS = 8 };
+
+// Of a voice's own value of a parameter.
+typedef struct {
+    Ramp ramp;
+    int index;
+} VoiceRamp;
+
+// Arrays of a value for each parameter that a voice has, one after the other from `values`.
+enum { VALUE_ARRAYS = 3 };
+
 typedef struct {
     const VoiceKind *kind;
     float *values;   // of each parameter, as they will stand at the end of the block
     float *own;      // the voice's own values; NaN where it has none
+    float *unmoved;  // `values` without modulation, and without `pitch`
     TreeNode *nodes; // one for each VoiceIndex; `item` is the voice's place
 
     double note, hz;
@@ -33,11 +45,11 @@ typedef struct {
     Ramp fade;        // from 0 to 1, before it is eased
     Ramp kept;        // the share of its amplitude that later notes on its key have left it
     Ramp pitch;       // semitones from `hz`, by a glide or a new `hz`
-    float bend;       // `values` holds this plus the pitch
     float velocity;
     float loudness; // dB
     KeyState key_state;
     uint8_t group;
+    uint8_t ramp_count;
     bool fresh;     // it has only just begun
     bool sloping;   // its gains move in this block
     bool displaced; // its speakers have changed, which it follows from a grid line
@@ -78,6 +90,7 @@ typedef struct Bank {
     Tournament to_steal; // among voices that are not leaving, the one that is missed least
     Tournament to_cut;   // among the others, the one that is nearest to silence
     Voice *voices;
+    VoiceRamp *ramps;
     BlockRow *buses;         // one for each slice, so that the sum does not depend on which thread took it
     BlockRow *taps;          // the same
     SpectralBank **spectral; // one for each slice; NULL where it would have no use
@@ -89,6 +102,10 @@ static inline float *bank_gains(const Bank *bank, int at) {
 
 static inline float *bank_tap_gain(const Bank *bank, int at) {
     return bank->tap_gains + (size_t)at * 2;
+}
+
+static inline VoiceRamp *bank_ramps(const Bank *bank, int at) {
+    return bank->ramps + (size_t)at * MAX_VOICE_RAMPS;
 }
 
 // Takes voices [first, end) of one slice out of its SpectralBank, as any change to them needs.

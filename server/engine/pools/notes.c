@@ -3,6 +3,7 @@
 #include "dsp/base/random.h"
 #include "dsp/voices/wire.h"
 #include "server/engine/pools/slices.h"
+#include "server/engine/pools/values.h"
 
 #include <string.h>
 
@@ -22,11 +23,9 @@ static void touch_keys(VoiceSet *set, const Event *event) {
             params_touch(&set->params, event->note.keys[i]);
 }
 
-static void take_keys(const VoiceSet *set, const Bank *bank, Voice *voice, const Event *event) {
-    bool same_kind = event->params == set->params.set && event->params == design_params(bank->design);
-    for (int i = 0; i < event->note.key_count; i++)
-        if (event->note.keys[i] < COMMON_PARAM_COUNT || same_kind)
-            voice->own[event->note.keys[i]] = event->note.values[i];
+static bool has_key(const VoiceSet *set, const Bank *bank, const Event *event, int key) {
+    return event->note.keys[key] < COMMON_PARAM_COUNT ||
+           (event->params == set->params.set && event->params == design_params(bank->design));
 }
 
 static void make_room(VoiceSet *set, Bank *bank) {
@@ -59,8 +58,13 @@ static Voice *add_voice(VoiceSet *set, NoteSource *source, Voice voice) {
 }
 
 static double glide_seconds(const VoiceSet *set, const Voice *voice) {
+    uint64_t now = context_now(set->context);
     float own = voice->own[PARAM_GLIDE];
-    return isnan(own) ? ramp_at(&set->params.values[PARAM_GLIDE], context_now(set->context)) : own;
+    if (!isnan(own))
+        return own;
+    float seconds = ramp_at(&set->params.values[PARAM_GLIDE], now) +
+                    modulator_at(&set->params.modulators[PARAM_GLIDE], now, voice->turn);
+    return param_within_range(PARAM_GLIDE, param_spec(&common_params, PARAM_GLIDE), seconds);
 }
 
 static double pitch_of(const VoiceSet *set, const NoteSource *source, const NoteEvent *note) {
@@ -98,7 +102,9 @@ void notes_on(VoiceSet *set, NoteSource *source, const Event *event) {
                                      .group = note->group,
                                      .undamped = note->undamped});
     touch_keys(set, event);
-    take_keys(set, bank, voice, event);
+    for (int i = 0; i < note->key_count; i++)
+        if (has_key(set, bank, event, i))
+            voice->own[note->keys[i]] = note->values[i];
     uint64_t glide = context_frames(set->context, glide_seconds(set, voice));
     if (glide > 0 && source->last_hz > 0)
         voice->pitch =
@@ -257,12 +263,15 @@ static void change(const VoiceSet *set, Bank *bank, int at, const Event *event) 
     Voice *voice = &bank->voices[at];
     const RenderContext *context = set->context;
     uint64_t now = context_now(context);
-    take_keys(set, bank, voice, event);
-    voice->settled = now + context_frames(context, SMOOTHING_SECONDS);
-    if (event->note.hz > 0) {
+    const NoteEvent *note = &event->note;
+    uint64_t frames = context_frames(context, note->seconds);
+    for (int i = 0; i < note->key_count; i++)
+        if (has_key(set, bank, event, i))
+            values_set_own(&set->params, bank, voice, note->keys[i], note->values[i], frames, context);
+    if (note->hz > 0) {
         double seconds = fmax(glide_seconds(set, voice), voice->start == now ? 0 : SMOOTHING_SECONDS);
-        ramp_toward(&voice->pitch, ratio_to_semitones(event->note.hz / voice->hz), now,
-                    context_frames(context, seconds));
+        ramp_toward(&voice->pitch, ratio_to_semitones(note->hz / voice->hz), now,
+                    frames ? frames : context_frames(context, seconds));
     }
     bank->flags[at] |= PLAN_DUE;
 }

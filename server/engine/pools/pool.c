@@ -7,6 +7,7 @@
 #include "server/engine/midi_router.h"
 #include "server/engine/pools/slices.h"
 #include "server/engine/pools/swap.h"
+#include "server/engine/pools/values.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -109,6 +110,43 @@ static void set_pedal(Pool *pool, bool down) {
         undamped_review(&pool->undamped, &pool->voices);
 }
 
+static bool is_modulated(const Pool *pool, int index) {
+    return modulator_is_on(&pool->voices.params.modulators[index]);
+}
+
+static void follow_pedal(Pool *pool) {
+    const VoiceSet *set = &pool->voices;
+    set_pedal(pool, params_pool_value(&set->params, PARAM_SUSTAIN, context_now(set->context)) >= 0.5F);
+}
+
+// Aims a modulated drive at the block's end, as a voice does its gains.
+static void follow_drive(Pool *pool) {
+    VoiceSet *set = &pool->voices;
+    uint64_t now = context_now(set->context), end = set->context->block + BLOCK_FRAMES;
+    if (!voices_have_sounded(set)) {
+        fader_move(&set->drive, params_pool_value(&set->params, PARAM_DRIVE, now), now, 0);
+        pool->drive_settled = 0;
+    }
+    float present = ramp_at(&set->drive.db, now), goal = params_pool_value(&set->params, PARAM_DRIVE, end);
+    if (pool->drive_settled > end)
+        goal = present + (goal - present) * (float)(end - now) / (float)(pool->drive_settled - now);
+    fader_move(&set->drive, goal, now, end - now);
+}
+
+// After a change of its value or its modulator.
+static void move_drive(Pool *pool) {
+    VoiceSet *set = &pool->voices;
+    const Ramp *ramp = &set->params.values[PARAM_DRIVE];
+    uint64_t now = context_now(set->context);
+    uint64_t frames = ramp->end > now ? ramp->end - now : 0;
+    if (is_modulated(pool, PARAM_DRIVE))
+        follow_drive(pool);
+    else if (voices_have_sounded(set) && pool->drive_settled > now + frames)
+        fader_move(&set->drive, ramp->to, now, pool->drive_settled - now);
+    else
+        fader_move(&set->drive, ramp->to, now, frames);
+}
+
 void pool_set_param(Pool *pool, int index, float value, float seconds) {
     VoiceSet *set = &pool->voices;
     const RenderContext *context = set->context;
@@ -118,11 +156,11 @@ void pool_set_param(Pool *pool, int index, float value, float seconds) {
         return;
     if (index == PARAM_SUSTAIN) {
         *ramp = ramp_steady(value);
-        set_pedal(pool, value >= 0.5F);
+        follow_pedal(pool);
     } else if (index == PARAM_DRIVE) {
-        *ramp = ramp_steady(value);
         seconds = seconds == 0 && voices_have_sounded(set) ? SMOOTHING_SECONDS : seconds;
-        fader_move(&set->drive, value, context_now(context), context_frames(context, seconds));
+        ramp_toward(ramp, value, context_now(context), context_frames(context, seconds));
+        move_drive(pool);
     } else {
         prepare_voices(pool);
         params_move(&set->params, index, value, seconds, context);
@@ -131,6 +169,38 @@ void pool_set_param(Pool *pool, int index, float value, float seconds) {
 
 static bool has_param(const Event *event, int index) {
     return index < COMMON_PARAM_COUNT || event->params == pool_params(event->pool);
+}
+
+static void modulate(Pool *pool, int index, const Modulation *modulation) {
+    VoiceSet *set = &pool->voices;
+    const RenderContext *context = set->context;
+    Modulator old = set->params.modulators[index];
+    if (!modulator_is_on(&old) && modulation->depth == 0)
+        return;
+    prepare_voices(pool);
+    params_modulate(&set->params, index, modulation, pool->notes.seed, context);
+    if (index == PARAM_SUSTAIN) {
+        follow_pedal(pool);
+    } else if (index == PARAM_DRIVE) {
+        pool->drive_settled = set->params.settled;
+        move_drive(pool);
+    } else {
+        for (const Bank *bank = set->bank; bank; bank = bank->older)
+            values_follow_modulator(&set->params, bank, index, &old, context);
+    }
+}
+
+static void set_params(Pool *pool, const Event *event) {
+    const ParamsResource *params = (const ParamsResource *)event->resource;
+    uint64_t *serials = pool->voices.params.modulator_serials;
+    for (int index = 0; index < param_count(event->params) && has_param(event, index); index++) {
+        if (event->type == EVENT_POOL_PARAMS && !isnan(params->values[index]))
+            pool_set_param(pool, index, params->values[index], 0);
+        if (params->sets_modulation[index] && event->serial > serials[index]) {
+            serials[index] = event->serial;
+            modulate(pool, index, &params->modulations[index]);
+        }
+    }
 }
 
 void pool_play(Pool *pool, const Event *event) {
@@ -197,11 +267,9 @@ static void set_bank(Pool *pool, Bank *bank) {
 Resource *pool_change(Pool *pool, const Event *event) {
     VoiceSet *set = &pool->voices;
     Resource *spent = NULL;
-    if (event->type == EVENT_POOL_PARAMS) {
+    if (event->type == EVENT_POOL_PARAMS || event->type == EVENT_POOL_MODULATE) {
         spent = event->resource;
-        for (int index = 0; index < param_count(event->params) && has_param(event, index); index++)
-            if (!isnan(((const ParamsResource *)spent)->values[index]))
-                pool_set_param(pool, index, ((const ParamsResource *)spent)->values[index], 0);
+        set_params(pool, event);
     } else if (event->type == EVENT_POOL_ROUTING) {
         spent = event->resource;
         set_routing(pool, (const RoutingResource *)spent);
@@ -213,6 +281,7 @@ Resource *pool_change(Pool *pool, const Event *event) {
     } else if (event->type == EVENT_POOL_BODY) {
         replace_filter(pool, &pool->body, &pool->tap.body, (Filter *)event->resource);
     } else if (event->every && !voices_pass_input(set)) {
+        modulate(pool, PARAM_SUSTAIN, &(Modulation){0});
         release_all(pool);
     } else {
         pool_fade_out(pool, REMOVE_SECONDS);
@@ -222,7 +291,8 @@ Resource *pool_change(Pool *pool, const Event *event) {
         pool->undamped.notes.count = 0;
     if (pool->removed || event->type == EVENT_POOL_ROUTING || event->type == EVENT_POOL_BANK)
         undamped_review(&pool->undamped, set);
-    undamped_begin_pass(&pool->undamped);
+    if (event->type == EVENT_POOL_TUNING)
+        undamped_begin_pass(&pool->undamped);
     return spent;
 }
 
@@ -258,6 +328,10 @@ void pool_begin_block(Pool *pool) {
     set->cursor = set->input_cursor = pool->splits = pool->split_at = 0;
     for (Bank *bank = set->bank; bank; bank = bank->older)
         begin_bank(bank);
+    if (is_modulated(pool, PARAM_SUSTAIN))
+        follow_pedal(pool);
+    if (is_modulated(pool, PARAM_DRIVE))
+        follow_drive(pool);
     if (set->bank && set->bank->older)
         swap_continue(set);
     pool->tail = filter_begin_block(&pool->own_filter, set->context);

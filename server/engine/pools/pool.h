@@ -40,8 +40,9 @@ struct Pool {
     Tap tap;
     Outputs outputs;
     Filter *own_filter, *body;
-    bool tail;            // a filter still sounds
-    int splits, split_at; // on how many frames parameters have cut this block, and the last of them
+    uint64_t drive_settled; // the frame by which the drive has caught up with a change of its modulator
+    bool tail;              // a filter still sounds
+    int splits, split_at;   // on how many frames parameters have cut this block, and the last of them
 
     // For the control thread.
     atomic_bool abandoned;

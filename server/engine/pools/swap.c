@@ -44,7 +44,8 @@ static void move_voice(VoiceSet *set, Bank *from, int at) {
         uint64_t now = set->context->block;
         int place = bank_add(to, old, 0);
         Voice *voice = &to->voices[place];
-        memcpy(voice->values, old->values, 2 * sizeof(float) * to->param_count);
+        memcpy(voice->values, old->values, VALUE_ARRAYS * sizeof(float) * to->param_count);
+        memcpy(bank_ramps(to, place), bank_ramps(from, at), sizeof(VoiceRamp) * old->ramp_count);
         voice->fade = (Ramp){0, 1, now, now + context_frames(set->context, CROSSFADE_SECONDS)};
         bank_unshare(from, at, at + 1);
         voice->kind->carry_on(to->states[place], zone->patch, from->states[at], voice->values, 0);

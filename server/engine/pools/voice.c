@@ -1,6 +1,7 @@
 #include "server/engine/pools/voice.h"
 
 #include "dsp/mix/mix.h"
+#include "server/engine/pools/values.h"
 
 #include <string.h>
 
@@ -18,44 +19,14 @@ static uint64_t later(uint64_t a, uint64_t b) {
     return a > b ? a : b;
 }
 
-// Who has to act on a change.
-enum { MOVED_KIND = 1, MOVED_GAINS = 2 };
-
-static unsigned concern_of(int index) {
-    if (index == PARAM_DECAY || index >= COMMON_PARAM_COUNT)
-        return MOVED_KIND;
-    return index == PARAM_BEND || index == PARAM_GLIDE || index == PARAM_STRIKE ? 0 : MOVED_GAINS;
-}
-
-// Closes `share` of the gap to each parameter's goal at `frame`.
 static unsigned move_values(const VoiceSet *set, const Bank *bank, Voice *voice, uint64_t frame,
                             float share) {
-    bool same_kind = design_params(bank->design) == set->params.set;
-    unsigned moved = 0;
-    for (int i = 0; i < set->params.touched_count; i++) {
-        int index = set->params.touched[i];
-        if (index >= COMMON_PARAM_COUNT && !same_kind)
-            continue;
-        const ParamSpec *spec = param_spec(set->params.set, index);
-        float *value = index == PARAM_BEND ? &voice->bend : &voice->values[index];
-        float goal = params_value(&set->params, index, spec, voice->own[index], frame);
-        if (goal == *value)
-            continue;
-        // Round a ring, -1 and 1 are one place: take the short way.
-        if (index == PARAM_PAN && panner_is_ring(&set->panner))
-            *value += 2 * roundf((goal - *value) / 2);
-        *value = share >= 1 || spec->stepped ? goal : *value + (goal - *value) * share;
-        moved |= concern_of(index);
-    }
-    const ParamSpec *spec = param_spec(&common_params, PARAM_BEND);
-    float bend = clamp(voice->bend + ramp_at(&voice->pitch, frame), spec->min, spec->max);
-    moved |= bend != voice->values[PARAM_BEND] ? MOVED_KIND : 0;
-    voice->values[PARAM_BEND] = bend;
-    return moved;
+    return values_move(&set->params, bank, voice, frame, share, panner_is_ring(&set->panner));
 }
 
 void voice_begin(const VoiceSet *set, const Bank *bank, Voice *voice) {
     param_set_initial(design_params(bank->design), voice->values);
+    memcpy(voice->unmoved, voice->values, sizeof(float) * bank->param_count);
     move_values(set, bank, voice, voice->start, 1);
 }
 
@@ -117,7 +88,13 @@ void voice_plan(const VoiceSet *set, Bank *bank, int at) {
     uint64_t settled = later(voice->settled, set->params.settled);
     bool smoothing =
         settled > end && settled > voice->start + context_frames(set->context, SMOOTHING_SECONDS);
-    moved |= move_values(set, bank, voice, end, smoothing ? (float)(end - frame) / (settled - frame) : 1);
+    // A change in a block that was cut too often reaches the voice only on the next grid line.
+    bool at_rest = !(bank->flags[at] & PLAN_DUE) && !voice->ramp_count &&
+                   later(settled, later(set->params.ramps_end, voice->pitch.end)) + BLOCK_FRAMES <= frame;
+    if (at_rest)
+        moved |= values_modulate(&set->params, bank, voice, end);
+    else
+        moved |= move_values(set, bank, voice, end, smoothing ? (float)(end - frame) / (settled - frame) : 1);
     if (moved & MOVED_KIND)
         voice->kind->update(bank->states[at], voice->values, offset);
     if (moved & MOVED_GAINS || (voice->sloping && voice->planned == end)) {
@@ -129,7 +106,7 @@ void voice_plan(const VoiceSet *set, Bank *bank, int at) {
         voice->sloping = false;
     }
     bool moving =
-        voice->sloping || voice->displaced || smoothing ||
+        set->params.modulated_count || voice->ramp_count || voice->sloping || voice->displaced || smoothing ||
         later(set->params.ramps_end, later(voice->pitch.end, later(voice->fade.end, voice->kept.end))) > end;
     voice->planned = end;
     bank->flags[at] = moving ? PLAN_MOVING : 0;

@@ -60,6 +60,7 @@ static const struct {
     {"/pools/add new octave", "/pool/p/on 60", false, false},
     {"/pools/add new octave", "/after 0.1 /pool/p/on 60", false, false},
     {"/pools/add new octave", "/pool/p*/gain -3", false, false},
+    {"/pools/add new octave", "/pool/p/modulate pan sine 1 1", false, false},
     {"/pools/add new octave", "/master/gain -3", false, false},
     {"/pools/add new octave", "/status", false, true},
     {"/pools/add new octave", "/midi 144 60 100", false, true},
@@ -131,10 +132,12 @@ TEST(a_fader_that_is_moved_while_a_scene_loads_stays_where_it_was_put) {
     send_as(&rig, LOADER, "/scenes/load next");
     send_as(&rig, PLAYER, "/pool/p/gain -2");
     send_as(&rig, PLAYER, "/master/gain -1");
+    send_as(&rig, PLAYER, "/pool/p/modulate decay sine 1 0.5");
     rig_settle(&rig);
     const LivePool *pool = pools_find(&session_scene(rig.session)->pools, "p");
     ck_assert_float_eq(pool->params[PARAM_GAIN].value, -2);
     ck_assert_float_eq(pool->params[PARAM_PAN].value, 1);
+    ck_assert_float_eq(pool->modulations[PARAM_DECAY].depth, 0.5);
     send_as(&rig, PLAYER, "/pool/p/on 69");
     ck_assert_double_eq_tol(gain_to_db(rig_run(&rig, 512, NULL)), -12 - 2 - 1, 0.1);
     rig_close(&rig);
@@ -272,7 +275,7 @@ TEST(a_new_rate_in_the_midst_of_a_build_loses_no_pool_and_no_note) {
 // A name keeps its kind, and nothing is deleted, since a pool that loses its profile plays on unsaved.
 static void random_command(Random *random, char *line, size_t size) {
     int pool = random_below(random, 3), a = random_below(random, 4), b = random_below(random, 4);
-    switch (random_below(random, 19)) {
+    switch (random_below(random, 22)) {
     case 0:
     case 1:
         snprintf(line, size, "/pools/add p%d bell%d %d", pool, a, 1 + b);
@@ -319,6 +322,14 @@ static void random_command(Random *random, char *line, size_t size) {
         break;
     case 16:
         snprintf(line, size, "/pool/p%d/undamped %s 6%d.1", pool, a % 2 ? "pedal" : "always", b);
+        break;
+    case 17:
+    case 18:
+        snprintf(line, size, "/pool/p%d/modulate %s %s 0.%d %d.%d 0.%d", pool, a % 2 ? "pan" : "warble",
+                 a / 2 ? "sine" : "drift", a, -b, b, b);
+        break;
+    case 19:
+        snprintf(line, size, "/pool/p%d/ramp 60 gain %d 1", pool, a);
         break;
     default:
         snprintf(line, size, "/pool/p%d/%s 0.%d", pool, a % 2 ? "pan" : "morph", b);
