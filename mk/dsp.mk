@@ -24,6 +24,8 @@ library_sources += \
 	dsp/analysis/recording/source_kind.c dsp/analysis/recording/source_kind.h \
 	dsp/analysis/recording/spectrogram.c dsp/analysis/recording/spectrogram.h \
 	dsp/analysis/recording/takes.c dsp/analysis/recording/takes.h \
+	dsp/analysis/room/reverberation.c dsp/analysis/room/reverberation.h \
+	dsp/analysis/room/room_fit.c dsp/analysis/room/room_fit.h \
 	dsp/analysis/string/decay_curve.c dsp/analysis/string/decay_curve.h \
 	dsp/analysis/string/envelope.c dsp/analysis/string/envelope.h \
 	dsp/analysis/string/knock.c dsp/analysis/string/knock.h \
@@ -63,6 +65,10 @@ library_sources += \
 	dsp/design/modes/hop_tables.c dsp/design/modes/hop_tables.h \
 	dsp/design/modes/mode_group.c dsp/design/modes/mode_group.h \
 	dsp/design/string/contours.c dsp/design/string/contours.h \
+	dsp/design/room/colour.c dsp/design/room/colour.h \
+	dsp/design/room/delays.c dsp/design/room/delays.h \
+	dsp/design/room/patch.c dsp/design/room/patch.h \
+	dsp/design/room/sections.h \
 	dsp/design/string/dispersion.c dsp/design/string/dispersion.h \
 	dsp/design/string/grid.c dsp/design/string/grid.h \
 	dsp/design/string/grid_design.c dsp/design/string/grid_design.h \
@@ -92,6 +98,7 @@ library_sources += \
 	dsp/models/bell_model.c dsp/models/bell_model.h \
 	dsp/models/body_model.c dsp/models/body_model.h \
 	dsp/models/formant_model.h \
+	dsp/models/room_model.c dsp/models/room_model.h \
 	dsp/models/string_model.c dsp/models/string_model.h \
 	dsp/simd/simd.c dsp/simd/simd.h \
 	dsp/simd/vector.h \
@@ -128,6 +135,9 @@ library_sources += \
 	dsp/voices/modes/spectral_bank.c dsp/voices/modes/spectral_bank.h \
 	dsp/voices/modes/spectrum.h \
 	dsp/voices/params.c dsp/voices/params.h \
+	dsp/voices/room/kernels.h \
+	dsp/voices/room/kind.c dsp/voices/room/kind.h \
+	dsp/voices/room/network.c dsp/voices/room/network.h \
 	dsp/voices/string/beats.c dsp/voices/string/beats.h \
 	dsp/voices/string/exciter.c dsp/voices/string/exciter.h \
 	dsp/voices/string/kernels.h \
@@ -157,5 +167,6 @@ kernel_sources = \
 	dsp/voices/modes/transform_kernel.c \
 	dsp/voices/modes/tuning_kernel.c \
 	dsp/voices/string/exciter_kernel.c \
+	dsp/voices/room/network_kernel.c \
 	dsp/voices/string/voice_kernel.c \
 	dsp/voices/string/waveguide_kernel.c

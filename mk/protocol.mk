@@ -59,6 +59,8 @@ library_sources += \
 	protocol/profiles/kinds.c \
 	protocol/profiles/profile.c protocol/profiles/profile.h \
 	protocol/profiles/profile_kind.h \
+	protocol/profiles/room/codec.c protocol/profiles/room/codec.h \
+	protocol/profiles/room/kind.c protocol/profiles/room/kind.h \
 	protocol/profiles/string/codec.c protocol/profiles/string/codec.h \
 	protocol/profiles/string/kind.c \
 	protocol/rpc/rpc.c protocol/rpc/rpc.h \

@@ -24,6 +24,7 @@ library_sources += \
 	server/commands/handlers/pools.c \
 	server/commands/handlers/profiles.c \
 	server/commands/handlers/record.c \
+	server/commands/handlers/room.c \
 	server/commands/handlers/scenes.c \
 	server/commands/lanes.c server/commands/lanes.h \
 	server/commands/request.h \
@@ -61,6 +62,7 @@ library_sources += \
 	server/engine/pools/notes.c server/engine/pools/notes.h \
 	server/engine/pools/params.c server/engine/pools/params.h \
 	server/engine/pools/pool.c server/engine/pools/pool.h \
+	server/engine/pools/room_send.c server/engine/pools/room_send.h \
 	server/engine/pools/slices.c server/engine/pools/slices.h \
 	server/engine/pools/swap.c server/engine/pools/swap.h \
 	server/engine/pools/undamped.c server/engine/pools/undamped.h \
@@ -68,6 +70,7 @@ library_sources += \
 	server/engine/pools/voice.c server/engine/pools/voice.h \
 	server/engine/queue.c server/engine/queue.h \
 	server/engine/resources.h \
+	server/engine/room.c server/engine/room.h \
 	server/engine/run.c \
 	server/engine/schedule.c server/engine/schedule.h \
 	server/engine/state.h \
@@ -102,6 +105,7 @@ library_sources += \
 	server/scene/pool_change.c server/scene/pool_change.h \
 	server/scene/pools.c server/scene/pools.h \
 	server/scene/recorder.c server/scene/recorder.h \
+	server/scene/room.c server/scene/room.h \
 	server/scene/routes.c server/scene/routes.h \
 	server/scene/scene.c server/scene/scene.h \
 	server/scene/scene_change.c server/scene/scene_change.h \

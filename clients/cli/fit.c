@@ -249,7 +249,7 @@ int fit_main(int argc, char **argv) {
     };
     const Usage usage = {
         .program = "belfry fit",
-        .operands = "bell|string|formant|body|auto RECORDING...|FOLDER|FILE.sfz",
+        .operands = "bell|string|formant|body|room|auto RECORDING...|FOLDER|FILE.sfz",
         .about = "Make a profile from a recording. Several recordings, a folder or an SFZ file make one "
                  "instrument, across its keys and strengths. The kind auto is guessed from the sound.",
         .options = options,

@@ -36,19 +36,21 @@ bool audition_voice(const VoiceKind *kind, const ParamSet *params, const void *m
     return played;
 }
 
-bool audition_effect(const EffectKind *kind, const void *model, Clip *clip, Error *error) {
-    void *patch = kind->design(model, clip->rate, NULL, error);
+bool audition_effect(const EffectKind *kind, const void *model, Clip *clips, int channels, Error *error) {
+    void *patch = kind->design(model, clips->rate, NULL, error);
     if (!patch)
         return false;
-    void *state = memory_resident(kind->state_size(patch, 1));
+    void *state = memory_resident(kind->state_size(patch, channels));
     bool played = state || fail_memory(error);
-    _Alignas(CACHE_LINE) BlockRow row = {0};
+    _Alignas(CACHE_LINE) BlockRow rows[MAX_AUDITION_CHANNELS] = {0};
     unsigned long mode = simd_flush_subnormals();
-    for (int at = 0; played && at < clip->frames; at += BLOCK_FRAMES) {
-        int frames = min_int(BLOCK_FRAMES, clip->frames - at);
-        memcpy(row, clip->samples + at, sizeof(float) * frames);
-        kind->process(patch, state, &row, 1, 0, frames);
-        memcpy(clip->samples + at, row, sizeof(float) * frames);
+    for (int at = 0; played && at < clips->frames; at += BLOCK_FRAMES) {
+        int frames = min_int(BLOCK_FRAMES, clips->frames - at);
+        for (int channel = 0; channel < channels; channel++)
+            memcpy(rows[channel], clips[channel].samples + at, sizeof(float) * frames);
+        kind->process(patch, state, rows, channels, 0, frames);
+        for (int channel = 0; channel < channels; channel++)
+            memcpy(clips[channel].samples + at, rows[channel], sizeof(float) * frames);
     }
     simd_restore_mode(mode);
     free(state);

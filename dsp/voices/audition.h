@@ -9,5 +9,7 @@
 bool audition_voice(const VoiceKind *kind, const ParamSet *params, const void *model, double hz, Clip *clip,
                     Error *error);
 
-// Filters `clip` in place.
-bool audition_effect(const EffectKind *kind, const void *model, Clip *clip, Error *error);
+enum { MAX_AUDITION_CHANNELS = 64 };
+
+// Filters a clip for each channel in place. They have one length and rate.
+bool audition_effect(const EffectKind *kind, const void *model, Clip *clips, int channels, Error *error);

@@ -16,6 +16,7 @@ typedef enum {
     PARAM_X,
     PARAM_Y,
     PARAM_VARIATION,
+    PARAM_ROOM,
     COMMON_PARAM_COUNT, // the index of a kind's first own parameter
     MAX_PARAMS = 96,
 } CommonParam;

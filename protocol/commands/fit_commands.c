@@ -32,7 +32,7 @@ static const CommandSpec ROWS[] = {
      .access = {.slow = true}},
     {"/fit/start",
      {ID, {"kind", .type = ARG_TEXT}, {"options", ARG_JSON, .optional = true}},
-     .help = "Starts to fit a bell, string, formant or body to the upload, in the background. The kind "
+     .help = "Starts to fit a bell, string, formant, body or room to the upload, in the background. The kind "
              "`auto` guesses.",
      .writes = true},
     {"/fit/status",

@@ -14,6 +14,11 @@ static const CommandSpec ROWS[] = {
          "Switches the limiter, which is on by default, adds no delay and keeps the output within 0 dBFS. "
          "It does nothing until a sample passes -1 dBFS, and lets go within a second.",
      .access = {.plays = true}},
+    {"/master/room",
+     {{"profile", ARG_TEXT, .optional = true, .names = NAMES_PROFILE}},
+     .help = "Chooses the room that all pools share, heard beside their dry sound; with no name or an empty one, none. The room before it rings out.",
+     .exact = true,
+     .access = {.profile = USE_READS, .settings = USE_CHANGES, .slow = true}},
     {"/panic",
      .help = "Silences everything within 50 ms, lifts all pedals and empties the schedule. A body's live "
              "input stays shut, in case it was howling, until `/pool/NAME/input` opens it again.",

@@ -40,7 +40,7 @@ static const CommandSpec PROFILE_ROWS[] = {
      .access = {.profile = USE_CHANGES, .slow = true}},
     {"/profiles/rename",
      {NAME, {"new name", ARG_TEXT, .names = NAMES_PROFILE}},
-     .help = "Renames one of the user's profiles, also in the pools that play it.",
+     .help = "Renames one of the user's profiles, also where a pool or the room uses it.",
      .writes = true,
      .access = {.pool = USE_CHANGES, .profile = USE_CHANGES, .slow = true}},
     {"/profiles/preview",

@@ -211,5 +211,5 @@ bool profile_audition(const Profile *profile, Clip *clip, Error *error) {
     memset(clip->samples, 0, sizeof(float) * clip->frames);
     if (clip->frames > 0)
         clip->samples[0] = 1;
-    return audition_effect(kind->effect, profile->zones[0].model, clip, error);
+    return audition_effect(kind->effect, profile->zones[0].model, clip, 1, error);
 }

@@ -18,7 +18,7 @@
 #define POOL_OUTLINE \
     "name profile voices body input outputs morphs vowels " SYMPATHY_OUTLINE " " MODULATORS_OUTLINE
 #define TUNING_OUTLINE "tuning(scl kbm)"
-#define MASTER_OUTLINE "master(gain limiter)"
+#define MASTER_OUTLINE "master(gain limiter room)"
 #define SPEAKERS_OUTLINE "speakers(rolloff blur channels(name x y trim))"
 #define MIDI_OUTLINE                                                                               \
     "midi(routes(pool channel low high transpose curve) controls(target source low high channel) " \

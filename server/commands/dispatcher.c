@@ -101,7 +101,7 @@ static Outcome execute(Dispatcher *dispatcher, Call *call, cJSON **result, Error
         *error = execution.error;
     queue_follow_ups(dispatcher, execution.request.follow_ups);
     if (call->parsed.footprint.access.profile == USE_CHANGES)
-        dispatcher_refresh_pools(dispatcher, call->serial, call->parsed.when);
+        dispatcher_refresh(dispatcher, call->serial, call->parsed.when);
     return execution.request.answers_later && outcome == OUTCOME_DONE ? OUTCOME_LATER : outcome;
 }
 
@@ -338,18 +338,37 @@ static void ask_for_refresh(Dispatcher *dispatcher, LivePool *live, uint64_t ser
     claims_release(&dispatcher->backlog.claims, call.claim);
 }
 
-void dispatcher_refresh_pools(Dispatcher *dispatcher, uint64_t serial, When when) {
+static void ask_for_room_refresh(Dispatcher *dispatcher, LiveRoom *live, uint64_t serial, When when) {
+    const CommandSpec *spec = &room_refresh_spec;
+    Call call = {{spec->address, NULL, 0},
+                 {{spec->address, NULL, 0}, when, spec, 0, {.access = spec->access}},
+                 .caller.sender = SENDER_SERVER,
+                 .serial = serial};
+    cJSON *none;
+    Error error;
+    live->refresh_asked = true;
+    if (execute(dispatcher, &call, &none, &error) == OUTCOME_REFUSED && live->refresh_asked) {
+        live->stale = live->refresh_asked = false;
+        log_line("the room is out of date: %s", error.message);
+    }
+    claims_release(&dispatcher->backlog.claims, call.claim);
+}
+
+void dispatcher_refresh(Dispatcher *dispatcher, uint64_t serial, When when) {
+    LiveRoom *room = &dispatcher->scene->room;
     const Pools *pools = &dispatcher->scene->pools;
     for (int i = 0; i < pools->count; i++)
         while (pools->items[i]->stale && !pools->items[i]->refresh_asked)
             ask_for_refresh(dispatcher, pools->items[i], serial, when);
+    while (room->stale && !room->refresh_asked)
+        ask_for_room_refresh(dispatcher, room, serial, when);
 }
 
 static void task_ended(void *context, const Call *call, Outcome outcome) {
     Dispatcher *dispatcher = context;
     if (call->trial && outcome == OUTCOME_REFUSED)
         command_schedule_discard(&dispatcher->backlog.schedule, call->serial, call->serial);
-    dispatcher_refresh_pools(dispatcher, call->serial, (When){WHEN_NOW, 0});
+    dispatcher_refresh(dispatcher, call->serial, (When){WHEN_NOW, 0});
 }
 
 void dispatcher_tick(Dispatcher *dispatcher) {

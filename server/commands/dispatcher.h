@@ -30,8 +30,8 @@ void dispatcher_end_turn(Dispatcher *dispatcher);
 // Steps the tasks, and runs the commands that waited for them or for their time.
 void dispatcher_tick(Dispatcher *dispatcher);
 
-// Has each pool that is stale built again, as a part of the command with that serial.
-void dispatcher_refresh_pools(Dispatcher *dispatcher, uint64_t serial, When when);
+// Has each pool that is stale built again, and the room, as a part of the command with that serial.
+void dispatcher_refresh(Dispatcher *dispatcher, uint64_t serial, When when);
 
 // True while one of that sender's commands waits, or loads a scene.
 bool dispatcher_is_waiting(const Dispatcher *dispatcher, uint64_t sender);

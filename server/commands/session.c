@@ -150,7 +150,7 @@ bool session_set_rate(Session *session, double rate, Error *error) {
         worker_wait(session->builder);
     bool changed = scene_set_rate(&session->scene, rate, error);
     backlog_restart_syncs(&session->dispatcher.backlog);
-    dispatcher_refresh_pools(&session->dispatcher, 0, NOW);
+    dispatcher_refresh(&session->dispatcher, 0, NOW);
     return changed;
 }
 

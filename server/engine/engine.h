@@ -60,7 +60,7 @@ bool engine_take_master_change(Engine *engine, MasterParam param, float *value);
 typedef struct {
     uint64_t frame; // the next to be rendered
     int voices;
-    bool sounding;     // voices, or a filter's tail
+    bool sounding;     // voices, or the tail of a filter or the room
     uint64_t late;     // events that came after their time
     uint64_t dropped;  // events lost to a full queue
     uint64_t deferred; // live events put off to a later period, since theirs had no time left

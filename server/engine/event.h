@@ -40,6 +40,7 @@ typedef enum {
     EVENT_POOL_TUNING,
     EVENT_TUNING,
     EVENT_SPEAKERS,
+    EVENT_ROOM,
     EVENT_MIDI_SETUP,
     EVENT_OUTPUT_TAP, // see output_tap.h
     EVENT_TYPE_COUNT,

@@ -28,13 +28,14 @@ void mixer_destroy(Mixer *mixer) {
         resource_destroy(&pool->resource);
     }
     resource_destroy((Resource *)mixer->tap);
+    shared_room_destroy(&mixer->room);
     resource_destroy((Resource *)mixer->tuning);
     resource_destroy((Resource *)mixer->speakers);
 }
 
 // A change in silence needs no smoothing, so a score's first note has its full attack at the level asked for.
 static uint64_t smoothing_frames(const Mixer *mixer, double seconds) {
-    bool sounded = speaker_test_is_on(&mixer->master.test);
+    bool sounded = speaker_test_is_on(&mixer->master.test) || mixer->room.sounding;
     for (const Pool *pool = mixer->pools; pool && !sounded; pool = pool->next)
         sounded = voices_have_sounded(&pool->voices);
     return context_frames(&mixer->context, seconds > 0 ? seconds : sounded ? SMOOTHING_SECONDS : 0);
@@ -114,6 +115,8 @@ Resource *mixer_apply(Mixer *mixer, const Event *event) {
         master_set_trims(&mixer->master, context->layout, now, smoothing_frames(mixer, 0));
         for (Pool *pool = mixer->pools; pool; pool = pool->next)
             pool_place_speakers(pool);
+    } else if (event->type == EVENT_ROOM) {
+        shared_room_replace(&mixer->room, event->resource, smoothing_frames(mixer, 0), context);
     } else if (event->type == EVENT_POOL_ADD) {
         add_pool(mixer, event->pool);
     } else if (event_is_structure(event)) {
@@ -127,6 +130,8 @@ Resource *mixer_apply(Mixer *mixer, const Event *event) {
 
 void mixer_silence(Mixer *mixer) {
     mixer_finish(mixer);
+    if (smoothing_frames(mixer, 0) > 0)
+        shared_room_empty(&mixer->room, &mixer->context);
     speaker_test_stop(&mixer->master.test, context_now(&mixer->context));
     for (Pool *pool = mixer->pools; pool; pool = pool->next) {
         pool_fade_out(pool, PANIC_SECONDS);
@@ -157,7 +162,7 @@ void mixer_finish(Mixer *mixer) {
     link_pools(mixer);
     for (int stage = 0; stage < mixer->stages.count; stage++)
         render_stage(mixer, mixer->stages.first[stage]);
-    bool silent = true;
+    bool silent = !mixer->room.sounding;
     for (Pool *pool = mixer->pools; pool; pool = pool->next)
         if (pool->voices.busy) {
             KERNEL_PICK(mix_add)
@@ -172,11 +177,12 @@ void mixer_finish(Mixer *mixer) {
 
 void mixer_next_block(Mixer *mixer, bool live) {
     RenderContext *context = &mixer->context;
+    memset(mixer->master.bus, 0, sizeof(BlockRow) * context->channels);
+    shared_room_render(&mixer->room, mixer->pools, mixer->master.bus, context);
     context->block += BLOCK_FRAMES;
     context->offset = mixer->finished = 0;
     thread_pool_begin_block(mixer->slices.threads,
                             live ? LIGHT_LOAD * BLOCK_FRAMES / context->rate : LIGHT_OFFLINE_SECONDS);
-    memset(mixer->master.bus, 0, sizeof(BlockRow) * context->channels);
     for (Pool *pool = mixer->pools; pool; pool = pool->next)
         pool_begin_block(pool);
 }

@@ -1,13 +1,14 @@
 // The signal path: the pools, in order, and the master bus that they meet in. For the audio thread.
 //
-//     input, other pools -> voices -> panning -> body -> the pool's bus -> master bus -> gain, trims ->
-//     limiter
+//     input, other pools -> voices -> panning -> body -+-----------> master bus -> gain, trims -> limiter
+//                                                      '-> room -^
 #pragma once
 
 #include "dsp/mix/master.h"
 #include "server/engine/output_tap.h"
 #include "server/engine/pools/listening.h"
 #include "server/engine/pools/slices.h"
+#include "server/engine/room.h"
 
 typedef struct {
     RenderContext context;
@@ -18,6 +19,7 @@ typedef struct {
     OutputTap *tap; // NULL while nothing records
     int finished;   // the frame of the block up to which the output is complete
     Slices slices;
+    SharedRoom room;
     Master master;
     _Atomic float master_changes[MASTER_PARAM_COUNT]; // for the control thread; NaN once taken
 } Mixer;

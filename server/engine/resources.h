@@ -25,6 +25,15 @@ size_t bank_size(Design *design, int voices, int channels);
 // EVENT_POOL_BODY. With no design, the sound passes as it is.
 Resource *filter_create(Design *design, int channels);
 
+typedef enum {
+    ROOM_REPLACES,    // the room before it rings out
+    ROOM_EDITS,       // it takes over that room's tail, if it can
+    ROOM_HEARS_INPUT, // it replaces it, and hears the first input in place of the pools
+} RoomRole;
+
+// EVENT_ROOM, which also takes NULL. The design is a room's.
+Resource *room_create(Design *design, RoomRole role);
+
 // The rest are plain data after a Resource. This makes one of `size` bytes, zeroed.
 static inline void *resource_create(size_t size) {
     return memory_resident(size);

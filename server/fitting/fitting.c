@@ -2,18 +2,22 @@
 
 #include "dsp/base/units.h"
 #include "server/fitting/kind_guess.h"
+#include "protocol/profiles/room/kind.h"
 
 // The part of the progress that reading takes, and the same for comparing.
 #define MARGIN 0.04
+
+// A room's model has no direct sound, so levels are matched after this.
+#define DIRECT_SECONDS 0.02
 
 static bool report_inner_progress(void *context, double done) {
     const Fit *whole = context;
     return whole->progress(whole->progress_context, MARGIN + (1 - 2 * MARGIN) * clamp(done, 0, 1));
 }
 
-static double clip_energy(const Clip *clip) {
+static double clip_energy(const Clip *clip, int first) {
     double energy = 0;
-    for (int i = 0; i < clip->frames; i++)
+    for (int i = first; i < clip->frames; i++)
         energy += (double)clip->samples[i] * clip->samples[i];
     return energy;
 }
@@ -24,11 +28,12 @@ static bool play_and_compare(FitResult *result, Error *error) {
     if (!clip_create(model, take->frames, take->rate, error) ||
         !profile_audition(result->profile, model, error))
         return false;
-    double energy = clip_energy(model);
+    int first = result->profile->kind == &room_profile_kind ? (int)(DIRECT_SECONDS * take->rate) : 0;
+    double energy = clip_energy(model, first);
     if (!(energy > 0 && isfinite(energy)))
         return fail(error, "the fitted model makes no usable sound");
     if (result->profile->kind->effect) {
-        double gain = sqrt(clip_energy(take) / energy);
+        double gain = sqrt(clip_energy(take, first) / energy);
         for (int i = 0; i < model->frames; i++)
             model->samples[i] *= gain;
     }
@@ -109,6 +114,11 @@ void fit_result_free(FitResult *result) {
 int fit_result_figures(const FitResult *result, FitFigure figures[MAX_FIT_FIGURES]) {
     const Closeness *closeness = &result->closeness;
     FitFigure spectrogram = {"spectrogram_db", "spectrogram distance", closeness->spectrogram_db};
+    // A room's fine response is a matter of chance, in the model as in the recording.
+    if (result->profile->kind == &room_profile_kind) {
+        figures[0] = spectrogram;
+        return 1;
+    }
     switch (result->profile->kind->take) {
     case TAKE_RESPONSE:
         figures[0] = (FitFigure){"response_db", "response distance", closeness->response_db};

@@ -32,20 +32,23 @@ void master_controls_tick(MasterControls *master) {
     }
 }
 
-bool master_controls_read(const cJSON *json, float *values, Error *error) {
+bool master_controls_read(const cJSON *json, float *values, StoredName room, Error *error) {
     double gain = 0;
     bool limiting = true;
+    const char *name = "";
     if (!field_number(json, (NumberField){"gain", MIN_MASTER_DB, MAX_MASTER_DB}, OPTIONAL, &gain, error) ||
-        !field_bool(json, "limiter", OPTIONAL, &limiting, error))
+        !field_bool(json, "limiter", OPTIONAL, &limiting, error) || !field_text(json, "room", OPTIONAL, &name, error))
         return false;
     values[MASTER_GAIN] = gain;
     values[MASTER_LIMITER] = limiting;
-    return true;
+    return stored_name_set(room, name, error) || fail_at(error, "room");
 }
 
-cJSON *master_controls_save(const MasterControls *master) {
+cJSON *master_controls_save(const MasterControls *master, const char *room) {
     cJSON *json = cJSON_CreateObject();
     cJSON_AddNumberToObject(json, "gain", master_controls_get(master, MASTER_GAIN));
     cJSON_AddBoolToObject(json, "limiter", master_controls_get(master, MASTER_LIMITER) >= 0.5);
+    if (*room)
+        cJSON_AddStringToObject(json, "room", room);
     return json;
 }

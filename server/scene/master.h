@@ -16,6 +16,6 @@ void master_controls_restore(MasterControls *master);
 
 void master_controls_tick(MasterControls *master);
 
-// The scene's section. Any thread may read one.
-bool master_controls_read(const cJSON *json, float *values, Error *error);
-cJSON *master_controls_save(const MasterControls *master);
+// The scene's section, which also names the room, or holds no name for none. Any thread may read one.
+bool master_controls_read(const cJSON *json, float *values, StoredName room, Error *error);
+cJSON *master_controls_save(const MasterControls *master, const char *room);

@@ -1,6 +1,7 @@
 #include "server/scene/pool_change.h"
 
 #include "dsp/base/units.h"
+#include "protocol/profiles/room/kind.h"
 #include "protocol/scenes/modulators.h"
 #include "protocol/text/names.h"
 #include "server/scene/setting.h"
@@ -51,14 +52,19 @@ static bool find_designs(PoolChange *change, Library *library, Remarks *remarks,
                          : keep_design(change, change->old_design, library, error);
     if (!change->design)
         return false;
+    if (design_profile(change->design)->kind == &room_profile_kind)
+        return fail(error, "\"%s\" is a room, which no pool can play: all pools share one, by /master/room", setup->profile);
     if (!*setup->body)
         return true;
     change->body = change->aspects & RELOAD_BODY
                        ? library_design(library, setup->body, NULL, rate, remarks, error)
                        : keep_design(change, change->old_body, library, error);
-    return change->body &&
-           (design_is_effect(change->body) ||
-            fail(error, "\"%s\" is a %s, not a body", setup->body, design_profile(change->body)->kind->name));
+    if (!change->body)
+        return false;
+    // So that an editor can try a room, wet only, without changing the scene's.
+    const ProfileKind *kind = design_profile(change->body)->kind;
+    return (kind == &room_profile_kind ? pool_name_is_trial(setup->name) : design_is_effect(change->body)) ||
+           fail(error, "\"%s\" is a %s, not a body", setup->body, kind->name);
 }
 
 static bool build_params(PoolChange *change, Error *error) {

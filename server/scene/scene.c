@@ -7,6 +7,7 @@ static bool restore(Scene *scene, Pool *const *places, Error *error) {
     master_controls_restore(&scene->master);
     bool whole = setting_restore(&scene->tuning, error);
     whole &= setting_restore(&scene->speakers, error);
+    live_room_restore(&scene->room);
     pools_restore(&scene->pools, places);
     whole &= routes_restore(&scene->routes, error);
     autoplayer_follow_engine(&scene->autoplay.player);
@@ -23,7 +24,7 @@ bool scene_open(Scene *scene, const SceneConfig *config, CommandOutput autoplay_
     scene->speakers =
         (Setting){context, speakers_build, EVENT_SPEAKERS, "/speakers/changed", cJSON_CreateObject()};
     scene->pools.context = scene->routes.context = scene->autoplay.player.context = context;
-    scene->recorder.context = context;
+    scene->recorder.context = scene->room.context = context;
     midi_setup_init(&scene->routes.setup);
     scene->autoplay.player.output = autoplay_output;
     scene->autoplay.start_time = config->start_time;
@@ -54,6 +55,7 @@ void scene_close(Scene *scene) {
     recorder_close(&scene->recorder);
     autoplay_close(&scene->autoplay);
     pools_close(&scene->pools);
+    live_room_close(&scene->room);
     cJSON_Delete(scene->tuning.json);
     cJSON_Delete(scene->speakers.json);
     engine_destroy(scene->context.engine);
@@ -107,7 +109,7 @@ cJSON *scene_capture(const Scene *scene) {
     const cJSON *plan = autoplay_plan(&scene->autoplay)->json;
     cJSON *json = cJSON_CreateObject();
     if (cJSON_AddNumberToObject(json, "format", SCENE_FORMAT) &&
-        json_set(json, "master", master_controls_save(&scene->master)) &&
+        json_set(json, "master", master_controls_save(&scene->master, scene->room.name)) &&
         json_set(json, "tuning", cJSON_Duplicate(scene->tuning.json, true)) &&
         json_set(json, "speakers", cJSON_Duplicate(scene->speakers.json, true)) &&
         json_set(json, "pools", pools_save(&scene->pools)) &&

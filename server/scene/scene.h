@@ -7,6 +7,7 @@
 #include "server/scene/master.h"
 #include "server/scene/pools.h"
 #include "server/scene/recorder.h"
+#include "server/scene/room.h"
 #include "server/scene/routes.h"
 #include "server/scene/setting.h"
 #include "server/store/state_writer.h"
@@ -15,6 +16,7 @@ typedef struct {
     SceneContext context;
     Library library;
     MasterControls master;
+    LiveRoom room;
     Setting tuning, speakers;
     Pools pools;
     Routes routes;
@@ -36,7 +38,7 @@ bool scene_open(Scene *scene, const SceneConfig *config, CommandOutput autoplay_
 // Saves what is unsaved. No driver may be running its engine.
 void scene_close(Scene *scene);
 
-// Replaces the engine, which no driver may be running. The pools are left stale, to be built again.
+// Replaces the engine, which no driver may be running. The pools and the room are left stale, to be built again.
 bool scene_set_rate(Scene *scene, double rate, Error *error);
 
 // Hears from the engine, announces, plays what plays by itself, and saves.

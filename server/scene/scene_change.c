@@ -83,7 +83,7 @@ bool scene_change_read(SceneChange *change, const Library *library, Remarks *rem
         if (!field_any(change->json, KEYS[i], OPTIONAL, &sections[i], error))
             return false;
     if ((change->has_master = sections[MASTER]) &&
-        !master_controls_read(sections[MASTER], change->master, error))
+        !master_controls_read(sections[MASTER], change->master, change->room.name, error))
         return fail_in(change, KEYS[MASTER], error);
     if (!read_setting(&change->tuning, tuning_build, sections[TUNING], error))
         return fail_in(change, KEYS[TUNING], error);
@@ -115,6 +115,7 @@ void scene_review(const cJSON *json, const AutoPlan *plan, const char *name, con
 bool scene_change_plan(SceneChange *change, const Scene *scene, bool trial, Error *error) {
     const Pools *pools = &scene->pools;
     int count = change->pool_count, voices = 0;
+    room_change_plan(&change->room, &scene->room, trial);
     for (PoolChange *pool = change->pools; pool < change->pools + change->pool_count; pool++) {
         LivePool *live = pools_find(pools, pool->setup.name);
         // By its bytes, so that two spellings of a name in one scene stay two pools.
@@ -136,7 +137,8 @@ bool scene_change_build(SceneChange *change, Library *library, Remarks *remarks,
     for (PoolChange *pool = change->pools; pool < change->pools + change->pool_count; pool++)
         if (!pool_change_build(pool, library, remarks, error) && (change->failed_pool = pool))
             return fail_at(error, "%s", pool->setup.name) || fail_in(change, "pools", error);
-    return true;
+    change->room_failed = !room_change_build(&change->room, library, remarks, error);
+    return !change->room_failed || fail_at(error, "room") || fail_in(change, "master", error);
 }
 
 static void commit_setting(struct SettingChange *change, Setting *setting, When when) {
@@ -150,6 +152,7 @@ void scene_change_commit(SceneChange *change, Scene *scene, When when) {
     for (int index = 0; change->has_master && index < MASTER_PARAM_COUNT; index++)
         if (scene->master.params[index].sent <= change->began)
             master_controls_set(&scene->master, (ParamEvent){index, change->master[index], 0}, when);
+    room_change_commit(&change->room, &scene->room, when);
     commit_setting(&change->tuning, &scene->tuning, when);
     commit_setting(&change->speakers, &scene->speakers, when);
     for (int i = pools->count - 1; i >= 0; i--) {
@@ -171,6 +174,7 @@ void scene_change_discard(void *opaque) {
     SceneChange *change = opaque;
     for (int i = 0; i < change->pool_count; i++)
         pool_change_discard(&change->pools[i]);
+    room_change_discard(&change->room);
     free(change->pools);
     free(change->midi);
     auto_plan_destroy(change->plan);

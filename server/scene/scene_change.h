@@ -15,12 +15,14 @@ typedef struct {
     // one.
     const char *section;
     const PoolChange *failed_pool;
+    bool room_failed;
 
     Origin origin;
     cJSON *inherited; // the `auto` section whose timetable goes on
     uint64_t began;   // the engine's serial; a parameter that is set afterwards stays as it is set
     bool has_master;
     float master[MASTER_PARAM_COUNT];
+    RoomChange room;
     struct SettingChange {
         cJSON *json; // NULL leaves the setting as it is
         Resource *resource;

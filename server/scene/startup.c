@@ -41,13 +41,18 @@ bool scene_load(Scene *scene, const char *name, Error *error) {
 
 // ---- The state
 
-// A file that the state names may have gone, or been spoiled. This takes out the pool or the section that
+// A file that the state names may have gone, or been spoiled. This takes out the pool, the room or the section that
 // names it, so that the rest can still sound. False if the fault is another.
 static bool drop_unplayable(cJSON *json, const SceneChange *change, const Error *error) {
     if (change->failed_pool && !change->failed_pool->lacks_memory) {
         log_line("starting without the pool \"%s\": %s", change->failed_pool->setup.name, error->message);
         cJSON_DeleteItemFromArray(cJSON_GetObjectItem(json, "pools"),
                                   (int)(change->failed_pool - change->pools));
+        return true;
+    }
+    if (change->room_failed) {
+        log_line("starting without the room: %s", error->message);
+        cJSON_DeleteItemFromObjectCaseSensitive(cJSON_GetObjectItem(json, "master"), "room");
         return true;
     }
     bool names_files =

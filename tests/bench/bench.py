@@ -33,6 +33,8 @@ RENDERS: dict[str, tuple[str, Callable[[Belfry, Timer, str], str]]] = {
     "piece": ("A pedalled piano piece, from a MIDI file", renders.piano_piece),
     "body": (f"One channel of `{renders.BODY}`", renders.body),
     "modulation": ("A spread sine on 1,000 bells, against a ramp of the same parameter", renders.modulation),
+    "room": ("A stereo room", renders.room(2)),
+    "room-16": ("A room in 16 speakers", renders.room(16)),
     "threads": ("4,000 bells on two threads against one, by the wall clock", renders.threads),
     "fit": (f"Fitting {fits.RECORDINGS} string recordings into one instrument, by the wall clock", fits.instrument),
 }

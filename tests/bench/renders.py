@@ -1,15 +1,20 @@
 """The rows that are rendered offline, other than counts of voices."""
 import dataclasses
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 
 import piece
-from players import RATE, Belfry, shipped
+from players import RATE, Belfry, scsynth_player, shipped
+from synthdef import PITCH, Unit
 from timing import Cost, Timer, run
 from workloads import HELD
 
 GENERAL_MIDI_BANK = Path("/usr/share/sounds/sf2/FluidR3_GM.sf2")
 BODY, BODY_POOLS = "violin-body", 16
+SINE = {"kind": "bell", "pitch_hz": 440, "modes": [{"hz": 440, "t60": 3600}]}
+ROOM = {"kind": "room", "size": 20, "decays": [{"hz": 125, "t60": 3.2}, {"hz": 4000, "t60": 1.6}, {"hz": 12000, "t60": 0.7}],
+        "colour": [{"hz": 250, "db": 0}, {"hz": 8000, "db": -12}]}
 
 
 def has_fluidsynth() -> bool:
@@ -43,7 +48,7 @@ def piano_piece(belfry: Belfry, timer: Timer, simd: str) -> str:
 def body(belfry: Belfry, timer: Timer, simd: str) -> str:
     """Pools of one sine each, with and without a body."""
     belfry.store(BODY, shipped(BODY))
-    belfry.store("sine", {"kind": "bell", "pitch_hz": 440, "modes": [{"hz": 440, "t60": 3600}]})
+    belfry.store("sine", SINE)
 
     def score(*verbs: str) -> list[str]:
         return [line for pool in range(BODY_POOLS)
@@ -63,6 +68,36 @@ def modulation(belfry: Belfry, timer: Timer, simd: str) -> str:
         modulated, ramped = timer.costs_of_a_second(players, bells.warm_up, bells.longest)
         shares.append(f"{modulated.cpu / ramped.cpu:.2f} times the cost on `{param}`")
     return ", and ".join(shares)
+
+
+def room_cost(belfry: Belfry, timer: Timer, simd: str, channels: int) -> tuple[float, float | None]:
+    """Shares of a core: what a room with a colour adds to a sine, and what GVerb adds to one if scsynth is there."""
+    belfry.store("room", ROOM)
+    belfry.store("sine", SINE)
+    dry = ["0 /pools/add p sine 1", "0 /pool/p/on 69 0.1"]
+    players = [belfry.player(lambda _: ["0 /master/room room", *dry], simd, channels=channels),
+               belfry.player(lambda _: dry, simd, channels=channels)]
+    if shutil.which("scsynth"):
+        one = dataclasses.replace(HELD[0], voices=1)
+        players += [scsynth_player(one, dataclasses.replace(one.peer, graph=graph), belfry.folder) for graph in (gverb, sine)]
+    costs = [cost.cpu for cost in timer.costs_of_a_second(players, 0.2, 400 / channels)]
+    return costs[0] - costs[1], costs[2] - costs[3] if costs[2:] else None
+
+
+def sine() -> Unit:
+    return Unit("FSinOsc", PITCH, 0)
+
+
+def gverb() -> Unit:
+    """With sclang's defaults, but for the size. It works out both of its outputs, though only one is heard."""
+    return Unit("GVerb", sine(), 20, 3, 0.5, 0.5, 15, 1, 0.7, 0.5, 21, outputs=2)
+
+
+def room(channels: int) -> Callable[[Belfry, Timer, str], str]:
+    def measure(belfry: Belfry, timer: Timer, simd: str) -> str:
+        ours, theirs = room_cost(belfry, timer, simd, channels)
+        return f"{ours:.3%} of a core" + (f", and a stereo GVerb {theirs:.3%}: {ours / theirs:.2f} times its cost" if theirs else "")
+    return measure
 
 
 def threads(belfry: Belfry, timer: Timer, simd: str) -> str:

@@ -1,5 +1,5 @@
 // An offline session for what a parser accepted, since a value can pass a parser and still harm what plays
-// it. Its profiles are "bell", "string", "voice" and "body", and its callers may not write files.
+// it. Its profiles are "bell", "string", "voice", "body" and "room", and its callers may not write files.
 #pragma once
 
 #include "server/commands/score_player.h"

@@ -2,6 +2,7 @@
 
 #include "protocol/midi/file.h"
 #include "protocol/midi/general.h"
+#include "protocol/profiles/room/kind.h"
 #include "server/store/profile_store.h"
 #include "server/system/log.h"
 
@@ -39,19 +40,20 @@ static const char *preview_name(const char *source) {
     return store_check_name(name, &unfit) ? name : "the profile";
 }
 
-// Adds the pool, and tells whether it plays notes or filters. It takes `json`.
-static bool add_pool(Session *session, const char *source, cJSON *json, int voices, bool driven,
-                     bool *filters, Error *error) {
-    Profile *profile = profile_from_json(json, error);
-    if (!profile)
-        return false;
-    *filters = profile->kind->effect;
-    const Value preview[] = {value_text(preview_name(source)), value_from_json(profile->json)};
+static bool preview(Session *session, const char *source, const Profile *profile, Error *error) {
+    return run(session, "/profiles/preview", (Value[]){value_text(preview_name(source)), value_from_json(profile->json)}, 2, error);
+}
+
+// The input goes straight into it, so there is no dry sound.
+static bool add_room(Session *session, const char *source, const Profile *profile, Error *error) {
+    session_scene(session)->room.hears_input = true;
+    return preview(session, source, profile, error) && run(session, "/master/room", (Value[]){value_text(preview_name(source))}, 1, error);
+}
+
+static bool add_pool(Session *session, const char *source, const Profile *profile, int voices, bool driven, Error *error) {
     const Value pool[] = {value_text(POOL), value_text(preview_name(source)), value_number(voices)};
-    bool added =
-        run(session, "/profiles/preview", preview, 2, error) && run(session, "/pools/add", pool, 3, error);
-    profile_release(profile);
-    return added && (*filters || !driven ||
+    bool added = preview(session, source, profile, error) && run(session, "/pools/add", pool, 3, error);
+    return added && (profile->kind->effect || !driven ||
                      (set(session, "/pool/" POOL "/input", 1, error) &&
                       set(session, "/pool/" POOL "/strike", 0, error)));
 }
@@ -77,13 +79,13 @@ static bool load_profile(Piece *piece, Session *session, const PieceSources *sou
         cJSON_Delete(json);
         return refuse_use(piece, "--profile is for a score or a MIDI file, not for another profile", error);
     }
-    bool filters;
-    if (!set(session, "/master/limiter", 0, error)) {
-        cJSON_Delete(json);
-        return false;
-    }
-    if (!add_pool(session, sources->file, json, 1, sources->input, &filters, error) ||
-        (!filters && !run(session, "/pool/" POOL "/trigger", NULL, 0, error)))
+    Profile *profile = profile_from_json(json, error);
+    bool filters = profile && profile->kind->effect;
+    bool added = profile && set(session, "/master/limiter", 0, error) &&
+                 (profile->kind == &room_profile_kind ? add_room(session, sources->file, profile, error)
+                                                      : add_pool(session, sources->file, profile, 1, sources->input, error));
+    profile_release(profile);
+    if (!added || (!filters && !run(session, "/pool/" POOL "/trigger", NULL, 0, error)))
         return fail_at(error, "%s", sources->file);
     piece->wants_mono = true;
     piece->wants_impulse = filters && !sources->input;
@@ -95,11 +97,14 @@ static bool add_flagged_pool(Piece *piece, Session *session, const PieceSources 
     if (!sources->profile)
         return true;
     cJSON *json = read_profile(session, sources->profile, error);
-    bool filters;
     if (!json)
         return false;
     piece->wants_mono = !sources->scene;
-    if (!add_pool(session, sources->profile, json, POOL_VOICES, sources->input, &filters, error))
+    Profile *profile = profile_from_json(json, error);
+    bool filters = profile && profile->kind->effect;
+    bool added = profile && add_pool(session, sources->profile, profile, POOL_VOICES, sources->input, error);
+    profile_release(profile);
+    if (!added)
         return fail_at(error, "%s", sources->profile);
     return !filters || !needs_notes || fail(error, "%s: a body cannot play notes", sources->profile);
 }

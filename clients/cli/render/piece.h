@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
     Score score;
     char place[PATH_MAX + 16]; // what messages call the score's lines
-    bool wants_impulse;        // a body with no input
+    bool wants_impulse;        // a body or a room with no input
     bool wants_mono;           // the input goes to one pool, so its channels are averaged
     bool endless;              // a scene by itself
     bool misused;              // the failure lies in the command line

@@ -101,7 +101,7 @@ static bool start(Request *request, Error *error) {
     if (!upload)
         return false;
     if (!kind && strcasecmp(request->args[1].text, GUESSED_KIND) != 0)
-        return fail(error, "kind: expected auto, bell, string, formant or body, not \"%s\"",
+        return fail(error, "kind: expected auto, bell, string, formant, body or room, not \"%s\"",
                     request->args[1].text);
     cJSON *options = NULL;
     return (request->count < 3 || (options = value_document(&request->args[2], error))) &&

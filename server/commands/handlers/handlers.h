@@ -3,13 +3,17 @@
 
 #include "server/commands/request.h"
 
-extern const HandlerGroup note_handlers, pool_handlers, output_handlers, profile_handlers, scene_handlers,
+extern const HandlerGroup note_handlers, pool_handlers, output_handlers, room_handlers, profile_handlers, scene_handlers,
     midi_handlers, fit_handlers, auto_handlers, record_handlers, daemon_handlers;
 
 // The server's own commands, which no sender can give. They bring a pool up to date with the library: the
 // first while it plays on, and the second for a new engine.
 extern const CommandSpec pool_refresh_spec, pool_rebuild_spec;
 extern const Handler pool_refresh_handler;
+
+// The same for the room.
+extern const CommandSpec room_refresh_spec;
+extern const Handler room_refresh_handler;
 
 // The first step of a command that sets one section of the scene. It leaves a SceneChange whose document
 // holds the present pools, against which the section's names can be reviewed.

@@ -160,10 +160,13 @@ static bool conclude(Request *request, Error *error) {
     const ProfileWork *work = request->data;
     if (request->trial)
         return true;
-    if (request->variant == 2)
+    if (request->variant == 2) {
+        live_room_rename_profile(&scene->room, request->args[0].text, work->twin_stays, request->args[1].text);
         pools_rename_profile(&scene->pools, request->args[0].text, work->twin_stays, request->args[1].text);
-    else
+    } else {
+        live_room_note_change(&scene->room, request->args[0].text);
         pools_note_change(&scene->pools, request->args[0].text);
+    }
     for (int i = 0; i < request->variant; i++)
         scene_announce(
             &scene->context, "/profiles/changed",

@@ -219,6 +219,7 @@ void pool_play(Pool *pool, const Event *event) {
 void pool_place_speakers(Pool *pool) {
     VoiceSet *set = &pool->voices;
     panner_init(&set->panner, &pool->outputs, set->context->layout, set->context->channels);
+    pool->room_send.known = false;
     for (Bank *bank = set->bank; bank; bank = bank->older)
         for (int at = 0; at < bank->count; at++) {
             bank->voices[at].displaced = true;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "server/engine/pools/filter.h"
+#include "server/engine/pools/room_send.h"
 #include "server/engine/pools/undamped.h"
 
 // How a pool hears others; see listening.h.
@@ -39,6 +40,7 @@ struct Pool {
     Listener listener;
     Tap tap;
     Outputs outputs;
+    RoomSend room_send;
     Filter *own_filter, *body;
     uint64_t drive_settled; // the frame by which the drive has caught up with a change of its modulator
     bool tail;              // a filter still sounds
