@@ -46,6 +46,8 @@ unit_sources = \
 	tests/unit/protocol/score_test.c \
 	tests/unit/protocol/sets_test.c \
 	tests/unit/protocol/sfz_test.c \
+	tests/unit/room/room_network_test.c \
+	tests/unit/room/room_scene_test.c \
 	tests/unit/server/access_test.c \
 	tests/unit/server/autoplay_test.c \
 	tests/unit/server/memory_room_test.c \

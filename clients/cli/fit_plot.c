@@ -1,7 +1,9 @@
 #include "clients/cli/fit_plot.h"
 
 #include "dsp/analysis/recording/spectrogram.h"
+#include "dsp/analysis/room/reverberation.h"
 #include "dsp/base/units.h"
+#include "protocol/profiles/room/kind.h"
 #include "protocol/text/text.h"
 
 #include <errno.h>
@@ -92,7 +94,7 @@ static Axis level_axis(const float *db, int count) {
     return (Axis){UNIT_DB, peak - DEPTH_DB, peak + 5};
 }
 
-static bool draw_spectra(FILE *out, const FitResult *result, Error *error) {
+static bool draw_spectra(FILE *out, const FitResult *result, double width, Error *error) {
     Bands bands = {BANDS_LOGARITHMIC, 30, fmin(20000, 0.49 * result->model.rate), POINTS};
     double octaves = log2(bands.high_hz / bands.low_hz) / (POINTS - 1);
     float recording[POINTS], model[POINTS];
@@ -104,10 +106,31 @@ static bool draw_spectra(FILE *out, const FitResult *result, Error *error) {
         recording[i] -= peak;
         model[i] -= peak;
     }
-    Panel panel = {70, 90, 1000, 230, {UNIT_HZ, bands.low_hz, bands.high_hz}, {UNIT_DB, -DEPTH_DB, 5}};
+    Panel panel = {70, 90, width, 230, {UNIT_HZ, bands.low_hz, bands.high_hz}, {UNIT_DB, -DEPTH_DB, 5}};
     draw_frame(out, &panel, "Spectrum, against the recording's peak");
     draw_line(out, &panel, recording, POINTS, RECORDING_COLOUR, 2.5);
     draw_line(out, &panel, model, POINTS, MODEL_COLOUR, 1);
+    return true;
+}
+
+static void draw_times(FILE *out, const Panel *panel, const Reverberation *measured, const char *colour, double radius) {
+    for (const Decay *octave = measured->octaves; octave < measured->octaves + ROOM_OCTAVES; octave++)
+        if (decay_is_clear(octave))
+            fprintf(out, "<circle cx='%.1f' cy='%.1f' r='%g' fill='%s'/>\n", panel->left + panel->width * axis_place(&panel->x, octave->hz),
+                    panel->top + panel->height * (1 - axis_place(&panel->y, octave->t60)), radius, colour);
+}
+
+static bool draw_reverberation(FILE *out, const FitResult *result, Error *error) {
+    Reverberation recording, model;
+    if (!reverberation_measure(&result->take.clip, 1, &recording, error) || !reverberation_measure(&result->model, 1, &model, error))
+        return false;
+    double longest = 0.1;
+    for (int i = 0; i < ROOM_OCTAVES; i++)
+        longest = fmax(longest, decay_is_clear(&recording.octaves[i]) ? recording.octaves[i].t60 : 0);
+    Panel panel = {605, 90, 465, 230, {UNIT_HZ, 45, 22000}, {UNIT_SECONDS, 0, 1.3 * longest}};
+    draw_frame(out, &panel, "Decay in each octave, as T60");
+    draw_times(out, &panel, &recording, RECORDING_COLOUR, 6);
+    draw_times(out, &panel, &model, MODEL_COLOUR, 3);
     return true;
 }
 
@@ -218,7 +241,8 @@ bool fit_plot_add(FitPlot *plot, const char *name, const FitResult *result, Erro
             1010,
             cancels ? "<text x='1070' y='363' fill='" DIFFERENCE_COLOUR "'>their difference</text>" : "");
     draw_levels(out, result, cancels);
-    bool drawn = draw_spectra(out, result, error) && draw_spectrograms(out, result, error);
+    bool room = result->profile->kind == &room_profile_kind;
+    bool drawn = draw_spectra(out, result, room ? 465 : 1000, error) && (!room || draw_reverberation(out, result, error)) && draw_spectrograms(out, result, error);
     fputs("</g>\n", out);
     return drawn;
 }

@@ -71,6 +71,11 @@ def viola_body(workshop: Workshop) -> Profile:
     return body | {"method": "modify", "impulse": impulse_for(body["response"], 0.15)}
 
 
+def room(description: str, recording: str, source: str) -> Row:
+    return Row(description, "Rooms", None, f"Measured from an impulse response of {source}.",
+               lambda workshop: workshop.fit("room", f"rooms/{recording}.*"))
+
+
 VCSL = "Versilian Studios (Sam Gossner), from VCSL"
 KARORYFER = "Karoryfer Samples"
 
@@ -124,4 +129,20 @@ ROWS = {
         "A viola's body at a microphone, played as an impulse response: the alto of the Violin Octet.", "Bodies", None,
         "Measured from an impulse response by Alex Harker, CeReNeM, University of Huddersfield (OctetViolins, BSD-3-Clause). "
         "The stored impulse is computed from the measured levels.", viola_body),
+    "studio": room(
+        "The live room of a recording studio, which rings for 0.2 s.", "studio",
+        "the Genesis 6 live room, from OpenAIR (CC BY 4.0)"),
+    "auditorium": room(
+        "A small, dry auditorium, which rings for 0.4 s.", "auditorium",
+        "the Arthur Sykes Rymer Auditorium, from OpenAIR, University of York (CC BY 4.0)"),
+    "church": room(
+        "A small church, which rings for 1.2 s, and for 2 s in the bass.", "church",
+        "St Margaret's Church, York, from OpenAIR; Audiolab, University of York; National Centre for Early Music (CC BY 4.0)"),
+    "concert-hall": room(
+        "A warm concert hall, which rings for 1.8 s.", "concert-hall",
+        "the Jack Lyons Hall by Alex Duffell, Aishwarya Sridhar and Zhong Li (Audiolab, University of York), from OpenAIR "
+        "(CC BY 4.0)"),
+    "club-hall": room(
+        "A hall, which rings for 2.5 s in the middle of the range.", "club-hall",
+        "the Spokane Woman's Club by James Cadwallader, from OpenAIR (CC BY 3.0)"),
 }

@@ -26,7 +26,7 @@ def bash_offers(line):
 
 
 @pytest.mark.parametrize("line, words", [
-    ("belfry s", "send show status"), ("belfry fit ", "bell string formant body room"), ("belfry fit bell ", ""),
+    ("belfry s", "send show status"), ("belfry fit ", "bell string formant body room auto"), ("belfry fit bell ", ""),
     ("belfryd --driver ", "auto jack pipewire alsa clock"), ("belfryd --scene ", ""), ("belfryd --no-connect --dr", "--driver"),
     ("belfry render -o ", ""), ("belfry send -p 9 /pools/r", "/pools/remove"), ("belfry send /pools/add /", ""),
     ("belfry send /pool/harp/o", "/pool/harp/on /pool/harp/off /pool/harp/outputs"),

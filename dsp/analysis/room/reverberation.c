@@ -113,13 +113,14 @@ static double mean_power(const Envelope *envelope, int first, int end) {
     return sum / max_int(end - first, 1);
 }
 
-// In steps of that many cells, from the peak down to near the floor. It leaves out a direct sound that stands
+// In steps of that many cells, from the peak down to near the floor, past any brief dip. It leaves out a direct sound that stands
 // over the step after it.
 static Line fit_fall(const Envelope *envelope, int peak, int step, double floor) {
     LineSums sums = {0}, later = {0};
     for (int first = peak; first + step <= envelope->count; first += step) {
         double db = decibels(mean_power(envelope, first, first + step));
-        if (db < decibels(floor) + NOISE_MARGIN_DB && sums.count >= 2)
+        double ahead = decibels(mean_power(envelope, first, min_int(first + 3 * step, envelope->count)));
+        if (fmax(db, ahead) < decibels(floor) + NOISE_MARGIN_DB && sums.count >= 2)
             break;
         line_add(&sums, first + step / 2.0, db);
         if (first > peak)

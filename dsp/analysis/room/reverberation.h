@@ -13,6 +13,11 @@ typedef struct {
     double held;     // s from its peak until it has fallen by 5 dB for good
 } Decay;
 
+// Whether enough of it is seen for its time to be trusted. A low octave is narrow, so its level wanders more.
+static inline bool decay_is_clear(const Decay *decay) {
+    return decay->t60 > 0.02 && decay->range_db >= (decay->hz < 200 ? 25 : 18);
+}
+
 typedef struct {
     Decay octaves[ROOM_OCTAVES]; // those past half the rate have no decay
     Decay whole;                 // of all but the lowest, where rumble and hum lie

@@ -12,7 +12,6 @@
 #include <stdlib.h>
 
 #define LEAST_RANGE_DB 25.0
-#define LEAST_OCTAVE_RANGE_DB 18.0
 #define SHORTEST_T60 0.06 // no room is so dead; it is the sound itself that has ended
 #define LONGEST_HOLD 0.3  // as a share of T60, in which a decay falls by 18 dB
 #define MOST_CORRECTION 1.25
@@ -22,15 +21,11 @@
 
 enum { ROUNDS = 3, SPEAKERS = 4 };
 
-static bool is_usable(const Decay *decay) {
-    return decay->t60 > SHORTEST_T60 / 3 && decay->range_db >= LEAST_OCTAVE_RANGE_DB;
-}
-
 static bool check_decay(const Reverberation *heard, Error *error) {
     const Decay *whole = &heard->whole;
     int usable = 0;
     for (int i = 0; i < ROOM_OCTAVES; i++)
-        usable += is_usable(&heard->octaves[i]);
+        usable += decay_is_clear(&heard->octaves[i]);
     if (whole->t60 == 0 || whole->range_db < 6)
         return fail(error, "there is no decay in it: a room is fitted to a clap, a balloon or an impulse response");
     if (whole->held > fmax(0.2, LONGEST_HOLD * whole->t60))
@@ -55,7 +50,7 @@ static RoomModel *first_guess(const Reverberation *heard) {
             return NULL;
         }
         for (const Decay *octave = heard->octaves; octave < heard->octaves + ROOM_OCTAVES; octave++)
-            if (is_usable(octave))
+            if (decay_is_clear(octave))
                 curves[i]->points[curves[i]->count++] = (CurvePoint){octave->hz, curves[i] == &room->colour ? 0 : octave->t60};
     }
     room->size = round(clamp(METRES_A_SECOND * room_middle_t60(room), 2 * MIN_ROOM_SIZE, MAX_ROOM_SIZE / 2));
@@ -84,7 +79,7 @@ static void correct(RoomModel *room, const Reverberation *heard, const Reverbera
     double loudest = -INFINITY;
     for (int i = 0, point = 0; i < ROOM_OCTAVES; i++) {
         const Decay *wanted = &heard->octaves[i], *got = &played->octaves[i];
-        if (!is_usable(wanted))
+        if (!decay_is_clear(wanted))
             continue;
         double *t60 = &room->decays.points[point].y, *db = &room->colour.points[point++].y;
         if (got->t60 > 0 && with_times)
@@ -103,7 +98,7 @@ static void report(const Reverberation *heard, const Reverberation *played, Rema
     double off = 0;
     for (int i = 0; i < ROOM_OCTAVES; i++) {
         const Decay *octave = &heard->octaves[i];
-        if (is_usable(octave)) {
+        if (decay_is_clear(octave)) {
             used += snprintf(times + used, sizeof times - used, "%s%.3g s at %g", used ? ", " : "", octave->t60, octave->hz);
             off += fabs(played->octaves[i].t60 / octave->t60 - 1);
             count++;
