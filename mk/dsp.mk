@@ -64,11 +64,11 @@ library_sources += \
 	dsp/design/formant/prototype.c dsp/design/formant/prototype.h \
 	dsp/design/modes/hop_tables.c dsp/design/modes/hop_tables.h \
 	dsp/design/modes/mode_group.c dsp/design/modes/mode_group.h \
-	dsp/design/string/contours.c dsp/design/string/contours.h \
 	dsp/design/room/colour.c dsp/design/room/colour.h \
 	dsp/design/room/delays.c dsp/design/room/delays.h \
 	dsp/design/room/patch.c dsp/design/room/patch.h \
 	dsp/design/room/sections.h \
+	dsp/design/string/contours.c dsp/design/string/contours.h \
 	dsp/design/string/dispersion.c dsp/design/string/dispersion.h \
 	dsp/design/string/grid.c dsp/design/string/grid.h \
 	dsp/design/string/grid_design.c dsp/design/string/grid_design.h \
@@ -166,7 +166,7 @@ kernel_sources = \
 	dsp/voices/modes/spread_kernel.c \
 	dsp/voices/modes/transform_kernel.c \
 	dsp/voices/modes/tuning_kernel.c \
-	dsp/voices/string/exciter_kernel.c \
 	dsp/voices/room/network_kernel.c \
+	dsp/voices/string/exciter_kernel.c \
 	dsp/voices/string/voice_kernel.c \
 	dsp/voices/string/waveguide_kernel.c

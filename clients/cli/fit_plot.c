@@ -113,16 +113,19 @@ static bool draw_spectra(FILE *out, const FitResult *result, double width, Error
     return true;
 }
 
-static void draw_times(FILE *out, const Panel *panel, const Reverberation *measured, const char *colour, double radius) {
+static void draw_times(FILE *out, const Panel *panel, const Reverberation *measured, const char *colour,
+                       double radius) {
     for (const Decay *octave = measured->octaves; octave < measured->octaves + ROOM_OCTAVES; octave++)
         if (decay_is_clear(octave))
-            fprintf(out, "<circle cx='%.1f' cy='%.1f' r='%g' fill='%s'/>\n", panel->left + panel->width * axis_place(&panel->x, octave->hz),
+            fprintf(out, "<circle cx='%.1f' cy='%.1f' r='%g' fill='%s'/>\n",
+                    panel->left + panel->width * axis_place(&panel->x, octave->hz),
                     panel->top + panel->height * (1 - axis_place(&panel->y, octave->t60)), radius, colour);
 }
 
 static bool draw_reverberation(FILE *out, const FitResult *result, Error *error) {
     Reverberation recording, model;
-    if (!reverberation_measure(&result->take.clip, 1, &recording, error) || !reverberation_measure(&result->model, 1, &model, error))
+    if (!reverberation_measure(&result->take.clip, 1, &recording, error) ||
+        !reverberation_measure(&result->model, 1, &model, error))
         return false;
     double longest = 0.1;
     for (int i = 0; i < ROOM_OCTAVES; i++)
@@ -242,7 +245,8 @@ bool fit_plot_add(FitPlot *plot, const char *name, const FitResult *result, Erro
             cancels ? "<text x='1070' y='363' fill='" DIFFERENCE_COLOUR "'>their difference</text>" : "");
     draw_levels(out, result, cancels);
     bool room = result->profile->kind == &room_profile_kind;
-    bool drawn = draw_spectra(out, result, room ? 465 : 1000, error) && (!room || draw_reverberation(out, result, error)) && draw_spectrograms(out, result, error);
+    bool drawn = draw_spectra(out, result, room ? 465 : 1000, error) &&
+                 (!room || draw_reverberation(out, result, error)) && draw_spectrograms(out, result, error);
     fputs("</g>\n", out);
     return drawn;
 }

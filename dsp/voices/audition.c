@@ -28,7 +28,8 @@ bool audition_voice(const VoiceKind *kind, const ParamSet *params, const void *m
     if (played) {
         float values[MAX_PARAMS];
         param_set_initial(params, values);
-        kind->start(voice, patch, &(Note){.hz = hz, .velocity = 1, .strike = 1, .key = hz_to_note(hz)}, values, 0);
+        kind->start(voice, patch, &(Note){.hz = hz, .velocity = 1, .strike = 1, .key = hz_to_note(hz)},
+                    values, 0);
         play(kind, voice, clip);
     }
     free(voice);

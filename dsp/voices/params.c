@@ -24,9 +24,11 @@ static const ParamSpec COMMON[COMMON_PARAM_COUNT] = {
                  .help = "Place to the right, where speakers have positions."},
     [PARAM_Y] = {"y", "m", -1000, 1000, 0, PARAM_ADDS, .group = "speakers",
                  .help = "Place to the front, where speakers have positions."},
-    [PARAM_VARIATION] = {"variation", "factor", 0, 4, 1, PARAM_MULTIPLIES,
-                         .help = "Factor on the profile's `variation`: how much each new note differs from the last."},
-    [PARAM_ROOM] = {"room", "dB", -144, 24, -12, PARAM_POOL_ONLY, .help = "How much of the pool goes into the room; none at -144."},
+    [PARAM_VARIATION] =
+        {"variation", "factor", 0, 4, 1, PARAM_MULTIPLIES,
+         .help = "Factor on the profile's `variation`: how much each new note differs from the last."},
+    [PARAM_ROOM] = {"room", "dB", -144, 24, -12, PARAM_POOL_ONLY,
+                    .help = "How much of the pool goes into the room; none at -144."},
 };
 
 const ParamSet common_params = {NULL, 0};

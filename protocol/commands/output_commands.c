@@ -16,7 +16,8 @@ static const CommandSpec ROWS[] = {
      .access = {.plays = true}},
     {"/master/room",
      {{"profile", ARG_TEXT, .optional = true, .names = NAMES_PROFILE}},
-     .help = "Chooses the room that all pools share, heard beside their dry sound; with no name or an empty one, none. The room before it rings out.",
+     .help = "Chooses the room that all pools share, heard beside their dry sound; with no name or an empty "
+             "one, none. The room before it rings out.",
      .exact = true,
      .access = {.profile = USE_READS, .settings = USE_CHANGES, .slow = true}},
     {"/panic",

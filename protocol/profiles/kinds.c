@@ -4,14 +4,11 @@
 
 #include <strings.h>
 
-extern const ProfileKind bell_profile_kind, string_profile_kind, formant_profile_kind, body_profile_kind, room_profile_kind;
+extern const ProfileKind bell_profile_kind, string_profile_kind, formant_profile_kind, body_profile_kind,
+    room_profile_kind;
 
 static const ProfileKind *const KINDS[] = {
-    &bell_profile_kind,
-    &string_profile_kind,
-    &formant_profile_kind,
-    &body_profile_kind,
-    &room_profile_kind,
+    &bell_profile_kind, &string_profile_kind, &formant_profile_kind, &body_profile_kind, &room_profile_kind,
 };
 
 const ProfileKind *profile_kind_at(int index) {

@@ -9,14 +9,15 @@
 #include <string.h>
 
 static const HandlerGroup *const GROUPS[] = {
-    &note_handlers, &pool_handlers, &output_handlers, &room_handlers, &profile_handlers, &scene_handlers,
-    &midi_handlers, &fit_handlers,  &auto_handlers,   &record_handlers,  &daemon_handlers};
+    &note_handlers, &pool_handlers, &output_handlers, &room_handlers,   &profile_handlers, &scene_handlers,
+    &midi_handlers, &fit_handlers,  &auto_handlers,   &record_handlers, &daemon_handlers};
 
 void bindings_init(Bindings *bindings, Services services) {
-    *bindings = (Bindings){
-        services,
-        3,
-        {{&pool_refresh_spec, &pool_refresh_handler}, {&pool_rebuild_spec, &pool_refresh_handler}, {&room_refresh_spec, &room_refresh_handler}}};
+    *bindings = (Bindings){services,
+                           3,
+                           {{&pool_refresh_spec, &pool_refresh_handler},
+                            {&pool_rebuild_spec, &pool_refresh_handler},
+                            {&room_refresh_spec, &room_refresh_handler}}};
     for (int i = 0; i < COUNT_OF(GROUPS); i++)
         for (const Handler *handler = GROUPS[i]->handlers; handler < GROUPS[i]->handlers + GROUPS[i]->count;
              handler++) {

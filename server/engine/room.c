@@ -3,8 +3,8 @@
 #include "dsp/mix/mix.h"
 #include "dsp/voices/room/network.h"
 
-// A drag of the size replaces the room 20 times a second. Past the first count the quietest is faded out, and past
-// the second one that is fading is dropped.
+// A drag of the size replaces the room 20 times a second. Past the first count the quietest is faded out, and
+// past the second one that is fading is dropped.
 enum { MAX_RINGING = 4, MAX_RUNNING = 8 };
 
 // It outlasts the fade of the voices.
@@ -86,8 +86,10 @@ static void limit_rooms(SharedRoom *shared, RenderContext *context) {
 }
 
 void shared_room_replace(SharedRoom *shared, Resource *resource, uint64_t frames, RenderContext *context) {
-    Room *room = (Room *)resource, *present = shared->rooms && shared->rooms->intake.to > 0 ? shared->rooms : NULL;
-    if (room && room->role == ROOM_EDITS && present && room_network_can_edit(patch_of(present), patch_of(room))) {
+    Room *room = (Room *)resource,
+         *present = shared->rooms && shared->rooms->intake.to > 0 ? shared->rooms : NULL;
+    if (room && room->role == ROOM_EDITS && present &&
+        room_network_can_edit(patch_of(present), patch_of(room))) {
         context_return(context, (Resource *)present->edit);
         present->edit = room;
         return;
@@ -127,7 +129,8 @@ static void follow_edits(Room *room, RenderContext *context) {
     room->earlier->design = old;
 }
 
-static bool run_room(const SharedRoom *shared, Room *room, const float *sent, BlockRow *rows, const RenderContext *context) {
+static bool run_room(const SharedRoom *shared, Room *room, const float *sent, BlockRow *rows,
+                     const RenderContext *context) {
     const float *input = hears_input(room, context) ? context->inputs[0] : sent;
     BlockRow factors, taken;
     if (room->intake.to != 1 || context->block < room->intake.end) {
@@ -140,7 +143,8 @@ static bool run_room(const SharedRoom *shared, Room *room, const float *sent, Bl
     if (room->outlet.to == 1 && !shared->emptying)
         return true;
     for (int at = 0; at < BLOCK_FRAMES; at++)
-        factors[at] = ramp_at(&room->outlet, next_block(context) + at) * (1 - ramp_at(&shared->muting, next_block(context) + at));
+        factors[at] = ramp_at(&room->outlet, next_block(context) + at) *
+                      (1 - ramp_at(&shared->muting, next_block(context) + at));
     for (int channel = 0; channel < context->channels; channel++)
         KERNEL_PICK(mix_clean)(rows[channel], factors, 0, BLOCK_FRAMES);
     return true;
@@ -149,7 +153,8 @@ static bool run_room(const SharedRoom *shared, Room *room, const float *sent, Bl
 static bool has_ended(const Room *room, const RenderContext *context) {
     if (room->outlet.to == 0 && next_block(context) >= room->outlet.end)
         return true;
-    return room->intake.to == 0 && context->block >= room->intake.end && !room_network_rings(network_of(room));
+    return room->intake.to == 0 && context->block >= room->intake.end &&
+           !room_network_rings(network_of(room));
 }
 
 static void forget_tails(SharedRoom *shared) {

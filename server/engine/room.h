@@ -1,7 +1,7 @@
 // The room that all pools share. For the audio thread.
 //
-// It works only on grid lines, where it takes the block that has ended and gives the next. So its samples depend
-// on neither the period nor the threads.
+// It works only on grid lines, where it takes the block that has ended and gives the next. So its samples
+// depend on neither the period nor the threads.
 //
 // A new room takes over by a crossfade of the input, and the old one rings out. An edit that keeps the delays
 // changes the tail that is ringing.
@@ -13,10 +13,10 @@ typedef struct Room Room;
 
 // Zero it to begin.
 typedef struct {
-    Room *rooms;    // the newest first, and then those that ring out
-    Ramp muting;    // from 0 to 1, after a panic
-    bool emptying;  // the tails are forgotten once they are muted
-    bool sounding;  // it has added to the present block
+    Room *rooms;   // the newest first, and then those that ring out
+    Ramp muting;   // from 0 to 1, after a panic
+    bool emptying; // the tails are forgotten once they are muted
+    bool sounding; // it has added to the present block
 } SharedRoom;
 
 // Takes the resource of an EVENT_ROOM. The input crosses over in that many frames.

@@ -111,7 +111,8 @@ static void play_events(Engine *engine, const Cycle *cycle, int done, int end, i
 
 static void publish(Engine *engine) {
     int voices = 0;
-    bool sounding = speaker_test_is_on(&engine->mixer.master.test) || shared_room_rings(&engine->mixer.room, &engine->mixer.context);
+    bool sounding = speaker_test_is_on(&engine->mixer.master.test) ||
+                    shared_room_rings(&engine->mixer.room, &engine->mixer.context);
     for (Pool *pool = engine->mixer.pools; pool; pool = pool->next) {
         int count = 0;
         for (const Bank *bank = pool->voices.bank; bank; bank = bank->older)

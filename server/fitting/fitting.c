@@ -1,8 +1,8 @@
 #include "server/fitting/fitting.h"
 
 #include "dsp/base/units.h"
-#include "server/fitting/kind_guess.h"
 #include "protocol/profiles/room/kind.h"
+#include "server/fitting/kind_guess.h"
 
 // The part of the progress that reading takes, and the same for comparing.
 #define MARGIN 0.04

@@ -1,9 +1,11 @@
 #include "server/fitting/verdict.h"
 
+#include "protocol/profiles/room/kind.h"
 #include "server/fitting/kind_guess.h"
 
 #define GOOD_DB 2.0
 #define FAIR_DB 4.0
+#define CHANCE_DB 2.0 // two tails of one room differ by about this much, as any two stretches of noise do
 #define BRIEF_SECONDS 0.6
 
 const char *grade_name(Grade grade) {
@@ -12,6 +14,9 @@ const char *grade_name(Grade grade) {
 
 static const char *advice_for(const Evidence *evidence) {
     TakeShape shape = evidence->kind->take;
+    if (evidence->kind == &room_profile_kind)
+        return "a room's model holds no single echoes or noise: record one clap from a few metres away, in "
+               "quiet";
     if (evidence->options.modes > 0 || evidence->options.order > 0)
         return "allow it more modes or a higher order, or leave that to the fit";
     if (shape != TAKE_HELD && shape != TAKE_STRIKE)
@@ -32,7 +37,7 @@ static const char *advice_for(const Evidence *evidence) {
 // A voice's figure compares only average spectra, so it can be small for a sound that was never held.
 Verdict verdict_reach(const Evidence *evidence) {
     const ProfileKind *kind = evidence->kind, *heard = kind->voice ? evidence->heard : NULL;
-    double db = evidence->distance_db;
+    double db = evidence->distance_db - (kind == &room_profile_kind ? CHANCE_DB : 0);
     Verdict verdict = {.grade = db <= GOOD_DB ? GRADE_GOOD : db <= FAIR_DB ? GRADE_FAIR : GRADE_POOR};
     if (verdict.grade == GRADE_GOOD && heard && heard->take != kind->take)
         verdict.grade = GRADE_FAIR;

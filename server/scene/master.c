@@ -37,7 +37,8 @@ bool master_controls_read(const cJSON *json, float *values, StoredName room, Err
     bool limiting = true;
     const char *name = "";
     if (!field_number(json, (NumberField){"gain", MIN_MASTER_DB, MAX_MASTER_DB}, OPTIONAL, &gain, error) ||
-        !field_bool(json, "limiter", OPTIONAL, &limiting, error) || !field_text(json, "room", OPTIONAL, &name, error))
+        !field_bool(json, "limiter", OPTIONAL, &limiting, error) ||
+        !field_text(json, "room", OPTIONAL, &name, error))
         return false;
     values[MASTER_GAIN] = gain;
     values[MASTER_LIMITER] = limiting;

@@ -53,7 +53,8 @@ static bool find_designs(PoolChange *change, Library *library, Remarks *remarks,
     if (!change->design)
         return false;
     if (design_profile(change->design)->kind == &room_profile_kind)
-        return fail(error, "\"%s\" is a room, which no pool can play: all pools share one, by /master/room", setup->profile);
+        return fail(error, "\"%s\" is a room, which no pool can play: all pools share one, by /master/room",
+                    setup->profile);
     if (!*setup->body)
         return true;
     change->body = change->aspects & RELOAD_BODY

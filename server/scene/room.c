@@ -31,7 +31,9 @@ void live_room_rename_profile(LiveRoom *live, const char *name, bool exact, cons
 }
 
 void room_change_plan(RoomChange *change, const LiveRoom *live, bool trial) {
-    change->role = live->hears_input ? ROOM_HEARS_INPUT : names_equal(live->name, change->name) ? ROOM_EDITS : ROOM_REPLACES;
+    change->role = live->hears_input                       ? ROOM_HEARS_INPUT
+                   : names_equal(live->name, change->name) ? ROOM_EDITS
+                                                           : ROOM_REPLACES;
     change->rate = engine_config(live->context->engine)->rate;
     change->trial = trial;
     change->old_design = design_retain(live->design);
@@ -40,14 +42,19 @@ void room_change_plan(RoomChange *change, const LiveRoom *live, bool trial) {
 bool room_change_build(RoomChange *change, Library *library, Remarks *remarks, Error *error) {
     if (!*change->name)
         return true;
-    change->design = change->keeps ? design_cache_get(&library->designs, &(DesignOrder){design_profile(change->old_design), .rate = change->rate}, NULL, error)
-                                   : library_design(library, change->name, NULL, change->rate, remarks, error);
+    change->design =
+        change->keeps
+            ? design_cache_get(&library->designs,
+                               &(DesignOrder){design_profile(change->old_design), .rate = change->rate}, NULL,
+                               error)
+            : library_design(library, change->name, NULL, change->rate, remarks, error);
     if (!change->design)
         return false;
     const ProfileKind *kind = design_profile(change->design)->kind;
     if (kind != &room_profile_kind)
         return fail(error, "\"%s\" is a %s, not a room", change->name, kind->name);
-    return change->trial || (change->resource = room_create(change->design, change->role)) || fail_memory(error);
+    return change->trial || (change->resource = room_create(change->design, change->role)) ||
+           fail_memory(error);
 }
 
 // The same design goes on as it is, so that a scene with the same room does not disturb its tail.

@@ -1,5 +1,5 @@
-// The room that all pools share, as the control thread knows it. A change of it is planned on the control thread,
-// built on any, and committed on the control thread. No other change of the room may come in between.
+// The room that all pools share, as the control thread knows it. A change of it is planned on the control
+// thread, built on any, and committed on the control thread. No other change of the room may come in between.
 #pragma once
 
 #include "server/scene/context.h"

@@ -38,7 +38,8 @@ bool scene_open(Scene *scene, const SceneConfig *config, CommandOutput autoplay_
 // Saves what is unsaved. No driver may be running its engine.
 void scene_close(Scene *scene);
 
-// Replaces the engine, which no driver may be running. The pools and the room are left stale, to be built again.
+// Replaces the engine, which no driver may be running. The pools and the room are left stale, to be built
+// again.
 bool scene_set_rate(Scene *scene, double rate, Error *error);
 
 // Hears from the engine, announces, plays what plays by itself, and saves.

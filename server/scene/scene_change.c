@@ -71,6 +71,12 @@ static bool read_plan(SceneChange *change, const cJSON *json, const Store *store
     return (change->plan = autoplay_read(copy, store, change->folder, remarks, error));
 }
 
+// So that giving a scene a room does not make it reset the master gain.
+static bool names_only_a_room(const cJSON *master) {
+    return cJSON_HasObjectItem(master, "room") && !cJSON_HasObjectItem(master, "gain") &&
+           !cJSON_HasObjectItem(master, "limiter");
+}
+
 bool scene_change_read(SceneChange *change, const Library *library, Remarks *remarks, Error *error) {
     enum { MASTER, TUNING, SPEAKERS, POOLS, MIDI, AUTO, SECTIONS };
     static const char *const KEYS[SECTIONS] = {"master", "tuning", "speakers", "pools", "midi", "auto"};
@@ -82,8 +88,8 @@ bool scene_change_read(SceneChange *change, const Library *library, Remarks *rem
     for (int i = 0; i < SECTIONS; i++)
         if (!field_any(change->json, KEYS[i], OPTIONAL, &sections[i], error))
             return false;
-    if ((change->has_master = sections[MASTER]) &&
-        !master_controls_read(sections[MASTER], change->master, change->room.name, error))
+    change->has_master = sections[MASTER] && !names_only_a_room(sections[MASTER]);
+    if (sections[MASTER] && !master_controls_read(sections[MASTER], change->master, change->room.name, error))
         return fail_in(change, KEYS[MASTER], error);
     if (!read_setting(&change->tuning, tuning_build, sections[TUNING], error))
         return fail_in(change, KEYS[TUNING], error);

@@ -41,8 +41,8 @@ bool scene_load(Scene *scene, const char *name, Error *error) {
 
 // ---- The state
 
-// A file that the state names may have gone, or been spoiled. This takes out the pool, the room or the section that
-// names it, so that the rest can still sound. False if the fault is another.
+// A file that the state names may have gone, or been spoiled. This takes out the pool, the room or the
+// section that names it, so that the rest can still sound. False if the fault is another.
 static bool drop_unplayable(cJSON *json, const SceneChange *change, const Error *error) {
     if (change->failed_pool && !change->failed_pool->lacks_memory) {
         log_line("starting without the pool \"%s\": %s", change->failed_pool->setup.name, error->message);

@@ -31,11 +31,13 @@ def test_the_audio_threads_make_no_call_that_can_block(studio, jack):
                 for line in [("/pool/p/input", 1), ("/pool/p/body", ["cello-body", ""][k % 2]), ("/pool/p/glide", 0.1),
                              *(("/pool/p/on", 30 + 9 * note, 1, "pan", 0.1) for note in range(8)), ("/pool/p/bend", k, 0.02),
                              ("/after", 0.01, "/pool/p/decay", 1 + k), ("/pool/p/off", 93), ("/speakers/trim", 1, -k),
-                             ("/speakers/test", 2), ("/tuning/set", f"steps\n1\n{100 + k}.0\n")]:
+                             ("/master/room", ["church", "studio", ""][k % 3]), ("/speakers/test", 2), ("/tuning/set", f"steps\n1\n{100 + k}.0\n")]:
                     osc.send(*line)
                 osc.run("/profiles/preview", profile, {**client.call("/profiles/get", profile), "edited": k})
                 for data in [(0x90, 60, 100), (0xE0, 0, 70 + k), (0xB0, 64, 127), (0xC0, k), (0x80, 60, 0), (0x90, 200)]:
                     keyboard.send(*data)
+            osc.run("/master/room", "church")
+            osc.run("/profiles/preview", "church", {**client.call("/profiles/get", "church"), "colour": []})
             osc.run("/scenes/load", "wind-chimes")
             osc.run("/panic")
         log = daemon.log()

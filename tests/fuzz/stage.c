@@ -21,7 +21,8 @@ static const char *const FILES[][2] = {
                    "\"formants\": [{\"hz\": 650, \"bandwidth\": 300}]}"},
     {"body.json", "{\"format\": 1, \"kind\": \"body\", \"order\": 2, "
                   "\"response\": [{\"hz\": 20, \"db\": -9}, {\"hz\": 900, \"db\": 0}]}"},
-    {"room.json", "{\"format\": 1, \"kind\": \"room\", \"size\": 2, \"decays\": [{\"hz\": 500, \"t60\": 1}]}"},
+    {"room.json",
+     "{\"format\": 1, \"kind\": \"room\", \"size\": 2, \"decays\": [{\"hz\": 500, \"t60\": 1}]}"},
     {"loop.score", "0 /pool/*/on 60\n0.001 /pool/*/off 60\n"},
 };
 

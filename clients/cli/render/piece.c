@@ -41,16 +41,19 @@ static const char *preview_name(const char *source) {
 }
 
 static bool preview(Session *session, const char *source, const Profile *profile, Error *error) {
-    return run(session, "/profiles/preview", (Value[]){value_text(preview_name(source)), value_from_json(profile->json)}, 2, error);
+    return run(session, "/profiles/preview",
+               (Value[]){value_text(preview_name(source)), value_from_json(profile->json)}, 2, error);
 }
 
 // The input goes straight into it, so there is no dry sound.
 static bool add_room(Session *session, const char *source, const Profile *profile, Error *error) {
     session_scene(session)->room.hears_input = true;
-    return preview(session, source, profile, error) && run(session, "/master/room", (Value[]){value_text(preview_name(source))}, 1, error);
+    return preview(session, source, profile, error) &&
+           run(session, "/master/room", (Value[]){value_text(preview_name(source))}, 1, error);
 }
 
-static bool add_pool(Session *session, const char *source, const Profile *profile, int voices, bool driven, Error *error) {
+static bool add_pool(Session *session, const char *source, const Profile *profile, int voices, bool driven,
+                     Error *error) {
     const Value pool[] = {value_text(POOL), value_text(preview_name(source)), value_number(voices)};
     bool added = preview(session, source, profile, error) && run(session, "/pools/add", pool, 3, error);
     return added && (profile->kind->effect || !driven ||
@@ -82,8 +85,9 @@ static bool load_profile(Piece *piece, Session *session, const PieceSources *sou
     Profile *profile = profile_from_json(json, error);
     bool filters = profile && profile->kind->effect;
     bool added = profile && set(session, "/master/limiter", 0, error) &&
-                 (profile->kind == &room_profile_kind ? add_room(session, sources->file, profile, error)
-                                                      : add_pool(session, sources->file, profile, 1, sources->input, error));
+                 (profile->kind == &room_profile_kind
+                      ? add_room(session, sources->file, profile, error)
+                      : add_pool(session, sources->file, profile, 1, sources->input, error));
     profile_release(profile);
     if (!added || (!filters && !run(session, "/pool/" POOL "/trigger", NULL, 0, error)))
         return fail_at(error, "%s", sources->file);

@@ -1,5 +1,6 @@
-// The reverberation time is T20 of ISO 3382, from Schroeder's backward integral. Lundeby's iteration finds where
-// the decay meets the noise; the noise is subtracted before that point, and the decay is continued after it.
+// The reverberation time is T20 of ISO 3382, from Schroeder's backward integral. Lundeby's iteration finds
+// where the decay meets the noise; the noise is subtracted before that point, and the decay is continued
+// after it.
 #include "dsp/analysis/room/reverberation.h"
 
 #include "dsp/base/units.h"
@@ -46,7 +47,8 @@ static void line_add(LineSums *sums, double x, double y) {
 static Line line_through(const LineSums *sums) {
     if (sums->count < 2)
         return (Line){0};
-    double slope = (sums->count * sums->xy - sums->x * sums->y) / (sums->count * sums->xx - sums->x * sums->x);
+    double slope =
+        (sums->count * sums->xy - sums->x * sums->y) / (sums->count * sums->xx - sums->x * sums->x);
     return (Line){(sums->y - slope * sums->x) / sums->count, slope};
 }
 
@@ -61,7 +63,8 @@ typedef struct {
     double gain, a1, a2, first, second;
 } BandSection;
 
-// A Butterworth band-pass. Each section has its zeros at 0 Hz and at half the rate, and a gain of 1 at the centre.
+// A Butterworth band-pass. Each section has its zeros at 0 Hz and at half the rate, and a gain of 1 at the
+// centre.
 static void design_octave(double hz, double rate, BandSection *sections) {
     double low = tan(M_PI * hz * M_SQRT1_2 / rate), high = tan(M_PI * fmin(hz * M_SQRT2 / rate, 0.49));
     double complex centre = cexp(2 * I * atan(sqrt(low * high)));
@@ -113,8 +116,8 @@ static double mean_power(const Envelope *envelope, int first, int end) {
     return sum / max_int(end - first, 1);
 }
 
-// In steps of that many cells, from the peak down to near the floor, past any brief dip. It leaves out a direct sound that stands
-// over the step after it.
+// In steps of that many cells, from the peak down to near the floor, past any brief dip. It leaves out a
+// direct sound that stands over the step after it.
 static Line fit_fall(const Envelope *envelope, int peak, int step, double floor) {
     LineSums sums = {0}, later = {0};
     for (int first = peak; first + step <= envelope->count; first += step) {
@@ -157,7 +160,8 @@ static bool find_outline(const Envelope *envelope, Outline *outline) {
         Line line = outline->line = fit_fall(envelope, outline->peak, step, outline->floor);
         if (!(line.slope < 0))
             return false;
-        outline->noise = fmax(0, rest - (line_energy_from(line, quiet) - line_energy_from(line, count)) / (count - quiet));
+        outline->noise =
+            fmax(0, rest - (line_energy_from(line, quiet) - line_energy_from(line, count)) / (count - quiet));
         outline->end = (int)clamp((decibels(outline->floor) - line.start) / line.slope, 1, count);
         quiet = (int)fmin(outline->end - 10 / line.slope, 0.9 * count);
         step = (int)clamp(-60 / line.slope / STEPS_IN_A_DECAY, 2, count / 8.0 + 2);
@@ -185,12 +189,17 @@ static Decay measure_decay(const Envelope *envelope, double hz, Outline *outline
     if (!find_outline(envelope, outline))
         return (Decay){.hz = hz};
     double range = -outline->line.slope * (outline->end - outline->peak);
-    // The range leaves out the direct sound, so the integral, which includes it, can be followed that much further.
-    double direct = decibels(mean_power(envelope, 0, outline->end) * outline->end / line_energy_from(outline->line, outline->peak));
-    Line line = fit_integral(envelope, outline, clamp(range + fmax(direct, 0) - TOP_DB, 2 * TOP_DB, BOTTOM_DB + fmax(direct - TOP_DB, 0)));
+    // The range leaves out the direct sound, so the integral, which includes it, can be followed that much
+    // further.
+    double direct = decibels(mean_power(envelope, 0, outline->end) * outline->end /
+                             line_energy_from(outline->line, outline->peak));
+    Line line = fit_integral(
+        envelope, outline,
+        clamp(range + fmax(direct, 0) - TOP_DB, 2 * TOP_DB, BOTTOM_DB + fmax(direct - TOP_DB, 0)));
     if (!(line.slope < 0))
         return (Decay){.hz = hz};
-    return (Decay){hz, -60 / line.slope * envelope->cell, line.start + decibels(-line.slope * M_LN10 / 10), range, outline->held * envelope->cell};
+    return (Decay){hz, -60 / line.slope * envelope->cell, line.start + decibels(-line.slope * M_LN10 / 10),
+                   range, outline->held * envelope->cell};
 }
 
 static double measure_rise(const Envelope *envelope, int end) {
@@ -205,7 +214,8 @@ bool reverberation_measure(const Clip *responses, int places, Reverberation *res
     double *power = calloc(2 * (size_t)count + 1, sizeof *power);
     if (!power)
         return fail_memory(error);
-    Envelope octave = {power, count, cell_frames / responses->rate}, whole = {power + count, count, octave.cell};
+    Envelope octave = {power, count, cell_frames / responses->rate},
+             whole = {power + count, count, octave.cell};
     Outline outline;
     for (int i = 0; i < ROOM_OCTAVES; i++) {
         double hz = 62.5 * (1 << i);
@@ -216,7 +226,7 @@ bool reverberation_measure(const Clip *responses, int places, Reverberation *res
         for (int place = 0; place < places; place++)
             add_octave(&responses[place], hz, cell_frames, &octave);
         result->octaves[i] = measure_decay(&octave, round(hz), &outline);
-        for (int cell = 0; i > 0 && cell < count; cell++)
+        for (int cell = 0; i > 0 && i < ROOM_OCTAVES - 1 && cell < count; cell++)
             whole.power[cell] += octave.power[cell];
     }
     result->whole = measure_decay(&whole, 0, &outline);

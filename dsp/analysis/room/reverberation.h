@@ -1,4 +1,5 @@
-// Measures how a room's response dies away in each octave, over a floor of noise. Any thread but the audio thread.
+// Measures how a room's response dies away in each octave, over a floor of noise. Any thread but the audio
+// thread.
 #pragma once
 
 #include "dsp/base/clip.h"
@@ -20,10 +21,10 @@ static inline bool decay_is_clear(const Decay *decay) {
 
 typedef struct {
     Decay octaves[ROOM_OCTAVES]; // those past half the rate have no decay
-    Decay whole;                 // of all but the lowest, where rumble and hum lie
+    Decay whole;                 // of all but the lowest and the highest, where rumble, hum and hiss lie
     double rise;                 // s from the direct sound until the tail has given a tenth of its energy
 } Reverberation;
 
-// Of responses at one or more places, with one length and rate, whose power is summed. They start about 1 ms before
-// their direct sound.
+// Of responses at one or more places, with one length and rate, whose power is summed. They start about 1 ms
+// before their direct sound.
 bool reverberation_measure(const Clip *responses, int places, Reverberation *result, Error *error);

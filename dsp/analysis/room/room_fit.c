@@ -1,6 +1,6 @@
-// An octave's filter hears its neighbours too, and mostly the slower one. So the model is played, measured as the
-// recording was, and corrected by the difference. It is heard at several speakers, so that the luck of one
-// does not bend its curves.
+// An octave's filter hears its neighbours too, and mostly the slower one. So the model is played, measured as
+// the recording was, and corrected by the difference. It is heard at several speakers, so that the luck of
+// one does not bend its curves.
 #include "dsp/analysis/room/room_fit.h"
 
 #include "dsp/analysis/room/reverberation.h"
@@ -27,13 +27,20 @@ static bool check_decay(const Reverberation *heard, Error *error) {
     for (int i = 0; i < ROOM_OCTAVES; i++)
         usable += decay_is_clear(&heard->octaves[i]);
     if (whole->t60 == 0 || whole->range_db < 6)
-        return fail(error, "there is no decay in it: a room is fitted to a clap, a balloon or an impulse response");
+        return fail(error,
+                    "there is no decay in it: a room is fitted to a clap, a balloon or an impulse response");
     if (whole->held > fmax(0.2, LONGEST_HOLD * whole->t60))
-        return fail(error, "there is no decay in its first %.1f s: a room is fitted to a clap, a balloon or an impulse response", whole->held);
+        return fail(error,
+                    "there is no decay in its first %.1f s: a room is fitted to a clap, a balloon or an "
+                    "impulse response",
+                    whole->held);
     if (whole->t60 < SHORTEST_T60)
-        return fail(error, "there is no decay of a room in it: the sound is gone within %.0f ms", 1000 * whole->t60);
+        return fail(error, "there is no decay of a room in it: the sound is gone within %.0f ms",
+                    1000 * whole->t60);
     if (whole->range_db < LEAST_RANGE_DB || usable == 0)
-        return fail(error, "it decays by only %.0f dB before the noise or its end, and a room needs %.0f dB: make a louder sound, and record until it has gone",
+        return fail(error,
+                    "it decays by only %.0f dB before the noise or its end, and a room needs %.0f dB: make a "
+                    "louder sound, and record until it has gone",
                     floor(fmin(whole->range_db, LEAST_RANGE_DB - 1)), LEAST_RANGE_DB);
     return true;
 }
@@ -51,7 +58,8 @@ static RoomModel *first_guess(const Reverberation *heard) {
         }
         for (const Decay *octave = heard->octaves; octave < heard->octaves + ROOM_OCTAVES; octave++)
             if (decay_is_clear(octave))
-                curves[i]->points[curves[i]->count++] = (CurvePoint){octave->hz, curves[i] == &room->colour ? 0 : octave->t60};
+                curves[i]->points[curves[i]->count++] =
+                    (CurvePoint){octave->hz, curves[i] == &room->colour ? 0 : octave->t60};
     }
     room->size = round(clamp(METRES_A_SECOND * room_middle_t60(room), 2 * MIN_ROOM_SIZE, MAX_ROOM_SIZE / 2));
     room->pre_delay = 0;
@@ -65,17 +73,20 @@ static bool play_and_measure(const RoomModel *room, double rate, Reverberation *
     Clip responses[SPEAKERS] = {0};
     bool measured = true;
     for (int i = 0; measured && i < SPEAKERS; i++)
-        measured = clip_create(&responses[i], (int)(rate * fmin(0.2 + 0.8 * longest, LONGEST_PLAYED)), rate, error);
+        measured =
+            clip_create(&responses[i], (int)(rate * fmin(0.2 + 0.8 * longest, LONGEST_PLAYED)), rate, error);
     if (measured)
         responses->samples[0] = 1;
-    measured = measured && audition_effect(&room_effect, room, responses, SPEAKERS, error) && reverberation_measure(responses, SPEAKERS, played, error);
+    measured = measured && audition_effect(&room_effect, room, responses, SPEAKERS, error) &&
+               reverberation_measure(responses, SPEAKERS, played, error);
     for (int i = 0; i < SPEAKERS; i++)
         clip_free(&responses[i]);
     return measured;
 }
 
 // The first round only finds the colour, on which the times that are measured depend.
-static void correct(RoomModel *room, const Reverberation *heard, const Reverberation *played, bool with_times) {
+static void correct(RoomModel *room, const Reverberation *heard, const Reverberation *played,
+                    bool with_times) {
     double loudest = -INFINITY;
     for (int i = 0, point = 0; i < ROOM_OCTAVES; i++) {
         const Decay *wanted = &heard->octaves[i], *got = &played->octaves[i];
@@ -83,13 +94,15 @@ static void correct(RoomModel *room, const Reverberation *heard, const Reverbera
             continue;
         double *t60 = &room->decays.points[point].y, *db = &room->colour.points[point++].y;
         if (got->t60 > 0 && with_times)
-            *t60 = clamp(*t60 * wanted->t60 / got->t60, wanted->t60 / MOST_CORRECTION, wanted->t60 * MOST_CORRECTION);
+            *t60 = clamp(*t60 * wanted->t60 / got->t60, wanted->t60 / MOST_CORRECTION,
+                         wanted->t60 * MOST_CORRECTION);
         *db += got->t60 > 0 ? wanted->level_db - got->level_db : 0;
         loudest = fmax(loudest, *db);
     }
     for (CurvePoint *point = room->colour.points; point < room->colour.points + room->colour.count; point++)
         point->y = fmax(round(10 * (point->y - loudest)) / 10, -MAX_COLOUR_DB) + 0.0;
-    room->pre_delay = round(1000 * clamp(room->pre_delay + heard->rise - played->rise, 0, MOST_PRE_DELAY)) / 1000;
+    room->pre_delay =
+        round(1000 * clamp(room->pre_delay + heard->rise - played->rise, 0, MOST_PRE_DELAY)) / 1000;
 }
 
 static void report(const Reverberation *heard, const Reverberation *played, Remarks *remarks) {
@@ -99,17 +112,23 @@ static void report(const Reverberation *heard, const Reverberation *played, Rema
     for (int i = 0; i < ROOM_OCTAVES; i++) {
         const Decay *octave = &heard->octaves[i];
         if (decay_is_clear(octave)) {
-            used += snprintf(times + used, sizeof times - used, "%s%.3g s at %g", used ? ", " : "", octave->t60, octave->hz);
+            used += snprintf(times + used, sizeof times - used, "%s%.3g s at %g", used ? ", " : "",
+                             octave->t60, octave->hz);
             off += fabs(played->octaves[i].t60 / octave->t60 - 1);
             count++;
         } else if (played->octaves[i].t60 > 0) {
-            lost_used += snprintf(lost + lost_used, sizeof lost - lost_used, "%s%g", lost_used ? ", " : "", octave->hz);
+            lost_used += snprintf(lost + lost_used, sizeof lost - lost_used, "%s%g", lost_used ? ", " : "",
+                                  octave->hz);
         }
     }
     remark(remarks, "the room rings for %s Hz", times);
-    remark(remarks, "the model's times are %.1f%% off, on average; the recording shows %.0f dB of decay", 100 * off / count, heard->whole.range_db);
+    remark(remarks, "the model's times are %.1f%% off, on average; the recording shows %.0f dB of decay",
+           100 * off / count, heard->whole.range_db);
     if (lost_used)
-        remark(remarks, "too little decay stands over the noise at %s Hz, so the curves there follow the other octaves", lost);
+        remark(
+            remarks,
+            "too little decay stands over the noise at %s Hz, so the curves there follow the other octaves",
+            lost);
 }
 
 RoomModel *room_fit(const Fit *fit, Error *error) {
@@ -119,7 +138,8 @@ RoomModel *room_fit(const Fit *fit, Error *error) {
     RoomModel *room = first_guess(&heard);
     bool going = room || fail_memory(error);
     for (int round = 0; going && round <= ROUNDS; round++) {
-        going = fit_progress(fit, (round + 1.0) / (ROUNDS + 2), error) && play_and_measure(room, fit->take->rate, &played, error);
+        going = fit_progress(fit, (round + 1.0) / (ROUNDS + 2), error) &&
+                play_and_measure(room, fit->take->rate, &played, error);
         if (going && round < ROUNDS)
             correct(room, &heard, &played, round > 0);
     }

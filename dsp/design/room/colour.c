@@ -24,8 +24,8 @@ static void place_poles(double rate, SectionLanes *sections) {
     }
 }
 
-// Two rows for each point, weighted so that errors count in dB. The points are even on a scale of octaves in the
-// bass, and closer in the treble.
+// Two rows for each point, weighted so that errors count in dB. The points are even on a scale of octaves in
+// the bass, and closer in the treble.
 static void write_problem(const Fft *target, const SectionLanes *sections, double *matrix, double *values) {
     int last = target->size / 2 - 1;
     for (int point = 0; point < POINTS; point++) {

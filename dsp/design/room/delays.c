@@ -32,7 +32,8 @@ void room_delays_design(const RoomModel *room, double rate, RoomDelays *delays) 
     double crossing = room_playing_size(room) / SPEED_OF_SOUND * rate, places[ROOM_LINES];
     for (int i = 0, least = BLOCK_FRAMES; i < ROOM_LINES; least = delays->lines[i++] + 1) {
         double place = (i + random_between(&random, 0.2, 0.8)) / ROOM_LINES;
-        delays->lines[i] = max_int(least, (int)lround(crossing * SHORTEST_LINE * pow(LONGEST_LINE / SHORTEST_LINE, place)));
+        delays->lines[i] =
+            max_int(least, (int)lround(crossing * SHORTEST_LINE * pow(LONGEST_LINE / SHORTEST_LINE, place)));
     }
     int pre_delay = max_int(0, (int)lround(room->pre_delay * rate) - BLOCK_FRAMES);
     scatter(&random, places);

@@ -26,7 +26,8 @@ static double longest_t60(const Curve *decays) {
     return longest;
 }
 
-// The plain gain beside the filter, with the least relative error in T60 that the filter's proven peak allows.
+// The plain gain beside the filter, with the least relative error in T60 that the filter's proven peak
+// allows.
 static double plain_gain(const LossSpec *spec, const LossFilter *filter, int frames) {
     double sum = 0, weights = 0;
     for (int point = 0; point < GAIN_POINTS; point++) {
@@ -77,15 +78,16 @@ double room_patch_t60(const RoomPatch *patch, double hz) {
     return LN_1000 * frames / (loss * patch->rate);
 }
 
-// A later tap is quieter by what the room loses meanwhile, so that the tail falls evenly from its start. Mixed
-// signs keep the bass, which is in phase at all taps, from gathering in one row of the matrix.
+// A later tap is quieter by what the room loses meanwhile, so that the tail falls evenly from its start.
+// Mixed signs keep the bass, which is in phase at all taps, from gathering in one row of the matrix.
 static void weigh_taps(const int *delays, double loss_a_frame, Random *random, float *gains) {
     int first = delays[0];
     for (int i = 0; i < ROOM_LINES; i++)
         first = min_int(first, delays[i]);
     double power = 0;
     for (int i = 0; i < ROOM_LINES; i++) {
-        gains[i] = exp(-fmin(loss_a_frame * (delays[i] - first), MOST_TAP_LOSS)) * (random_below(random, 2) ? 1 : -1);
+        gains[i] = exp(-fmin(loss_a_frame * (delays[i] - first), MOST_TAP_LOSS)) *
+                   (random_below(random, 2) ? 1 : -1);
         power += gains[i] * gains[i];
     }
     for (int i = 0; i < ROOM_LINES; i++)
@@ -102,7 +104,8 @@ static double response_energy(const RoomModel *room, const RoomPatch *patch) {
         double radius = t60_to_radius(curve_at(&room->decays, hz), patch->rate), kept = 0;
         for (int line = 0; line < ROOM_LINES; line++)
             kept += plays ? line_power(patch, line, hz) : pow(radius, 2 * patch->delays.lines[line]);
-        double gain = plays ? colour_filter_gain(&patch->colour, hz, patch->rate) : db_to_gain(curve_at(&room->colour, hz));
+        double gain = plays ? colour_filter_gain(&patch->colour, hz, patch->rate)
+                            : db_to_gain(curve_at(&room->colour, hz));
         energy += 3 * place * place / ENERGY_POINTS * gain * gain / (ROOM_LINES - kept);
     }
     return energy;
@@ -130,7 +133,9 @@ static void remark_on_decays(const RoomModel *room, const RoomPatch *patch, Rema
         }
     }
     if (worst_hz > 0)
-        remark(remarks, "decays: at %.0f Hz it rings for %.3g s, not %.3g s; a smoother curve or a smaller `size` is followed more closely",
+        remark(remarks,
+               "decays: at %.0f Hz it rings for %.3g s, not %.3g s; a smoother curve or a smaller `size` is "
+               "followed more closely",
                worst_hz, room_patch_t60(patch, worst_hz), curve_at(&room->decays, worst_hz));
 }
 

@@ -20,6 +20,7 @@ static inline void section_lanes_set(SectionLanes *lanes, int lane, LossSection 
 }
 
 static inline double complex section_lanes_response(const SectionLanes *lanes, int lane, double tangent) {
-    LossSection section = {lanes->step[lane], lanes->keep[lane], lanes->value_gain[lane], lanes->slope_gain[lane]};
+    LossSection section = {lanes->step[lane], lanes->keep[lane], lanes->value_gain[lane],
+                           lanes->slope_gain[lane]};
     return section.step > 0 ? loss_section_response(&section, tangent) : 0;
 }

@@ -29,7 +29,8 @@ static bool process(const void *patch, void *state, BlockRow *rows, int channels
         }
     if (end < BLOCK_FRAMES)
         return true;
-    blocks->sounding = room_network_run((RoomNetwork *)(blocks->output + channels), patch, blocks->input, blocks->output, channels);
+    blocks->sounding = room_network_run((RoomNetwork *)(blocks->output + channels), patch, blocks->input,
+                                        blocks->output, channels);
     memset(blocks->input, 0, sizeof blocks->input);
     return blocks->sounding;
 }

@@ -97,8 +97,10 @@ static void feed_back(RoomNetwork *network, const RoomPatch *patch, const Line *
         line_finish_block(&lines[i]);
 }
 
-// The rows of the matrix are at right angles, so the speakers that share a set of taps have nothing in common.
-static void tap_lines(const RoomPatch *patch, const Line *lines, int set, float scale, BlockRow *rows, int count) {
+// The rows of the matrix are at right angles, so the speakers that share a set of taps have nothing in
+// common.
+static void tap_lines(const RoomPatch *patch, const Line *lines, int set, float scale, BlockRow *rows,
+                      int count) {
     const float *taps[ROOM_LINES];
     float *speakers[ROOM_LINES], gains[ROOM_LINES];
     for (int i = 0; i < ROOM_LINES; i++) {
@@ -109,7 +111,8 @@ static void tap_lines(const RoomPatch *patch, const Line *lines, int set, float 
     KERNEL_PICK(room_mix)(taps, gains, speakers, count);
 }
 
-static void give_output(const RoomNetwork *network, const RoomPatch *patch, const Line *lines, BlockRow *rows, int channels) {
+static void give_output(const RoomNetwork *network, const RoomPatch *patch, const Line *lines, BlockRow *rows,
+                        int channels) {
     _Alignas(CACHE_LINE) BlockRow earlier[ROOM_LINES];
     float scale = 1 / sqrtf((float)channels);
     for (int first = 0; first < channels; first += ROOM_LINES) {
@@ -131,12 +134,14 @@ static bool is_silent(const float *row) {
 
 // Whatever ends one line starts all of them, so one in turn tells how loud the room is.
 static bool is_audible(RoomNetwork *network, const Line *lines) {
-    float peak = KERNEL_PICK(mix_clean)(line_at(&lines[network->blocks++ % ROOM_LINES], 0), NULL, 0, BLOCK_FRAMES);
+    float peak =
+        KERNEL_PICK(mix_clean)(line_at(&lines[network->blocks++ % ROOM_LINES], 0), NULL, 0, BLOCK_FRAMES);
     network->level = peak > LEVEL_KEPT * network->level ? peak : LEVEL_KEPT * network->level;
     return peak > REST_LEVEL;
 }
 
-bool room_network_run(RoomNetwork *network, const RoomPatch *patch, const float *input, BlockRow *rows, int channels) {
+bool room_network_run(RoomNetwork *network, const RoomPatch *patch, const float *input, BlockRow *rows,
+                      int channels) {
     bool driven = !is_silent(input);
     if (!driven && !room_network_rings(network))
         return false;
@@ -148,7 +153,8 @@ bool room_network_run(RoomNetwork *network, const RoomPatch *patch, const float 
     if (network->earlier && (network->faded += BLOCK_FRAMES) >= EDIT_SECONDS * patch->rate)
         network->earlier = NULL;
     if (is_audible(network, lines) || driven)
-        network->frames_left = lines[INPUT_LINE].length + lines[ROOM_LINES - 1].length + ROOM_LINES * BLOCK_FRAMES;
+        network->frames_left =
+            lines[INPUT_LINE].length + lines[ROOM_LINES - 1].length + ROOM_LINES * BLOCK_FRAMES;
     else if ((network->frames_left -= BLOCK_FRAMES) <= 0)
         room_network_clear(network, patch);
     return true;

@@ -1,5 +1,5 @@
-// Delays and mixing have a frame in each lane. Filters recur from frame to frame, so they have a line or a section
-// in each lane.
+// Delays and mixing have a frame in each lane. Filters recur from frame to frame, so they have a line or a
+// section in each lane.
 #include "dsp/voices/room/kernels.h"
 
 #include "dsp/simd/vector.h"
@@ -11,9 +11,9 @@ typedef struct {
 } Sections;
 
 KERNEL_INLINE Sections sections_load(const SectionLanes *lanes, const SectionStates *states, int first) {
-    return (Sections){vector_load(lanes->step + first), vector_load(lanes->keep + first),
+    return (Sections){vector_load(lanes->step + first),       vector_load(lanes->keep + first),
                       vector_load(lanes->value_gain + first), vector_load(lanes->slope_gain + first),
-                      vector_load(states->value + first), vector_load(states->slope + first)};
+                      vector_load(states->value + first),     vector_load(states->slope + first)};
 }
 
 KERNEL_INLINE void sections_store(const Sections *sections, SectionStates *states, int first) {
@@ -29,7 +29,8 @@ KERNEL_INLINE Vector sections_run(Sections *sections, Vector input, Vector sum) 
     return sum + sections->value_gain * value + sections->slope_gain * slope;
 }
 
-void KERNEL(room_colour)(const ColourFilter *filter, SectionStates *states, const float *input, float *output) {
+void KERNEL(room_colour)(const ColourFilter *filter, SectionStates *states, const float *input,
+                         float *output) {
     Sections sections[GROUPS];
     UNROLLED
     for (int group = 0; group < GROUPS; group++)
@@ -69,7 +70,8 @@ KERNEL_INLINE void filter_lines(const RoomLoss *loss, SectionStates *states, int
         sections_store(&sections[i], &states[i], first);
 }
 
-void KERNEL(room_absorb)(const RoomPatch *patch, SectionStates *states, const float *const *ends, const float *const *inputs, BlockRow *rows) {
+void KERNEL(room_absorb)(const RoomPatch *patch, SectionStates *states, const float *const *ends,
+                         const float *const *inputs, BlockRow *rows) {
     for (int first = 0; first < ROOM_LINES; first += LANES) {
         Vector frames[BLOCK_FRAMES], square[LANES];
         for (int frame = 0; frame < BLOCK_FRAMES; frame += LANES) {
@@ -89,7 +91,8 @@ void KERNEL(room_absorb)(const RoomPatch *patch, SectionStates *states, const fl
             vector_transpose(square);
             UNROLLED
             for (int i = 0; i < LANES; i++)
-                vector_store(rows[first + i] + frame, square[i] + patch->input_gains[first + i] * vector_load(inputs[first + i] + frame));
+                vector_store(rows[first + i] + frame, square[i] + patch->input_gains[first + i] *
+                                                                      vector_load(inputs[first + i] + frame));
         }
     }
 }

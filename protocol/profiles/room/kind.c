@@ -32,7 +32,8 @@ static cJSON *achieved(const void *model, double rate, double hz, Error *error) 
         return NULL;
     cJSON *answer = cJSON_CreateObject();
     cJSON_AddNumberToObject(answer, "size", json_round(room_playing_size(model), 4));
-    cJSON *decays = cJSON_AddArrayToObject(answer, "decays"), *colour = cJSON_AddArrayToObject(answer, "colour");
+    cJSON *decays = cJSON_AddArrayToObject(answer, "decays"),
+          *colour = cJSON_AddArrayToObject(answer, "colour");
     for (int i = 0; i < CURVE_POINTS; i++) {
         double at = 20 * pow(fmin(20000, 0.49 * rate) / 20, i / (CURVE_POINTS - 1.0));
         append_point(decays, at, "t60", room_patch_t60(patch, at));
@@ -60,10 +61,12 @@ static void show(const void *model, FILE *out) {
     RoomPatch *patch = room_patch_design(room, SHOW_RATE, NULL, &error);
     if (!patch)
         return;
-    fprintf(out, "\nEach octave, and how it plays at %d Hz:\n%7s %8s %9s %10s %10s\n", SHOW_RATE, "Hz", "T60 s", "played s", "colour dB", "played dB");
+    fprintf(out, "\nEach octave, and how it plays at %d Hz:\n%7s %8s %9s %10s %10s\n", SHOW_RATE, "Hz",
+            "T60 s", "played s", "colour dB", "played dB");
     for (const double *hz = OCTAVES; hz < OCTAVES + COUNT_OF(OCTAVES); hz++)
-        fprintf(out, "%7g %8.2f %9.2f %10.1f %10.1f\n", *hz, curve_at(&room->decays, *hz), room_patch_t60(patch, *hz),
-                curve_at(&room->colour, *hz), gain_to_db(colour_filter_gain(&patch->colour, *hz, SHOW_RATE)));
+        fprintf(out, "%7g %8.2f %9.2f %10.1f %10.1f\n", *hz, curve_at(&room->decays, *hz),
+                room_patch_t60(patch, *hz), curve_at(&room->colour, *hz),
+                gain_to_db(colour_filter_gain(&patch->colour, *hz, SHOW_RATE)));
     free(patch);
 }
 

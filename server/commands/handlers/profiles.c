@@ -161,7 +161,8 @@ static bool conclude(Request *request, Error *error) {
     if (request->trial)
         return true;
     if (request->variant == 2) {
-        live_room_rename_profile(&scene->room, request->args[0].text, work->twin_stays, request->args[1].text);
+        live_room_rename_profile(&scene->room, request->args[0].text, work->twin_stays,
+                                 request->args[1].text);
         pools_rename_profile(&scene->pools, request->args[0].text, work->twin_stays, request->args[1].text);
     } else {
         live_room_note_change(&scene->room, request->args[0].text);

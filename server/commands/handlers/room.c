@@ -56,5 +56,6 @@ static bool refresh(Request *request, Error *error) {
     return change;
 }
 
-const CommandSpec room_refresh_spec = {"/master/room", .exact = true, .access = {.profile = USE_READS, .settings = USE_CHANGES, .slow = true}};
+const CommandSpec room_refresh_spec = {
+    "/master/room", .exact = true, .access = {.profile = USE_READS, .settings = USE_CHANGES, .slow = true}};
 const Handler room_refresh_handler = {.run = refresh, .work = rebuild, .then = commit};

@@ -1,7 +1,7 @@
 // What a pool sends into the room: its channels summed, at its parameter `room`. For the audio thread.
 //
-// The sum is divided by what the pool's own place adds to it. So a pool sends as much from between two speakers, or
-// spread over all, as from one.
+// The sum is divided by what the pool's own place adds to it. So a pool sends as much from between two
+// speakers, or spread over all, as from one.
 #pragma once
 
 #include "server/engine/pools/voice.h"

@@ -7,7 +7,8 @@
 enum { RATE = 22050, CHANNELS = 19 };
 
 static RoomModel hall(void) {
-    static CurvePoint decays[] = {{125, 1.6}, {1000, 1.2}, {8000, 0.4}}, colour[] = {{100, -6}, {400, 0}, {8000, -18}};
+    static CurvePoint decays[] = {{125, 1.6}, {1000, 1.2}, {8000, 0.4}},
+                      colour[] = {{100, -6}, {400, 0}, {8000, -18}};
     return (RoomModel){.decays = {decays, 3}, .colour = {colour, 3}, .size = 4, .pre_delay = 0.007};
 }
 
@@ -47,9 +48,11 @@ static void reference_step(Reference *state, const RoomPatch *patch, int frame, 
         state->input[frame] += run_section(&patch->colour.sections, i, state->colour[i], input);
     for (int line = 0; line < ROOM_LINES; line++) {
         double end = past(state->lines[line], frame - patch->delays.lines[line]);
-        double sum = patch->loss.direct[line] * end + patch->input_gains[line] * past(state->input, frame - patch->delays.inputs[line]);
+        double sum = patch->loss.direct[line] * end +
+                     patch->input_gains[line] * past(state->input, frame - patch->delays.inputs[line]);
         for (int i = 0; i < ROOM_LOSS_SECTIONS; i++)
-            sum += patch->loss.depth[line] * run_section(&patch->loss.sections[i], line, state->loss[i][line], end);
+            sum += patch->loss.depth[line] *
+                   run_section(&patch->loss.sections[i], line, state->loss[i][line], end);
         for (int other = 0; other < ROOM_LINES; other++)
             state->lines[other][frame] += hadamard(other, line) * sum / 4;
     }
@@ -59,7 +62,8 @@ static double reference_output(const Reference *state, const RoomPatch *patch, i
     int set = channel / ROOM_LINES;
     double sum = 0;
     for (int line = 0; line < ROOM_LINES; line++)
-        sum += hadamard(channel % ROOM_LINES, line) * patch->tap_gains[set][line] * past(state->lines[line], frame - patch->delays.taps[set][line]);
+        sum += hadamard(channel % ROOM_LINES, line) * patch->tap_gains[set][line] *
+               past(state->lines[line], frame - patch->delays.taps[set][line]);
     return sum / sqrt(CHANNELS);
 }
 
@@ -99,7 +103,8 @@ TEST_LOOP(the_design_follows_both_curves_at_any_rate, 3) {
     for (int step = 0; step < 22; step++) {
         double hz = 63 * exp2(step / 3.0);
         ck_assert_double_eq_tol(room_patch_t60(patch, hz) / curve_at(&room.decays, hz), 1, 0.08);
-        ck_assert_double_eq_tol(gain_to_db(colour_filter_gain(&patch->colour, hz, rate)), curve_at(&room.colour, hz), 1);
+        ck_assert_double_eq_tol(gain_to_db(colour_filter_gain(&patch->colour, hz, rate)),
+                                curve_at(&room.colour, hz), 1);
     }
     free(patch);
 }
@@ -117,7 +122,10 @@ static RoomModel wild_room(Random *random, CurvePoint *decays, CurvePoint *colou
         colour[i] = (CurvePoint){hz, random_between(random, -MAX_COLOUR_DB, MAX_COLOUR_DB)};
         hz *= random_ratio(random, 1, pow(5000, 1.0 / count));
     }
-    return (RoomModel){.decays = {decays, count}, .colour = {colour, count}, .size = random_ratio(random, MIN_ROOM_SIZE, MAX_ROOM_SIZE), .pre_delay = random_between(random, 0, 0.02)};
+    return (RoomModel){.decays = {decays, count},
+                       .colour = {colour, count},
+                       .size = random_ratio(random, MIN_ROOM_SIZE, MAX_ROOM_SIZE),
+                       .pre_delay = random_between(random, 0, 0.02)};
 }
 
 static double loudest_line_gain(const RoomPatch *patch, Random *random) {

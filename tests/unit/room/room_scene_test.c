@@ -2,7 +2,8 @@
 #include "dsp/base/units.h"
 #include "tests/unit/engine/rig.h"
 
-#define ROOM(t60) "{\"format\": 1, \"kind\": \"room\", \"size\": 5, \"decays\": [{\"hz\": 500, \"t60\": " #t60 "}]}"
+#define ROOM(t60) \
+    "{\"format\": 1, \"kind\": \"room\", \"size\": 5, \"decays\": [{\"hz\": 500, \"t60\": " #t60 "}]}"
 
 static void open_hall(Rig *rig, bool live) {
     rig_open(rig, (EngineConfig){.channels = 2}, live);
@@ -26,7 +27,8 @@ static float tail_of_a_click(Rig *rig) {
 static void assert_room_is(Rig *rig, const char *name) {
     rig_settle(rig);
     cJSON *scene = scene_capture(session_scene(rig->session));
-    ck_assert_pstr_eq(cJSON_GetStringValue(cJSON_GetObjectItem(cJSON_GetObjectItem(scene, "master"), "room")), name);
+    ck_assert_pstr_eq(cJSON_GetStringValue(cJSON_GetObjectItem(cJSON_GetObjectItem(scene, "master"), "room")),
+                      name);
     cJSON_Delete(scene);
 }
 
@@ -40,8 +42,11 @@ TEST(a_kind_in_the_wrong_place_is_refused) {
     RIG_REFUSES(&rig, "is a room, which no pool can play", "/pool/p/profile hall");
     RIG_REFUSES(&rig, "is a room, not a body", "/pool/p/body hall");
     RIG_REFUSES(&rig, "is a room, not a bell", "/pool/p/morphs hall");
-    RIG_REFUSES(&rig, "a room cannot be a zone", "/profiles/put z {\"format\": 1, \"kind\": \"zones\", \"zones\": [{\"profile\": " ROOM(1) "}]}");
-    RIG_REFUSES(&rig, "master: room: \"tone\" is a bell", "/scenes/put s {\"format\": 1, \"master\": {\"room\": \"tone\"}}");
+    RIG_REFUSES(
+        &rig, "a room cannot be a zone",
+        "/profiles/put z {\"format\": 1, \"kind\": \"zones\", \"zones\": [{\"profile\": " ROOM(1) "}]}");
+    RIG_REFUSES(&rig, "master: room: \"tone\" is a bell",
+                "/scenes/put s {\"format\": 1, \"master\": {\"room\": \"tone\"}}");
     RIG_REFUSES(&rig, "only a whole pool", "/pool/p/on 60 1 room 0");
     assert_room_is(&rig, "hall");
     rig_close(&rig);
@@ -86,6 +91,17 @@ TEST(a_scene_keeps_it_and_its_tail_outlives_a_scene_with_none) {
     RIG_DO(&rig, "/scenes/load wet");
     assert_room_is(&rig, "hall");
     ck_assert_float_eq_tol(tail_of_a_click(&rig), tail, tail / 10);
+    rig_close(&rig);
+}
+
+TEST(a_scene_that_names_only_a_room_leaves_the_master_gain) {
+    Rig rig;
+    open_hall(&rig, false);
+    RIG_DO(&rig, "/master/gain -20");
+    RIG_DO(&rig, "/scenes/put s {\"format\": 1, \"master\": {\"room\": \"church\"}}");
+    RIG_DO(&rig, "/scenes/load s");
+    assert_room_is(&rig, "church");
+    ck_assert_double_eq(master_controls_get(&session_scene(rig.session)->master, MASTER_GAIN), -20);
     rig_close(&rig);
 }
 
