@@ -111,6 +111,7 @@ library_sources += \
 	dsp/voices/bell/mixing.c dsp/voices/bell/mixing.h \
 	dsp/voices/bell/params.c dsp/voices/bell/params.h \
 	dsp/voices/bell/resonances.c dsp/voices/bell/resonances.h \
+	dsp/voices/bell/slow_bend.c dsp/voices/bell/slow_bend.h \
 	dsp/voices/bell/striker.c dsp/voices/bell/striker.h \
 	dsp/voices/bell/voice.c dsp/voices/bell/voice.h \
 	dsp/voices/bell/waveguide.c dsp/voices/bell/waveguide.h \

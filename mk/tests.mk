@@ -3,6 +3,7 @@ unit_sources = \
 	tests/unit/analysis/strike_note_test.c \
 	tests/unit/analysis/strikes.c tests/unit/analysis/strikes.h \
 	tests/unit/analysis/zoom_test.c \
+	tests/unit/bell/bell_bend_test.c \
 	tests/unit/bell/bell_blend_test.c \
 	tests/unit/bell/bell_edit_test.c \
 	tests/unit/bell/bell_modal_test.c \

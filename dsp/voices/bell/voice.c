@@ -101,6 +101,7 @@ void bell_voice_prepare(BellVoice *voice, const BellPatch *patch, const Note *no
     Stroke stroke;
     const BellPatch *struck = load_modes(voice, &stroke);
     voice->controls = read_controls(voice, params);
+    voice->bend = slow_bend_at(voice->controls.bend);
     BankTuning tuning = tuning_of(voice);
     modes_tune(bank, &tuning, NULL);
 
@@ -229,11 +230,27 @@ static void aim_morph(BellVoice *voice, float morph) {
         change_morph(voice);
 }
 
-// On a grid line. Voices take turns, so that no block has the work of all.
-static void follow_morph(BellVoice *voice) {
-    unsigned blocks = morph_lag(voice) >= SHORT_MORPH_STEP ? FEWEST_MORPH_BLOCKS : MOST_MORPH_BLOCKS;
-    if (((uint64_t)voice->age / BLOCK_FRAMES + voice->note.turn) % blocks == 0)
+// Voices take turns, so that no block has the work of all.
+static bool has_turn(const BellVoice *voice, unsigned blocks) {
+    return ((uint64_t)voice->age / BLOCK_FRAMES + voice->note.turn) % blocks == 0;
+}
+
+// On a grid line, for what is followed in steps.
+static void take_steps(BellVoice *voice) {
+    if (voice->morphing &&
+        has_turn(voice, morph_lag(voice) >= SHORT_MORPH_STEP ? FEWEST_MORPH_BLOCKS : MOST_MORPH_BLOCKS))
         change_morph(voice);
+    if (!voice->bend.stepping || !has_turn(voice, SLOW_BEND_BLOCKS))
+        return;
+    BlockRow lost;
+    voice->controls.bend = slow_bend_step(&voice->bend, voice->age);
+    BankTuning tuning = tuning_of(voice);
+    if (modes_tune(&voice->bank, &tuning, lost))
+        begin_fade(voice, lost);
+}
+
+static bool has_steps_left(const BellVoice *voice) {
+    return voice->morphing || voice->bend.stepping;
 }
 
 void bell_voice_update(void *memory, const float *params, int offset) {
@@ -241,7 +258,10 @@ void bell_voice_update(void *memory, const float *params, int offset) {
     if (voice->age > 0 || voice->released) {
         if (voice->patch->tracks)
             aim_morph(voice, params[BELL_MORPH]);
-        change_controls(voice, read_controls(voice, params));
+        BellControls controls = read_controls(voice, params);
+        if (slow_bend_defers(&voice->bend, controls.bend, voice->age))
+            controls.bend = voice->controls.bend;
+        change_controls(voice, controls);
         return;
     }
     // It has made no sound, so its loops and its strike can still be designed for the new values.
@@ -316,8 +336,10 @@ void bell_voice_render(void *const *voices, int count, const Span *span, BlockRo
         BellVoice *voice = voices[i];
         const BellVoice *next = voices[min_int(i + 1, count - 1)];
         __builtin_prefetch(voices[min_int(i + 2, count - 1)]);
-        if (voice->morphing && span->begin == 0)
-            follow_morph(voice);
+        if (has_steps_left(voice) && span->begin == 0)
+            take_steps(voice);
+        if (next->bend.stepping && has_turn(next, SLOW_BEND_BLOCKS))
+            modes_prefetch_tuning(&next->bank);
         if (!live && !voice->guide && voice->age >= voice->busy_until) {
             modes_render(&voice->bank, span, rows[i], next + 1);
             voice->age += frames;
@@ -361,7 +383,8 @@ ModeBank *bell_voice_free_modes(void *memory, bool *alone) {
     BellVoice *voice = memory;
     bool busy = voice->age < voice->busy_until;
     *alone = !busy && !voice->guide;
-    return voice->morphing || (busy && striker_has_force(&voice->striker, voice->age)) ? NULL : &voice->bank;
+    return has_steps_left(voice) || (busy && striker_has_force(&voice->striker, voice->age)) ? NULL
+                                                                                             : &voice->bank;
 }
 
 void bell_voice_skip(void *memory, int frames) {

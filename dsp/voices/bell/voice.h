@@ -1,6 +1,7 @@
 // The inside of a bell's voice, for the files that make up bell_voice_kind. Audio thread.
 #pragma once
 
+#include "dsp/voices/bell/slow_bend.h"
 #include "dsp/voices/bell/striker.h"
 #include "dsp/voices/bell/waveguide.h"
 
@@ -21,6 +22,7 @@ typedef struct {
     int64_t busy_until;               // the age at which the strike and any fade are over
     BellWaveguide *guide;             // NULL unless loops are playing
     bool morphing;                    // `morph` has yet to follow `wanted_morph`
+    SlowBend bend;
     ModeBank bank;
 
     const BellPatch *patch;

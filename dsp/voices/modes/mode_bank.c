@@ -119,6 +119,16 @@ bool modes_tune(ModeBank *bank, const BankTuning *tuning, float *lost) {
     return true;
 }
 
+void modes_prefetch_tuning(const ModeBank *bank) {
+    for (int group = 0; group < groups_for(bank->awake); group++) {
+        for (size_t at = 0; at < offsetof(ModeGroup, octaves); at += CACHE_LINE)
+            __builtin_prefetch((const char *)&bank->modes[group] + at);
+        for (size_t at = 0; at < sizeof(PoleGroup); at += CACHE_LINE)
+            __builtin_prefetch((const char *)&bank->poles[group] + at, 1);
+        __builtin_prefetch(bank->ringing[group].weight, 1);
+    }
+}
+
 static NyquistMargin find_margin(const ModeBank *bank) {
     NyquistMargin margin = {.known = true, .warble = bank->tuning.warble, .lowest_unheard = INFINITY};
     for (int slot = 0; slot < bank->awake; slot++) {

@@ -138,6 +138,9 @@ void modes_remove(ModeBank *bank, int slot);
 // `lost` may be NULL.
 bool modes_tune(ModeBank *bank, const BankTuning *tuning, float *lost);
 
+// Fetches what modes_tune needs and ringing does not into the cache.
+void modes_prefetch_tuning(const ModeBank *bank);
+
 // As modes_tune, for a tuned bank whose pitch, warble or decay moves from block to block; the next block then
 // costs far less. Its owner may have rewritten `hz`, `spread` and `decay_rate`, if that took no mode across
 // half the rate.
