@@ -30,8 +30,9 @@ typedef struct StringGrid {
     int column_count, morph_count; // the morphs lie evenly from 0 to 1
     StringCell *cells;
     int cell_count;
-    KnockSound *knocks; // one for each member of the blend
-    int most_beats;     // in any cell
+    KnockSound *knocks;     // one for each member of the blend
+    int16_t *knock_samples; // all of theirs, once they have been gathered
+    int most_beats;         // in any cell
 } StringGrid;
 
 typedef struct {

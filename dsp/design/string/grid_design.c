@@ -1,9 +1,11 @@
 #include "dsp/design/string/grid_design.h"
 
+#include "dsp/base/memory.h"
 #include "dsp/base/units.h"
 #include "dsp/design/string/grid_layout.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum { MAX_SHARES = 3 * MAX_MIX };
 
@@ -96,8 +98,9 @@ static void mix_knocks(const StringGrid *grid, const Mix *mix, StringPatch *patc
     for (int i = 0; i < count; i++) {
         const KnockSound *sound = &grid->knocks[chosen[i]];
         double gain = fmin(sqrt(exp(log_energy / present) / sound->energy), MOST_KNOCK_GAIN);
-        patch->knocks[i] = (PatchKnock){sound, (float)((1 - KNOCK_DIP * 4 * weights[0] * weights[1]) * gain *
-                                                       sqrt(weights[i] * present))};
+        gain *= 1 - KNOCK_DIP * 4 * weights[0] * weights[1];
+        patch->knocks[i] =
+            (PatchKnock){sound, (float)(gain * sqrt(weights[i] * present)), i ? 0 : (float)(gain * present)};
     }
 }
 
@@ -129,6 +132,22 @@ static bool design_cell(Work *work, double key, double velocity, double morph, S
     return true;
 }
 
+// In one piece they get large pages. Otherwise each note's knock would miss the processor's page table cache.
+static bool gather_knocks(StringGrid *grid) {
+    size_t frames = 0;
+    for (int i = 0; i < grid->blend->count; i++)
+        frames += grid->knocks[i].frames;
+    int16_t *next = grid->knock_samples = memory_resident(sizeof *next * frames);
+    for (KnockSound *sound = grid->knocks; next && sound < grid->knocks + grid->blend->count; sound++) {
+        if (sound->frames)
+            memcpy(next, sound->samples, sizeof *next * sound->frames);
+        free(sound->samples);
+        sound->samples = next;
+        next += sound->frames;
+    }
+    return next;
+}
+
 static bool design_cells(Work *work, Error *error) {
     StringGrid *grid = work->grid;
     for (int i = 0; i < grid->blend->count; i++) {
@@ -136,6 +155,8 @@ static bool design_cells(Work *work, Error *error) {
         if (!knock_sound_design(work->sources[i].model, grid->rate, &grid->knocks[i], error))
             return false;
     }
+    if (!gather_knocks(grid))
+        return fail_memory(error);
     for (int morph = 0; morph < grid->morph_count; morph++)
         for (const StringColumn *column = grid->columns; column < grid->columns + grid->column_count;
              column++)
@@ -171,8 +192,9 @@ void string_grid_destroy(StringGrid *grid) {
         return;
     for (int i = 0; grid->cells && i < grid->cell_count; i++)
         string_patch_destroy(grid->cells[i].patch);
-    for (int i = 0; grid->knocks && i < grid->blend->count; i++)
-        clip_free(&grid->knocks[i].clip);
+    for (int i = 0; grid->knocks && !grid->knock_samples && i < grid->blend->count; i++)
+        free(grid->knocks[i].samples);
+    free(grid->knock_samples);
     free(grid->knocks);
     free(grid->cells);
     free(grid->columns);

@@ -3,6 +3,7 @@
 #include "dsp/analysis/zoom/kernels.h"
 #include "dsp/base/units.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define KNOCK_END 1e-6 // the amplitude at which a mode of the knock is cut
@@ -19,9 +20,8 @@ static void add_mode(const Mode *mode, Clip *clip) {
         (I * TWO_PI * mode->hz - LN_1000 / mode->t60) / clip->rate);
 }
 
-bool knock_sound_design(const StringModel *string, double rate, KnockSound *sound, Error *error) {
-    Clip attack = {0}, *clip = &sound->clip;
-    *sound = (KnockSound){0};
+static bool render(const StringModel *string, double rate, Clip *clip, Error *error) {
+    Clip attack = {0};
     if (string->attack.frames && !clip_resample(&string->attack, rate, &attack, error))
         return false;
     int frames = attack.frames;
@@ -38,14 +38,34 @@ bool knock_sound_design(const StringModel *string, double rate, KnockSound *soun
             add_mode(mode, clip);
     for (int i = (int)((MAX_KNOCK_SECONDS - KNOCK_FADE_SECONDS) * rate); i < frames; i++)
         clip->samples[i] *= clamp((MAX_KNOCK_SECONDS - i / rate) / KNOCK_FADE_SECONDS, 0, 1);
-    float peak = 0;
-    double energy = 0;
-    for (int i = 0; i < frames; i++) {
-        float size = fabsf(clip->samples[i]);
-        peak = size > peak ? size : peak;
-        energy += size * size;
-    }
-    sound->peak = peak;
-    sound->energy = energy;
     return true;
+}
+
+// It leaves out the end that rounds to nothing.
+static bool store(const Clip *clip, KnockSound *sound) {
+    float peak = 0;
+    for (int i = 0; i < clip->frames; i++)
+        peak = fabsf(clip->samples[i]) > peak ? fabsf(clip->samples[i]) : peak;
+    if (peak < KNOCK_END)
+        return true;
+    float unit = peak / INT16_MAX, scale = INT16_MAX / peak;
+    int frames = clip->frames;
+    while (fabsf(clip->samples[frames - 1]) < unit / 2)
+        frames--;
+    int16_t *samples = malloc(sizeof *samples * frames);
+    int64_t squares = 0;
+    for (int i = 0; samples && i < frames; i++) {
+        samples[i] = (int16_t)(scale * clip->samples[i] + copysignf(0.5F, clip->samples[i]));
+        squares += (int64_t)samples[i] * samples[i];
+    }
+    *sound = (KnockSound){samples, frames, unit, (double)squares * unit * unit};
+    return samples;
+}
+
+bool knock_sound_design(const StringModel *string, double rate, KnockSound *sound, Error *error) {
+    Clip clip = {0};
+    *sound = (KnockSound){0};
+    bool made = render(string, rate, &clip, error) && (store(&clip, sound) || fail_memory(error));
+    clip_free(&clip);
+    return made;
 }

@@ -3,11 +3,15 @@
 
 #include "dsp/models/string_model.h"
 
+#include <stdint.h>
+
+// An instrument has many, and reading them is much of what its notes cost. So they have 16 bits, up to their
+// peak.
 typedef struct {
-    Clip clip; // it may have no frames
-    float peak;
-    double energy; // the sum of its squared samples
+    int16_t *samples; // from malloc
+    int frames;       // it may have none
+    float unit;       // the amplitude of a sample of 1
+    double energy;    // the sum of its squared amplitudes
 } KnockSound;
 
-// Free its clip either way.
 bool knock_sound_design(const StringModel *string, double rate, KnockSound *sound, Error *error);

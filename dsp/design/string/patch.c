@@ -189,7 +189,7 @@ StringPatch *string_patch_design(const StringModel *string, double rate, Remarks
         string_patch_destroy(patch);
         return NULL;
     }
-    patch->knocks[0] = (PatchKnock){&patch->own_knock, 1};
+    patch->knocks[0] = (PatchKnock){&patch->own_knock, 1, 1};
     string_patch_judge(patch, string, remarks);
     return patch;
 }
@@ -214,6 +214,6 @@ void string_patch_destroy(StringPatch *patch) {
     if (!patch)
         return;
     pulse_free(&patch->pulse);
-    clip_free(&patch->own_knock.clip);
+    free(patch->own_knock.samples);
     free(patch);
 }

@@ -12,7 +12,7 @@ enum { KEY_SEMITONES = 3, MAX_KEYS = 40, MAX_KNOCKS = 2 };
 
 typedef struct {
     const KnockSound *sound; // NULL for none
-    float gain;
+    float gain, late_gain;   // at its start, and once only the first of them sounds
 } PatchKnock;
 
 typedef struct {

@@ -8,6 +8,8 @@
 
 #define OFFSET_CORNER (1 / 6.0) // of the pitch: keeps the loop's mode at 0 Hz silent
 #define TAIL_PERIODS 12         // after which a pole at that corner has fallen by 100 dB
+#define PULSE_TAIL_PERIODS 8    // as many as are needed after a pulse's end, which is faint
+#define SLOW_PERIODS 7          // after which that pole's tail would move a beat by under -70 dB
 
 // At a variation of 1, echoes of this weight give each partial a standard deviation of 3 dB, and keep its
 // mean.
@@ -96,7 +98,9 @@ void exciter_start(Exciter *exciter, const StringPatch *patch, const StringKey *
     exciter->age = 0;
     exciter->source_frames =
         choose_echoes(exciter, strike, period, weight) + 2 + (int)(pulse_periods * period);
-    exciter->frames = (int)((pulse_periods + TAIL_PERIODS) * period);
+    exciter->frames =
+        max_int((int)(TAIL_PERIODS * period), exciter->source_frames + (int)(PULSE_TAIL_PERIODS * period));
+    exciter->swift_frames = max_int((int)(SLOW_PERIODS * period), exciter->source_frames);
 }
 
 void exciter_inherit(Exciter *exciter, const Exciter *old) {

@@ -38,6 +38,7 @@ typedef struct {
 typedef struct {
     int age, frames;         // of the note's own signal
     int source_frames;       // after which only its filters still ring
+    int swift_frames;        // after which it is too slow and faint to matter to a beat
     const PulseTable *table; // NULL for an impulse
     double table_step;
     int echo_count, shelf_count;

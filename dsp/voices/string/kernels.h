@@ -4,6 +4,8 @@
 #include "dsp/design/string/loop.h"
 #include "dsp/simd/simd.h"
 
+#include <stdint.h>
+
 // Moves each of `ratios`, which are multiples of `omega` radians a sample, onto the loop's nearest partial.
 // Those at 0 or past TOP_OMEGA stay. `trips` receives the round trip in samples where each stood before. Both
 // have room for MAX_BEATS values, all finite.
@@ -28,3 +30,7 @@ KERNEL_DECLARE(RunShelvesKernel, string_run_shelves);
 // to[i] += (gain - fall · i) · from[i]
 typedef void AddFadingKernel(float *to, const float *from, int count, float gain, float fall);
 KERNEL_DECLARE(AddFadingKernel, string_add_fading);
+
+// The same, from whole numbers.
+typedef void AddSamplesKernel(float *to, const int16_t *from, int count, float gain, float fall);
+KERNEL_DECLARE(AddSamplesKernel, string_add_samples);

@@ -120,12 +120,10 @@ KERNEL_INLINE void step_allpasses(const Pass *pass, int sections, bool moving, b
             continue;
         float to_come = still_to_come(pass, frame);
         Vector sample = i ? cascade->waiting[i - 1] : signal[frame], pull = sample - cascade->value[i];
-        Vector damping = coefficient(pass, at + ALLPASS_DAMPING, moving, to_come),
-               *slope = &cascade->slope[i];
-        sample -= damping * *slope;
-        cascade->value[i] += coefficient(pass, at + ALLPASS_SQUARE, moving, to_come) * *slope;
-        *slope = coefficient(pass, at + ALLPASS_KEEP, moving, to_come) * *slope + pull;
-        sample -= damping * *slope;
+        Vector slope = cascade->slope[i];
+        cascade->value[i] += coefficient(pass, at + ALLPASS_SQUARE, moving, to_come) * slope;
+        cascade->slope[i] = coefficient(pass, at + ALLPASS_KEEP, moving, to_come) * slope + pull;
+        sample -= coefficient(pass, at + ALLPASS_DAMPING, moving, to_come) * (slope + cascade->slope[i]);
         if (i == sections - 1)
             signal[frame] = sample;
         else

@@ -74,12 +74,6 @@ KERNEL_INLINE void lanes_prefetch(const Lanes *lanes, int lane) {
         __builtin_prefetch(guide->loop + TILE);
         __builtin_prefetch(guide->loop + 2 * TILE);
     }
-    if (guide->read_next) {
-        UNROLLED
-        for (int at = 0; at < BLOCK_FRAMES; at += TILE)
-            __builtin_prefetch(guide->read_next + at + TILE - 1);
-        __builtin_prefetch(guide->read_next);
-    }
     __builtin_prefetch(lanes->reads[lane]);
     UNROLLED
     for (int at = 0; at < BLOCK_FRAMES; at += TILE) {

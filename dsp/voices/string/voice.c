@@ -150,7 +150,7 @@ static void prepare(StringVoice *voice, const float *params, Strike *strike) {
     voice->strength = strike->strength;
     knock_start(&voice->knock, patch, strike_knock_gain(strike));
     voice->plain = !knock_sounds(&voice->knock) && !voice->beats.bank.count;
-    voice->exciting = true;
+    voice->exciting = voice->exciting_beats = true;
     voice->bending = false;
     voice->level_uses = 0;
 }
@@ -195,8 +195,13 @@ static bool is_driven(const StringVoice *voice) {
     return voice->listening || voice->exciting;
 }
 
+static bool drives_beats(const StringVoice *voice) {
+    return voice->listening || voice->exciting_beats;
+}
+
+// But for the tail of its excitation.
 static bool rings_freely(const StringVoice *voice) {
-    return !is_driven(voice) && !voice->guide.moving && has_arrived(voice) && !voice->morphed;
+    return !drives_beats(voice) && !voice->guide.moving && has_arrived(voice) && !voice->morphed;
 }
 
 // A change of length is spread over about a period, so that it stretches all of the wave alike.
@@ -241,6 +246,8 @@ static void retune(StringVoice *voice) {
 }
 
 static void begin_block(StringVoice *voice) {
+    if (voice->exciting_beats)
+        voice->exciting_beats = voice->exciter.age < voice->exciter.swift_frames;
     if (voice->morphed) {
         morphing_begin_block(&voice->morphing);
         if (move_to_next_cell(voice))
@@ -267,20 +274,22 @@ static void before_span(StringVoice *voice, const Span *span) {
 
 static void add_knock(StringVoice *voice, const Span *span, float *row) {
     const StringPatch *patch = voice->patch;
-    if (span->begin == 0 && voice->released)
-        knock_damp(&voice->knock, voice->now.damper > 0 ? t60_to_radius(patch->release / voice->now.damper,
-                                                                        patch->rate / BLOCK_FRAMES)
-                                                        : 1);
+    float damper = voice->now.damper;
+    if (span->begin == 0 && (damper > 0 || voice->knock.changing))
+        knock_begin_block(&voice->knock,
+                          damper > 0 ? t60_to_radius(patch->release / damper, patch->rate / BLOCK_FRAMES)
+                                     : 1);
     knock_render(&voice->knock, span, row);
 }
 
-static void prefetch(const void *first, size_t size) {
+// GCC finds that a function which only prefetches has no effect, and drops the calls that it has not inlined.
+__attribute__((always_inline)) static inline void prefetch(const void *first, size_t size) {
     for (size_t at = 0; at < size; at += CACHE_LINE)
         __builtin_prefetch((const char *)first + at, 1);
 }
 
 // What this span will read of a voice, short of what the kernels fetch. Its first line is fetched earlier.
-static void prefetch_voice(const StringVoice *voice) {
+__attribute__((always_inline)) static inline void prefetch_voice(const StringVoice *voice) {
     __builtin_prefetch(&voice->guide, 1);
     if (voice->busy)
         __builtin_prefetch(voice->guide.loop, 1);
@@ -292,8 +301,9 @@ static void after_span(StringVoice *voice, const Span *span, float *row, const S
     const ModeBank *bank = &voice->beats.bank;
     if (voice->morphed)
         morphing_crossfade(&voice->morphing, span, row);
-    if (bank->count && !bank->shared && (bank->awake || voice->guide.drive))
-        beats_render(&voice->beats, span, voice->guide.drive, row, next + 1);
+    const float *drive = drives_beats(voice) ? voice->guide.drive : NULL;
+    if (bank->count && !bank->shared && (bank->awake || drive))
+        beats_render(&voice->beats, span, drive, row, next + 1);
     if (voice->morphed)
         morphing_colour(&voice->morphing, span, row);
     if (knock_sounds(&voice->knock))
@@ -317,7 +327,7 @@ void string_voice_render(void *const *voices, int count, const Span *span, Block
             before_span(voice, span);
         if (!voice->plain) {
             fuller[fuller_count++] = i;
-            voice->guide.read_next = voice->knock.left[0] >= BLOCK_FRAMES ? voice->knock.next[0] : NULL;
+            knock_prefetch(&voice->knock);
         }
     }
     string_waveguide_render(guides, count, span, rows);

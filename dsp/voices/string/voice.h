@@ -18,6 +18,7 @@ typedef struct {
     float bend, decay, damper, morph; // the parameters
     bool released, listening;
     bool exciting;        // its own excitation has not ended
+    bool exciting_beats;  // nor has the part of it that they feel
     bool bending;         // in this block, so it still has to come to rest in the next
     bool busy;            // its next span needs more than rendering
     bool plain;           // it is only its waveguide

@@ -110,3 +110,15 @@ void KERNEL(string_add_fading)(float *to, const float *from, int count, float ga
     for (; at < count; at++)
         to[at] += (gain - fall * (float)at) * from[at];
 }
+
+void KERNEL(string_add_samples)(float *to, const int16_t *from, int count, float gain, float fall) {
+    int at = 0;
+    Vector gains = gain - fall * vector_lane_numbers();
+    for (; at + LANES <= count; at += LANES, gains -= fall * LANES) {
+#define SAMPLE(lane) from[at + (lane)]
+        IntVector samples = {EACH_LANE(SAMPLE)};
+        vector_store(to + at, vector_load(to + at) + gains * __builtin_convertvector(samples, Vector));
+    }
+    for (; at < count; at++)
+        to[at] += (gain - fall * (float)at) * (float)from[at];
+}

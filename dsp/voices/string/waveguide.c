@@ -194,30 +194,24 @@ float string_waveguide_level(const StringWaveguide *guide) {
     return fmaxf(peak(guide->line, guide->base), peak(guide->line + after, guide->size - after));
 }
 
-enum { KINDS_OF_WORK = 16 * (MAX_LOSS_SECTIONS + 1) };
-
 // A group of lanes does all the work that any of them needs, in stretches no longer than its shortest delay.
+// The least work comes last, where a group may be left part empty.
 static int kind_of_work(const StringWaveguide *guide) {
-    int shortness = (guide->delay < TILE) + (guide->delay < BLOCK_FRAMES / 2) + (guide->delay < BLOCK_FRAMES);
-    return 16 * guide->loss_count + 8 * guide->moving + 2 * shortness + guide->blocks_dc;
+    int length = (guide->delay >= TILE) + (guide->delay >= BLOCK_FRAMES / 2) + (guide->delay >= BLOCK_FRAMES);
+    return -(guide->loss_count << 9 | guide->moving << 8 | length << 6 | guide->allpass_count << 1 |
+             guide->blocks_dc);
 }
 
 void string_waveguide_render(StringWaveguide *const *guides, int count, const Span *span, BlockRow *rows) {
-    uint8_t order[VOICE_BATCH], kinds[VOICE_BATCH];
+    uint8_t order[VOICE_BATCH];
+    int32_t kinds[VOICE_BATCH] = {0};
     bool sorted = true;
     for (int i = 0; i < count; i++) {
         order[i] = i;
-        kinds[i] = kind_of_work(guides[i]);
-        sorted &= kinds[i] == kinds[0];
+        kinds[i] = kind_of_work(guides[i]) * VOICE_BATCH + i;
+        sorted &= i == 0 || kinds[i] > kinds[i - 1];
     }
-    if (!sorted) {
-        uint8_t starts[KINDS_OF_WORK + 1] = {0};
-        for (int i = 0; i < count; i++)
-            starts[kinds[i] + 1]++;
-        for (int kind = 1; kind < KINDS_OF_WORK; kind++)
-            starts[kind] += starts[kind - 1];
-        for (int i = 0; i < count; i++)
-            order[starts[kinds[i]]++] = i;
-    }
+    if (!sorted)
+        KERNEL_PICK(string_waveguide_sort)(kinds, count, order);
     KERNEL_PICK(string_waveguide_run)(guides, order, count, span, rows);
 }

@@ -42,10 +42,8 @@ enum {
 typedef struct {
     float *line;
     const float *drive; // a signal to feed in during this span, indexed like a row; or NULL
-    const float
-        *read_next; // a row that its voice reads after this span, to be fetched into the cache; or NULL
-    int size;       // of the line in use: a multiple of BLOCK_FRAMES
-    int base;       // where the current block's first frame is written
+    int size;           // of the line in use: a multiple of BLOCK_FRAMES
+    int base;           // where the current block's first frame is written
     int capacity;
     int delay, earlier_delay;
     uint8_t loss_count, allpass_count;
@@ -92,6 +90,10 @@ void string_waveguide_render(StringWaveguide *const *guides, int count, const Sp
 typedef void StringWaveguideKernel(StringWaveguide *const *guides, const uint8_t *order, int count,
                                    const Span *span, BlockRow *rows);
 KERNEL_DECLARE(StringWaveguideKernel, string_waveguide_run);
+
+// Writes the indexes of `count` different keys, from the least up. `keys` has VOICE_BATCH values.
+typedef void SortKernel(const int32_t *keys, int count, uint8_t *order);
+KERNEL_DECLARE(SortKernel, string_waveguide_sort);
 
 // The greatest magnitude among a multiple of TILE samples.
 typedef float LinePeakKernel(const float *samples, int count);

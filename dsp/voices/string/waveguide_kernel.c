@@ -5,6 +5,7 @@
 
 #include <float.h>
 #include <stddef.h>
+#include <string.h>
 
 enum { PADDED_FRAMES = BLOCK_FRAMES + TILE, SCALED_FLOATS = LOOP_FLOATS + MAX_ALLPASSES };
 
@@ -234,6 +235,19 @@ void KERNEL(string_waveguide_run)(StringWaveguide *const *guides, const uint8_t 
             group.upcoming = &both[!turn];
         }
         play_group(&group, span);
+    }
+}
+
+// A key's place is the number of keys under it. With so few, counting them in lanes beats any sort that
+// branches.
+void KERNEL(string_waveguide_sort)(const int32_t *keys, int count, uint8_t *order) {
+    for (int at = 0; at < count; at += LANES) {
+        IntVector own, places = {0};
+        memcpy(&own, keys + at, sizeof own);
+        for (int i = 0; i < count; i++)
+            places -= keys[i] < own;
+        for (int lane = 0; lane < min_int(LANES, count - at); lane++)
+            order[places[lane]] = (uint8_t)(at + lane);
     }
 }
 

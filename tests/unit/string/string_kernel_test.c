@@ -215,6 +215,14 @@ TEST_EACH_SIMD(a_fading_sound_is_added_over_any_length) {
         KERNEL_PICK(string_add_fading)(to, from, count, 0.5F, 0.01F);
         for (int i = 0; i < BLOCK_FRAMES; i++)
             ck_assert_double_eq_tol(to[i], cos(i) * (i < count ? 1.5 - 0.01 * i : 1), 1e-6);
+        int16_t samples[BLOCK_FRAMES];
+        for (int i = 0; i < BLOCK_FRAMES; i++) {
+            samples[i] = (int16_t)(INT16_MAX * cos(i));
+            to[i] = 1;
+        }
+        KERNEL_PICK(string_add_samples)(to, samples, count, 1e-5F, 1e-7F);
+        for (int i = 0; i < BLOCK_FRAMES; i++)
+            ck_assert_double_eq_tol(to[i], 1 + (i < count) * samples[i] * (1e-5 - 1e-7 * i), 1e-6);
     }
 }
 
@@ -252,5 +260,17 @@ TEST_EACH_SIMD(shelves_with_time_in_the_lanes_match_their_recursion) {
             }
             ck_assert_double_eq_tol(block[i], wanted, 5e-6);
         }
+    }
+}
+
+TEST_EACH_SIMD(any_number_of_keys_are_sorted) {
+    for (int count = 1; count <= VOICE_BATCH; count += 9) {
+        int32_t keys[VOICE_BATCH] = {0};
+        uint8_t order[VOICE_BATCH] = {0};
+        for (int i = 0; i < count; i++)
+            keys[i] = i * 29 % 67 - 40;
+        KERNEL_PICK(string_waveguide_sort)(keys, count, order);
+        for (int i = 1; i < count; i++)
+            ck_assert(order[i] < count && keys[order[i - 1]] < keys[order[i]]);
     }
 }
