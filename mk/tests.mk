@@ -114,25 +114,28 @@ EXTRA_DIST += tests/threads
 # Both are for a build without sanitizers.
 
 # Clang compiles what input can reach, with sanitizers, and the rest comes from the ordinary libraries.
+# With FUZZ_LONG=-long all of it is optimised, which takes longer to build than a short run could repay.
 FUZZ_CC = clang
+fuzz_folder = fuzz-objects$(FUZZ_LONG)
+fuzz_level = $(if $(FUZZ_LONG),-O2,$(if $(filter dsp/%,$*),-O1,-O0))
 fuzz_sources = $(addprefix tests/fuzz/,audio.c documents.c lazy_block.c main.c messages.c music.c sfz.c stage.c)
 unfuzzed = dsp/analysis/% server/audio_files/% server/daemon/% server/drivers/% server/fitting/% server/network/%
-fuzz_objects = $(patsubst %.c,fuzz-objects/%.o,\
+fuzz_objects = $(patsubst %.c,$(fuzz_folder)/%.o,\
 	$(filter-out $(unfuzzed),$(filter %.c,$(fuzz_sources) $(library_sources) $(kernel_sources))))
 fuzz_flags = -g1 -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
 
 # Tracing comparisons helps to get through a parser, and only slows arithmetic down.
-fuzz-objects/%.o: %.c
+$(fuzz_folder)/%.o: %.c
 	@$(MKDIR_P) $(@D)
 	$(AM_V_CC)$(FUZZ_CC) -std=c17 $(DEFS) $(AM_CPPFLAGS) -DKERNEL_SET=baseline -DLANES=4 -fno-math-errno $(fuzz_flags) \
-		$(if $(filter protocol/%,$*),,-fno-sanitize-coverage=trace-cmp) $(if $(filter dsp/%,$*),-O1,-O0) \
+		$(if $(filter protocol/%,$*),,-fno-sanitize-coverage=trace-cmp) $(fuzz_level) \
 		-MMD -MP -c -o $@ $<
 
 -include $(wildcard $(fuzz_objects:.o=.d))
 
-tests/fuzzer: $(fuzz_objects) $(noinst_LIBRARIES)
+tests/fuzzer$(FUZZ_LONG): $(fuzz_objects) $(noinst_LIBRARIES)
 	@$(MKDIR_P) $(@D)
-	$(AM_V_CCLD)$(FUZZ_CC) $(fuzz_flags) -o $@ $(fuzz_objects) -Wl,--as-needed,--wrap=memory_resident,--wrap=free $(LDADD)
+	$(AM_V_CCLD)$(FUZZ_CC) $(fuzz_flags) -o $@ $(fuzz_objects) -Wl,--as-needed,--wrap=memory_resident,--wrap=memory_locked,--wrap=memory_free_locked $(LDADD)
 
 .PHONY: fuzz soak clean-fuzz
 fuzz: tests/fuzzer
@@ -147,7 +150,7 @@ soak: belfryd$(EXEEXT) tests/soak-week$(EXEEXT)
 
 clean-local: clean-fuzz
 clean-fuzz:
-	rm -rf fuzz-objects fuzz-runs tests/fuzzer
+	rm -rf fuzz-objects fuzz-objects-long fuzz-runs tests/fuzzer tests/fuzzer-long
 
 EXTRA_DIST += tests/fixtures tests/fuzz tests/soak
 

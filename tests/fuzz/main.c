@@ -5,9 +5,11 @@
 #include "tests/fuzz/stage.h"
 
 #include <ctype.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 int LLVMFuzzerInitialize(int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
@@ -46,12 +48,23 @@ double fuzz_rate(size_t size) {
     return RATES[size % COUNT_OF(RATES)];
 }
 
+// libFuzzer's own limit counts the time on the wall. On SIGUSR1 it reports and ends well.
+static void limit_processor_time(const char *seconds) {
+    timer_t timer;
+    struct sigevent alarm = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGUSR1};
+    REQUIRE(timer_create(CLOCK_PROCESS_CPUTIME_ID, &alarm, &timer) == 0);
+    REQUIRE(timer_settime(timer, 0, &(struct itimerspec){.it_value.tv_sec = strtol(seconds, NULL, 10)}, NULL) == 0);
+}
+
 int LLVMFuzzerInitialize(int *argc, char ***argv) {
     (void)argc, (void)argv;
     const char *name = getenv("FUZZ_TARGET");
     while (name && target < COUNT_OF(TARGETS) && strcmp(TARGETS[target].name, name) != 0)
         target++;
     REQUIRE(name && target < COUNT_OF(TARGETS));
+    const char *seconds = getenv("FUZZ_PROCESSOR_SECONDS");
+    if (seconds)
+        limit_processor_time(seconds);
     stage_furnish();
     return 0;
 }

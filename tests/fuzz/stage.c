@@ -26,7 +26,9 @@ static const char *const FILES[][2] = {
     {"loop.score", "0 /pool/*/on 60\n0.001 /pool/*/off 60\n"},
 };
 
+// A file that is emptied and written again would be sent to the disk at once.
 static void write_file(const char *path, const void *bytes, size_t size) {
+    remove(path);
     FILE *file = fopen(path, "w");
     REQUIRE(file && fwrite(bytes, 1, size, file) == size && fclose(file) == 0);
 }
@@ -73,7 +75,7 @@ bool stage_run(Stage *stage, const Command *command, When when) {
 void stage_offer(Stage *stage, const Command *command, When when) {
     const char *address = command->address;
     if (!stage->session && (command_named(address) || strncmp(address, "/pool/", strlen("/pool/")) == 0 ||
-                            pattern_matches(address, "/master/gain"))) {
+                            strstr(address, "//") || pattern_matches(address, "/master/gain"))) {
         stage_open(stage, fuzz_rate(command->count));
         const Value pool[] = {value_text("a"), value_text("bell"), value_number(3)};
         REQUIRE(stage_run(stage, &(Command){"/pools/add", pool, COUNT_OF(pool)}, (When){WHEN_NOW, 0}));
