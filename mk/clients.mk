@@ -18,15 +18,16 @@ belfry_SOURCES = \
 	clients/cli/show.c \
 	clients/cli/subcommands.h
 
-# A test fails while docs/commands.md differs from the table.
+# A test fails while either of these files differs from the table.
 .PHONY: reference
 reference: belfry$(EXEEXT)
 	./belfry commands >$(srcdir)/docs/commands.md
+	$(AWK) -f $(srcdir)/scripts/supercollider-keys.awk $(srcdir)/docs/commands.md >$(srcdir)/clients/supercollider/BelfryKeys.sc
 
 # Ready clients. Each folder is installed whole, for its program's search path to name.
 
 supercolliderdir = $(pkgdatadir)/clients/supercollider
-dist_supercollider_DATA = clients/supercollider/Belfry.sc
+dist_supercollider_DATA = clients/supercollider/Belfry.sc clients/supercollider/BelfryKeys.sc
 
 supercollider_helpdir = $(supercolliderdir)/HelpSource/Classes
 dist_supercollider_help_DATA = clients/supercollider/HelpSource/Classes/Belfry.schelp
@@ -34,5 +35,10 @@ dist_supercollider_help_DATA = clients/supercollider/HelpSource/Classes/Belfry.s
 puredatadir = $(pkgdatadir)/clients/puredata
 dist_puredata_DATA = clients/puredata/belfry.pd clients/puredata/belfry-help.pd
 
-python_exampledir = $(pkgdatadir)/clients/python
-dist_python_example_DATA = clients/python/ring_changes.py
+python_clientdir = $(pkgdatadir)/clients/python
+dist_python_client_DATA = clients/python/pyproject.toml clients/python/ring_changes.py clients/python/setup.cfg
+
+python_packagedir = $(python_clientdir)/belfry
+dist_python_package_DATA = clients/python/belfry/__init__.py clients/python/belfry/client.py \
+	clients/python/belfry/connection.py clients/python/belfry/osc.py clients/python/belfry/pool.py \
+	clients/python/belfry/py.typed

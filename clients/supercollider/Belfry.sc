@@ -5,14 +5,7 @@ Belfry {
 
 	*initClass {
 		// The keys of an event that are sent as a voice's parameters.
-		voiceKeys = #[
-			gain, pan, bend, decay, glide, strike, spread, x, y,
-			brightness, warble, damping, position, hardness, damper,
-			morph, shift, width, vibrato, vibrato_rate, jitter, breath, attack
-		];
-		(1..16).do { |number|
-			voiceKeys = voiceKeys ++ #[hz, shift, gain, width].collect { |key| "f%_%".format(number, key).asSymbol }
-		};
+		voiceKeys = BelfryKeys.voice.copy;
 		Class.initClassTree(Event);
 		Event.addEventType(\belfry, { (~belfry ?? { Belfry.default }).playNoteEvent });
 		Event.addEventType(\belfrySet, { (~belfry ?? { Belfry.default }).playSetEvent });
@@ -66,6 +59,25 @@ Belfry {
 		this.send(this.address(pool, name), value, *seconds.asArray)
 	}
 
+	ramp { |pool, idOrNote, name, value, seconds|
+		this.send(this.address(pool, \ramp), idOrNote, name, value, seconds)
+	}
+
+	modulate { |pool, name, shape = \sine, hz = 0.1, depth = 0, spread = 0|
+		this.send(this.address(pool, \modulate), name, shape, hz, depth, spread)
+	}
+
+	morphs { |pool ... profiles| this.send(this.address(pool, \morphs), *profiles) }
+
+	listen { |pool ... sources| this.send(this.address(pool, \listen), *sources) }
+
+	// `asArray` would take a String apart.
+	room { |profile| this.send('/master/room', *(profile !? _.asSymbol).asArray) }
+
+	record { |name| this.send('/record/start', name.asString) }
+
+	stopRecording { this.send('/record/stop') }
+
 	panic { this.send('/panic') }
 
 	// Within a Routine. Answers false if the daemon does not.
@@ -95,11 +107,11 @@ Belfry {
 		CmdPeriod.remove(this);
 	}
 
-	eventPairs {
+	eventPairs { |keys|
 		var pairs = [];
 		// `at` would also find the parent event's defaults.
 		currentEnvironment.keysValuesDo { |key, value|
-			if(voiceKeys.includes(key)) { pairs = pairs ++ [key, value.value] }
+			if(keys.includes(key)) { pairs = pairs ++ [key, value.value] }
 		};
 		^pairs
 	}
@@ -111,7 +123,7 @@ Belfry {
 	playNoteEvent {
 		var pool = ~pool ? \bells, beat = this.eventBeat, delay = this.eventDelay;
 		var inHertz = ~freq.isFunction.not, hz = ~detunedFreq.value;
-		var notes = ([pool, hz, ~amp.value, ~sustain.value, ~id] ++ this.eventPairs).flop;
+		var notes = ([pool, hz, ~amp.value, ~sustain.value, ~id] ++ this.eventPairs(voiceKeys)).flop;
 		if(~strum < 0) { notes = notes.reverse };
 		this.silenceOnCmdPeriod;
 		notes.do { |note, index|
@@ -129,9 +141,14 @@ Belfry {
 	}
 
 	playSetEvent {
-		var pool = ~pool ? \bells, pairs = this.eventPairs, delay = this.eventDelay;
+		var pool = ~pool ? \bells, delay = this.eventDelay;
+		var pairs = this.eventPairs(if(~id.isNil) { voiceKeys ++ BelfryKeys.pool } { voiceKeys });
 		if(~id.notNil) {
-			this.sendAfter(delay, this.address(pool, \set), ~id, *pairs)
+			if(~ramp.isNil) {
+				this.sendAfter(delay, this.address(pool, \set), ~id, *pairs)
+			} {
+				pairs.pairsDo { |key, value| this.sendAfter(delay, this.address(pool, \ramp), ~id, key, value, ~ramp) }
+			}
 		} {
 			pairs.pairsDo { |key, value| this.sendAfter(delay, this.address(pool, key), value, *~ramp.asArray) }
 		}

@@ -1,11 +1,13 @@
 """The ready clients, each run by the real sclang, pd or Python, and judged by what the daemon then plays."""
 import contextlib
 import os
+import re
 import subprocess
 import sys
 
 import numpy as np
 import pytest
+import soundfile
 
 from conftest import ROOT, decibels, rms, strongest_hz
 from daemon import PATIENCE, daemon, wait_for  # noqa: F401
@@ -173,6 +175,61 @@ def test_pure_data_sets_parameters_and_shows_answers(studio, daemon, ear):
     assert strongest_hz(right) == pytest.approx(880, abs=1) and rms(left) < 1e-5
     assert "belfry: /pool/p/loudness: there is no parameter" in output
     assert "answer: profiles list.reply " in output and " handbell " in output
+
+
+def run_supercollider(ear, daemon, folder):
+    return sclang(ear, daemon, folder, r"""
+        b.addPool(\p, "tone").addPool(\q, "tone").morphs(\p, "tone", "pip").listen(\q, \p).room("nook");
+        b.modulate(\q, \pan, \drift, 2, 0.5, 1).record("evening");
+        (type: \belfrySet, pool: \q, variation: 2, room: -3, morph: 0.25, latency: 0).play;
+        b.param(\p, \room, -144).sync(30);
+        ~id = b.on(\p, 69, 1, \pan, -1);
+        b.ramp(\p, 69, \bend, 12, 0.05);
+        (type: \belfrySet, pool: \p, id: ~id, pan: 1, ramp: 0.05, latency: 0).play;
+        b.sync(30);
+        b.stopRecording""")
+
+
+def run_pure_data(ear, daemon, folder):
+    return pd(ear, folder, f"p 127.0.0.1 {daemon.osc_port}", "add tone", "send /pools/add q tone", "morphs tone pip",
+              "send /pool/q/listen p", "send /master/room nook", "send /pool/q/modulate pan drift 2 0.5 1",
+              "send /record/start evening", *(f"send /pool/q/{text}" for text in ("variation 2", "room -3", "morph 0.25")),
+              "room -144", "on 69 1 id a pan -1", "ramp 69 bend 12 0.05", "ramp a pan 1 0.05", "send /record/stop")
+
+
+def run_python(ear, daemon, folder):
+    return ear.during([sys.executable, "-S", "-B", "-c", f"""if True:
+        from belfry import Belfry
+        with Belfry(port={daemon.osc_port}) as belfry:
+            p, q = belfry.add_pool("p", "tone"), belfry.add_pool("q", "tone")
+            p.morphs("tone", "pip")
+            q.listen(p)
+            belfry.room("nook")
+            q.modulate("pan", "drift", 2, 0.5, 1)
+            belfry.start_recording("evening")
+            for name, value in dict(variation=2, room=-3, morph=0.25).items():
+                q.param(name, value)
+            p.param("room", -144)
+            p.on(69, id="a", pan=-1)
+            p.ramp(69, "bend", 12, 0.05)
+            p.ramp("a", "pan", 1, 0.05)
+            belfry.sync()
+            belfry.stop_recording()"""], {"PYTHONPATH": str(CLIENTS / "python")})
+
+
+@pytest.mark.parametrize("run_client", [run_supercollider, run_pure_data, run_python])
+def test_each_client_morphs_listens_moves_and_records(studio, daemon, ear, run_client):
+    studio.profile("nook", kind="room", decays=[{"hz": 125, "t60": 0.2}])
+    output = run_client(ear, daemon, studio.folder)
+    assert not re.search("Belfry: /|belfry: /|Traceback", output), output
+    left, right = ear.sound()[-RATE // 4:].T
+    assert strongest_hz(right) == pytest.approx(880, abs=1) and rms(left) < 1e-3 * rms(right)
+    scene = daemon.rpc().call("/scenes/current")
+    p, q = scene["pools"]
+    assert (scene["master"]["room"], p["morphs"], q["listen"]) == ("nook", ["tone", "pip"], ["p"])
+    assert q["params"].items() >= {"variation": 2, "room": -3, "morph": 0.25}.items()
+    assert q["modulators"] == [{"param": "pan", "shape": "drift", "hz": 2, "depth": 0.5, "spread": 1}]
+    assert np.abs(soundfile.read(studio.folder / "recordings/evening.wav")[0]).max() > 0.1
 
 
 def test_the_help_patch_opens_cleanly(ear):

@@ -53,7 +53,8 @@ static void limit_processor_time(const char *seconds) {
     timer_t timer;
     struct sigevent alarm = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = SIGUSR1};
     REQUIRE(timer_create(CLOCK_PROCESS_CPUTIME_ID, &alarm, &timer) == 0);
-    REQUIRE(timer_settime(timer, 0, &(struct itimerspec){.it_value.tv_sec = strtol(seconds, NULL, 10)}, NULL) == 0);
+    REQUIRE(timer_settime(timer, 0, &(struct itimerspec){.it_value.tv_sec = strtol(seconds, NULL, 10)},
+                          NULL) == 0);
 }
 
 int LLVMFuzzerInitialize(int *argc, char ***argv) {

@@ -17,7 +17,7 @@ def test_every_shipped_file_is_there():
                            ("clients/puredata", "belfry/clients/puredata"), ("clients/python", "belfry/clients/python"),
                            ("docs", "doc/belfry")]:
         for path in (ROOT / source).rglob("*.*"):
-            if path.suffix != ".pyc" and not path.match("figures/*.py"):
+            if path.suffix != ".pyc" and not path.match("figures/*.py") and not re.search(r"python/build/|\.egg-info", str(path)):
                 assert (SHARE / target / path.relative_to(ROOT / source)).read_bytes() == path.read_bytes()
 
 
