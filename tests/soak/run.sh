@@ -20,7 +20,8 @@ soak() {
 }
 
 make -s --no-print-directory -C "$BELFRY_BUILD" -j"$(nproc)" belfryd tests/soak-week || exit
-soak "${1:-168}" "$BELFRY_BUILD/tests/soak-week"
+# glibc counts the freed blocks in a thread's cache as in use.
+soak "${1:-168}" env GLIBC_TUNABLES=glibc.malloc.tcache_count=0 "$BELFRY_BUILD/tests/soak-week"
 soak "${2:-600}" "$python" "$here/live.py"
 echo "$passed passed, $failed failed"
 ((failed == 0))

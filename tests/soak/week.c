@@ -2,7 +2,8 @@
 //
 // While the gallery is open, a designer saves a changed profile each minute. Near the end of every hour
 // playing pauses, with no panic. Soon after, no voice may sound, nothing may be scheduled, and the memory in
-// use may be no more than it was in the first hours.
+// use may be no more than it was in the first hours. Then a note on the pool "beacon" shows where that
+// pool's modulator stands, which must be where the count of frames puts it.
 #include "dsp/base/random.h"
 #include "dsp/simd/simd.h"
 #include "server/commands/score_player.h"
@@ -17,7 +18,13 @@ enum { RATE = 22050, STEPS_A_SECOND = 10, PAUSE_MINUTE = 58, SETTLING_HOURS = 2 
 enum { OPENING_HOUR = 10, CLOSING_HOUR = 18 };            // as in scenes/hall.json
 enum { HEAP_SLACK = 32 << 10, RESIDENT_SLACK = 2 << 20 }; // bytes
 
-// Three hours before closing on Monday 22 March 2027. Summer time begins on that week's Sunday.
+// The beacon's sine on `pan`, as in the scenes: so many cycles in exactly so many seconds.
+enum { BEACON_CYCLES = 73331, BEACON_SECONDS = 10000 };
+enum { BEACON_LENGTH = 1 }; // the seconds at the end of each hour that are left for it
+static const double BEACON_DEPTH = 0.9, PAN_SLACK = 1e-4;
+
+// Three hours before closing on Monday 22 March 2027. Summer time begins on that week's Sunday, and ends on
+// 31 October.
 #define ZONE "CET-1CEST,M3.5.0,M10.5.0/3"
 #define START 1805724000
 
@@ -30,7 +37,8 @@ typedef struct {
     ScorePlayer *player;
     const char *folder;
     Random random;
-    int puts;
+    int puts, clock_changes;
+    double pan_error; // the greatest
     Footprint settled, most;
 } Gallery;
 
@@ -64,8 +72,8 @@ static bool put_a_profile(Gallery *gallery, Error *error) {
     return put;
 }
 
-static bool play_a_minute(Gallery *gallery, Error *error) {
-    for (int step = 0; step < 60 * STEPS_A_SECOND; step++)
+static bool play_steps(Gallery *gallery, int steps, Error *error) {
+    for (int step = 0; step < steps; step++)
         if (!score_player_step(gallery->player, RATE / STEPS_A_SECOND, NULL, error))
             return false;
     return true;
@@ -109,6 +117,29 @@ static bool check_rest(Gallery *gallery, Error *error) {
     return rests;
 }
 
+// On a grid line a voice's gains are exactly those of its `pan`.
+static bool check_phase(Gallery *gallery, Error *error) {
+    uint64_t start = engine_status(session_engine(gallery->session)).frame;
+    float samples[RATE / STEPS_A_SECOND][2];
+    if (!run(gallery, &(Command){.address = "/pool/beacon/trigger"}, error) ||
+        !score_player_step(gallery->player, COUNT_OF(samples), samples[0], error))
+        return false;
+    const uint64_t round = (uint64_t)BEACON_SECONDS * RATE;
+    int heard = 0;
+    for (int at = BLOCK_FRAMES - (int)(start % BLOCK_FRAMES); at < COUNT_OF(samples); at += BLOCK_FRAMES) {
+        double left = fabsf(samples[at][0]), right = fabsf(samples[at][1]);
+        if (left + right < 0.01)
+            continue;
+        double phase = (double)((start + at) % round * BEACON_CYCLES % round) / (double)round;
+        double pan = atan2(right, left) / M_PI_4 - 1;
+        gallery->pan_error = fmax(gallery->pan_error, fabs(pan - BEACON_DEPTH * sin(TWO_PI * phase)));
+        heard++;
+    }
+    if (heard == 0 || gallery->pan_error > PAN_SLACK)
+        return fail(error, "the beacon was heard on %d grid lines, and its pan was off by %g", heard, gallery->pan_error);
+    return play_steps(gallery, BEACON_LENGTH * STEPS_A_SECOND - 1, error);
+}
+
 static bool play_an_hour(Gallery *gallery, int hour, const struct tm *local, Error *error) {
     Engine *engine = session_engine(gallery->session);
     bool open = local->tm_hour >= OPENING_HOUR && local->tm_hour < CLOSING_HOUR;
@@ -116,7 +147,7 @@ static bool play_an_hour(Gallery *gallery, int hour, const struct tm *local, Err
         if ((minute == 0 && !run(gallery, &(Command){.address = "/auto/resume"}, error)) ||
             (minute == PAUSE_MINUTE && !run(gallery, &(Command){.address = "/auto/pause"}, error)) ||
             (open && minute < PAUSE_MINUTE - 3 && !put_a_profile(gallery, error)) ||
-            !play_a_minute(gallery, error))
+            !play_steps(gallery, (minute == 59 ? 60 - BEACON_LENGTH : 60) * STEPS_A_SECOND, error))
             return false;
         // The last minute before closing may ring into the first one after.
         if (minute == 0)
@@ -125,7 +156,7 @@ static bool play_an_hour(Gallery *gallery, int hour, const struct tm *local, Err
     float peak = engine_take_peak(engine, 0);
     if (open ? !(peak > 0.01F && peak <= 1) : peak != 0)
         return fail(error, "the peak is %g while the gallery is %s", peak, open ? "open" : "closed");
-    return check_rest(gallery, error) && check_memory(gallery, hour, error);
+    return check_rest(gallery, error) && check_memory(gallery, hour, error) && check_phase(gallery, error);
 }
 
 static bool play(Gallery *gallery, int hours, Error *error) {
@@ -135,9 +166,11 @@ static bool play(Gallery *gallery, int hours, Error *error) {
         !(gallery->player = score_player_create(
               gallery->session, &(ScorePlayerOptions){.block = RATE / STEPS_A_SECOND}, error)))
         return false;
-    for (int hour = 0; hour < hours; hour++) {
+    for (int hour = 0, summer = 0; hour < hours; hour++) {
         struct tm local;
         localtime_r(&(time_t){START + hour * 3600L}, &local);
+        gallery->clock_changes += local.tm_isdst != summer;
+        summer = local.tm_isdst;
         if (!play_an_hour(gallery, hour, &local, error))
             return fail_at(error, "hour %d, from %02d:00", hour, local.tm_hour);
     }
@@ -157,10 +190,10 @@ int main(int argc, char **argv) {
     bool passed = play(&gallery, hours, &error);
     if (passed)
         printf(
-            "offline: %d hours and %d puts in %.0f s of CPU; heap %.0f kB when settled and %.0f kB at most; "
-            "resident %.0f and %.0f kB\n",
-            hours, gallery.puts, clock_read(CLOCK_PROCESS_CPUTIME_ID), gallery.settled.heap / 1024,
-            gallery.most.heap / 1024, gallery.settled.resident / 1024, gallery.most.resident / 1024);
+            "offline: %d hours, %d changes of the clock and %d puts in %.0f s of CPU; heap %.0f kB when settled and %.0f kB at most; "
+            "resident %.0f and %.0f kB; a modulated pan within %.1e\n",
+            hours, gallery.clock_changes, gallery.puts, clock_read(CLOCK_PROCESS_CPUTIME_ID), gallery.settled.heap / 1024,
+            gallery.most.heap / 1024, gallery.settled.resident / 1024, gallery.most.resident / 1024, gallery.pan_error);
     else
         fprintf(stderr, "offline: %s\n", error.message);
     if (gallery.session)

@@ -136,6 +136,21 @@ TEST(drive_and_the_pedal_are_modulated_too) {
     rig_close(&rig);
 }
 
+TEST(so_is_the_send_to_the_room) {
+    Rig rig;
+    open_pool(&rig, "tone", 2, 1);
+    RIG_DO(&rig, "/profiles/put box {\"format\": 1, \"kind\": \"room\", \"decays\": [{\"hz\": 99, \"t60\": 0.3}]}");
+    RIG_DO(&rig, "/master/room box");
+    RIG_DO(&rig, "/pool/p/outputs 2");
+    RIG_DO(&rig, "/pool/p/room -144");
+    RIG_DO(&rig, "/pool/p/modulate room triangle 4 -144");
+    RIG_DO(&rig, "/pool/p/on 69");
+    render(&rig, SECOND / 4, 256);
+    ck_assert_float_eq(steepest_step(SECOND / 8 - 64), 0);
+    ck_assert_float_gt(steepest_step(SECOND / 4), 1e-4);
+    rig_close(&rig);
+}
+
 TEST_LOOP(spread_voices_cover_the_wave_evenly_and_others_move_as_one, COUNT_OF(SHAPES)) {
     enum { VOICES = 500 };
     Modulator apart = {0}, together = {0};
