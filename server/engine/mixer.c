@@ -149,9 +149,11 @@ static void render_stage(Mixer *mixer, Pool *first) {
         }
     slices_finish(&mixer->slices, &mixer->context);
     for (Pool *pool = first; pool; pool = pool->listener.next_in_stage) {
-        pool_finish_tap(pool);
-        if (pool->voices.busy)
+        if (pool->voices.busy) {
+            pool_finish_tap(pool);
             pool_finish(pool, mixer->finished);
+        }
+        pool->tap.cursor = mixer->context.offset;
     }
 }
 

@@ -306,17 +306,27 @@ void pool_fade_out(Pool *pool, double seconds) {
     filter_fade_out(pool->body, seconds, set->context);
     filter_fade_out(pool->tap.own_filter, seconds, set->context);
     filter_fade_out(pool->tap.body, seconds, set->context);
-    // Not before their sources are silent too.
+    // Not before their sources are silent too, which a live input never is: it may be howling.
     undamped_begin_pass(&pool->undamped);
-    pool->undamped.due = context_now(set->context) + context_frames(set->context, seconds) + BLOCK_FRAMES;
+    pool->undamped.due = set->input ? UINT64_MAX : context_now(set->context) + context_frames(set->context, seconds) + BLOCK_FRAMES;
 }
 
 // ---- From block to block
 
 static void begin_bank(Bank *bank) {
+    if (bank->count == 0)
+        return;
     memset(bank->cursors, 0, bank->count);
     for (uint8_t *at = bank->faded + bank->count; (at = memrchr(bank->faded, 1, at - bank->faded));)
         bank_remove(bank, (int)(at - bank->faded));
+}
+
+static void begin_filters(Pool *pool) {
+    RenderContext *context = pool->voices.context;
+    pool->tap.active = filter_begin_block(&pool->tap.own_filter, context);
+    pool->tap.active |= filter_begin_block(&pool->tap.body, context);
+    pool->tail = filter_begin_block(&pool->own_filter, context);
+    pool->tail |= filter_begin_block(&pool->body, context) || pool->tap.active;
 }
 
 void pool_begin_block(Pool *pool) {
@@ -335,12 +345,11 @@ void pool_begin_block(Pool *pool) {
         follow_drive(pool);
     if (set->bank && set->bank->older)
         swap_continue(set);
-    pool->tail = filter_begin_block(&pool->own_filter, set->context);
-    pool->tail |= filter_begin_block(&pool->body, set->context);
-    pool->tap.active = filter_begin_block(&pool->tap.own_filter, set->context);
-    pool->tap.active |= filter_begin_block(&pool->tap.body, set->context);
-    pool->tail |= pool->tap.active;
-    undamped_begin_block(&pool->undamped, set, &pool->notes);
+    pool->tail = pool->tap.active = false;
+    if (pool->own_filter || pool->body)
+        begin_filters(pool);
+    if (pool->undamped.notes.count)
+        undamped_begin_block(&pool->undamped, set, &pool->notes);
     set->busy = pool->tail || (set->bank && (set->bank->count || set->bank->older));
 }
 
@@ -359,7 +368,7 @@ void pool_finish_tap(Pool *pool) {
     int begin = tap->cursor;
     tap->cursor = context->offset;
     tap->active |= pool->voices.tapped;
-    if (!tap->active || !pool->voices.busy || begin == context->offset)
+    if (!tap->active || begin == context->offset)
         return;
     KERNEL_PICK(mix_clean)(tap->row, NULL, begin, context->offset);
     filter_process(tap->own_filter, &tap->row, begin, context->offset, context);

@@ -74,7 +74,7 @@ void pool_begin_block(Pool *pool);
 // Once all voices have rendered to the present frame: filters the bus from `begin` up to there.
 void pool_finish(Pool *pool, int begin);
 
-// The same for its tap alone.
+// The same for its tap alone, from where that stands.
 void pool_finish_tap(Pool *pool);
 
 // Fades out voices and tails.

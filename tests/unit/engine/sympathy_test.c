@@ -202,6 +202,21 @@ TEST_LOOP(no_chain_of_pools_grows_without_bound, 6) {
     rig_close(&rig);
 }
 
+TEST(a_panic_keeps_undamped_notes_from_a_live_input_until_they_are_asked_for_again) {
+    Rig rig;
+    open_pair(&rig, "tone", 1);
+    RIG_DO(&rig, "/pool/ear/input 1");
+    for (int turn = 0; turn < 2; turn++) {
+        RIG_DO(&rig, "/pool/ear/undamped always 69");
+        level_after(&rig, 0.02);
+        ck_assert_double_eq(rig_status(&rig, "voices"), 1);
+        RIG_DO(&rig, "/panic");
+        rig_run(&rig, 4 * SECOND, NULL);
+        ck_assert_double_eq(rig_status(&rig, "voices"), 0);
+    }
+    rig_close(&rig);
+}
+
 TEST(undamped_notes_follow_the_pedal_and_no_note_command) {
     Rig rig;
     open_pair(&rig, "tone", 1);
