@@ -280,7 +280,7 @@ def test_every_pool_of_a_shipped_scene_plays_below_the_limiter(studio, path):
     ("drone", "sympathetic", "/auto/pause", "/midi 144 62 100")])
 def test_the_shipped_strings_answer_a_note_well_below_its_own_level(studio, scene, ringing, pedal, note):
     def played(*lines):
-        got = play(studio, "0 /pool/*/outputs 1", f"0 /pool/{ringing}/outputs 2", *lines, f"0.1 {note}",
+        got = play(studio, "0 /master/room", "0 /pool/*/outputs 1", f"0 /pool/{ringing}/outputs 2", *lines, f"0.1 {note}",
                    seconds=1.5, channels=2, flags=["--scene", scene])
         return [decibels(rms(channel)) for channel in got.T]
     struck, answer = played(f"0 {pedal}")

@@ -136,7 +136,8 @@ static bool check_phase(Gallery *gallery, Error *error) {
         heard++;
     }
     if (heard == 0 || gallery->pan_error > PAN_SLACK)
-        return fail(error, "the beacon was heard on %d grid lines, and its pan was off by %g", heard, gallery->pan_error);
+        return fail(error, "the beacon was heard on %d grid lines, and its pan was off by %g", heard,
+                    gallery->pan_error);
     return play_steps(gallery, BEACON_LENGTH * STEPS_A_SECOND - 1, error);
 }
 
@@ -189,11 +190,12 @@ int main(int argc, char **argv) {
     Error error;
     bool passed = play(&gallery, hours, &error);
     if (passed)
-        printf(
-            "offline: %d hours, %d changes of the clock and %d puts in %.0f s of CPU; heap %.0f kB when settled and %.0f kB at most; "
-            "resident %.0f and %.0f kB; a modulated pan within %.1e\n",
-            hours, gallery.clock_changes, gallery.puts, clock_read(CLOCK_PROCESS_CPUTIME_ID), gallery.settled.heap / 1024,
-            gallery.most.heap / 1024, gallery.settled.resident / 1024, gallery.most.resident / 1024, gallery.pan_error);
+        printf("offline: %d hours, %d changes of the clock and %d puts in %.0f s of CPU; heap %.0f kB when "
+               "settled and %.0f kB at most; "
+               "resident %.0f and %.0f kB; a modulated pan within %.1e\n",
+               hours, gallery.clock_changes, gallery.puts, clock_read(CLOCK_PROCESS_CPUTIME_ID),
+               gallery.settled.heap / 1024, gallery.most.heap / 1024, gallery.settled.resident / 1024,
+               gallery.most.resident / 1024, gallery.pan_error);
     else
         fprintf(stderr, "offline: %s\n", error.message);
     if (gallery.session)

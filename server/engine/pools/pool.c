@@ -308,7 +308,9 @@ void pool_fade_out(Pool *pool, double seconds) {
     filter_fade_out(pool->tap.body, seconds, set->context);
     // Not before their sources are silent too, which a live input never is: it may be howling.
     undamped_begin_pass(&pool->undamped);
-    pool->undamped.due = set->input ? UINT64_MAX : context_now(set->context) + context_frames(set->context, seconds) + BLOCK_FRAMES;
+    pool->undamped.due =
+        set->input ? UINT64_MAX
+                   : context_now(set->context) + context_frames(set->context, seconds) + BLOCK_FRAMES;
 }
 
 // ---- From block to block

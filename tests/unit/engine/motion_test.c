@@ -139,7 +139,8 @@ TEST(drive_and_the_pedal_are_modulated_too) {
 TEST(so_is_the_send_to_the_room) {
     Rig rig;
     open_pool(&rig, "tone", 2, 1);
-    RIG_DO(&rig, "/profiles/put box {\"format\": 1, \"kind\": \"room\", \"decays\": [{\"hz\": 99, \"t60\": 0.3}]}");
+    RIG_DO(&rig,
+           "/profiles/put box {\"format\": 1, \"kind\": \"room\", \"decays\": [{\"hz\": 99, \"t60\": 0.3}]}");
     RIG_DO(&rig, "/master/room box");
     RIG_DO(&rig, "/pool/p/outputs 2");
     RIG_DO(&rig, "/pool/p/room -144");
