@@ -143,8 +143,9 @@ void voices_read_input(VoiceSet *set) {
     set->input_cursor = context->offset;
 }
 
-// What planning reads: the voice, its values, and the start of its state, which follows them.
-static void prefetch_plan(const Bank *bank, int at) {
+// What planning reads: the voice, its values, and the start of its state, which follows them. GCC drops a
+// call that only prefetches, unless it is inlined.
+static inline __attribute__((always_inline)) void prefetch_plan(const Bank *bank, int at) {
     enum { PLANNED_STATE_LINES = 8 };
     for (int line = -2; line < PLANNED_STATE_LINES; line++)
         __builtin_prefetch((const char *)bank->states[at] + line * CACHE_LINE);
