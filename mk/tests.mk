@@ -52,6 +52,7 @@ unit_sources = \
 	tests/unit/server/access_test.c \
 	tests/unit/server/autoplay_test.c \
 	tests/unit/server/memory_room_test.c \
+	tests/unit/server/recorder_test.c \
 	tests/unit/server/stuck_notes_test.c \
 	tests/unit/server/take_test.c \
 	tests/unit/server/time_map_test.c \

@@ -22,6 +22,7 @@ def test_the_audio_threads_make_no_call_that_can_block(studio, jack):
         client.call("/profiles/put", "waveguide", {**client.call("/profiles/get", "handbell"), **WAVEGUIDE})
         profiles = ["church-bell", "waveguide", "guitar-steel", "piano", "carillon", "alto-o"]
         with jack.keyboard() as keyboard, jack.oscillator("belfry:in_1", 440, 0.1):
+            osc.run("/record/start", "first")
             osc.run("/pools/add", "through", "violin-body")
             osc.run("/pools/add", "many", "church-bell", 6000)
             for k in range(6000):
@@ -39,6 +40,7 @@ def test_the_audio_threads_make_no_call_that_can_block(studio, jack):
             osc.run("/master/room", "church")
             osc.run("/profiles/preview", "church", {**client.call("/profiles/get", "church"), "colour": []})
             osc.run("/scenes/load", "wind-chimes")
+            osc.run("/record/stop")
             osc.run("/panic")
         log = daemon.log()
     assert "watching a worker" in log

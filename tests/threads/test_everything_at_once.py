@@ -57,6 +57,17 @@ def switch(running, _):
         client.call("/after", 0.3, "/pool/keys/body", "")
 
 
+def record(running, _):
+    client = running.rpc()
+    for turn in range(3):
+        client.call("/record/start", f"take{turn}")
+        client.call("/record/list")
+        client.call("/status")
+        client.call("/record/stop")
+        assert running.get(f"/recordings/take{turn}.wav")[0] == 200
+    client.call("/record/start", "unfinished")
+
+
 def fit(running, _):
     client = running.rpc()
     for _ in range(2):
@@ -79,8 +90,8 @@ def test_notes_puts_renames_scene_loads_and_fits_all_at_once(tmp_path):
     for name, content in files.items():
         (tmp_path / f"{name}.json").write_text(json.dumps(content))
     with Daemon(tmp_path, "--scene", "scene0", "--state", tmp_path / "state", "--threads", 2) as running:
-        with ThreadPoolExecutor(5) as pool:
-            for done in [pool.submit(user, running, random.Random(1)) for user in (play, edit, rename, switch, fit)]:
+        with ThreadPoolExecutor(6) as pool:
+            for done in [pool.submit(user, running, random.Random(1)) for user in (play, edit, rename, switch, record, fit)]:
                 done.result()
         client = running.rpc()
         client.call("/scenes/load", "saved")

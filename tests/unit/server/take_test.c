@@ -51,7 +51,7 @@ static void assert_ends_with(const char *path, const TakeFile *file, int type, c
     ck_assert_int_eq(info.frames, file->frames);
     float last[MAX_CHANNELS] = {0};
     ck_assert(sf_seek(sound, -1, SEEK_END) >= 0 && sf_readf_float(sound, last, 1) == 1);
-    ck_assert_mem_eq(last, frame, sizeof(float) * file->channels);
+    ck_assert(memcmp((const char *)last, (const char *)frame, sizeof(float) * file->channels) == 0);
     sf_close(sound);
 
     TakeFile measured = {0};
