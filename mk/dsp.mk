@@ -119,6 +119,7 @@ library_sources += \
 	dsp/voices/body/convolver.c dsp/voices/body/convolver.h \
 	dsp/voices/body/kind.c dsp/voices/body/kind.h \
 	dsp/voices/effect_kind.h \
+	dsp/voices/formant/grain_table.h \
 	dsp/voices/formant/grains.h \
 	dsp/voices/formant/jitter.h \
 	dsp/voices/formant/kind.c dsp/voices/formant/kind.h \
@@ -162,6 +163,7 @@ kernel_sources = \
 	dsp/voices/formant/grain_kernel.c \
 	dsp/voices/formant/plan_kernel.c \
 	dsp/voices/formant/render_kernel.c \
+	dsp/voices/formant/table_kernel.c \
 	dsp/voices/modes/mode_bank_kernel.c \
 	dsp/voices/modes/ring_kernel.c \
 	dsp/voices/modes/spread_kernel.c \

@@ -49,6 +49,7 @@ typedef struct {
     int formant_count, layer_count;
     float half_length;     // of the longest grain
     float lowest_tracking; // up to this pitch, no formant tracks it
+    float total_offset;
     _Alignas(CACHE_LINE) PerFormant centre;
     PerFormant offset; // the mean of the formant's pulse train, which noise does not add to
 

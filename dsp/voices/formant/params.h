@@ -4,6 +4,8 @@
 #include "dsp/models/formant_model.h"
 #include "dsp/voices/params.h"
 
+#include <string.h>
+
 typedef enum {
     FORMANT_MORPH = COMMON_PARAM_COUNT,
     FORMANT_SHIFT,
@@ -28,10 +30,7 @@ extern const ParamSet formant_params;
 // The initial values from FORMANT_EACH_HZ on.
 extern const float formant_each_initial[FORMANT_EACH_COUNT];
 
-// Compares two lists of the parameters from FORMANT_EACH_HZ on.
+// Compares two lists of the parameters from FORMANT_EACH_HZ on, bit for bit.
 static inline bool formant_each_equal(const float *a, const float *b) {
-    int differences = 0;
-    for (int i = 0; i < FORMANT_EACH_COUNT; i++)
-        differences += a[i] != b[i];
-    return differences == 0;
+    return memcmp(a, b, sizeof(float) * FORMANT_EACH_COUNT) == 0;
 }

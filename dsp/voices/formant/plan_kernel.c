@@ -32,23 +32,27 @@ KERNEL_INLINE Vector share_where_present(const float *from, const float *to, int
                          vector_select(vector_load(to + first) == 0, none, share));
 }
 
+// Each lane changes places with the one that far away, if the vector is that wide.
+#define ACROSS_1_LANE(lane) ((lane) ^ 1)
+#define ACROSS_2_LANE(lane) ((lane) ^ 2)
+#define ACROSS_4_LANE(lane) (((lane) ^ 4) % LANES)
+#define ACROSS_8_LANE(lane) (((lane) ^ 8) % LANES)
+
 // The lanes for which `mask` holds, as bits.
 KERNEL_INLINE FormantMask lane_bits(IntVector mask) {
 #define LANE_BIT(lane) 1 << (lane)
     mask &= (IntVector){EACH_LANE(LANE_BIT)};
-    FormantMask bits = 0;
-    UNROLLED
-    for (int lane = 0; lane < LANES; lane++)
-        bits |= mask[lane];
-    return bits;
+    mask |= VECTOR_SHUFFLE(mask, mask, ACROSS_8_LANE);
+    mask |= VECTOR_SHUFFLE(mask, mask, ACROSS_4_LANE);
+    mask |= VECTOR_SHUFFLE(mask, mask, ACROSS_2_LANE);
+    return mask[0] | mask[1];
 }
 
 KERNEL_INLINE float largest_lane(Vector values) {
-    float largest = values[0];
-    UNROLLED
-    for (int lane = 1; lane < LANES; lane++)
-        largest = values[lane] > largest ? values[lane] : largest;
-    return largest;
+    values = vector_max(values, VECTOR_SHUFFLE(values, values, ACROSS_8_LANE));
+    values = vector_max(values, VECTOR_SHUFFLE(values, values, ACROSS_4_LANE));
+    values = vector_max(values, VECTOR_SHUFFLE(values, values, ACROSS_2_LANE));
+    return values[0] > values[1] ? values[0] : values[1];
 }
 
 // exp(-x) - 1, with its full precision for small x.
@@ -191,7 +195,7 @@ KERNEL_INLINE void plan_formants(Plan *plan, const FormantPatch *patch) {
 }
 
 // Higher formants have more of the noise.
-static void plan_breath(GrainSet *set, float breath, float rate) {
+KERNEL_INLINE void plan_breath(GrainSet *set, float breath, float rate) {
     for (int k = 0; k < set->formant_count; k++) {
         float tilted = breath * (set->centre[k] * rate + 1) * (1 / BREATH_PIVOT_HZ);
         float noise = tilted / (tilted + (1 - breath));
@@ -248,4 +252,8 @@ void KERNEL(grains_plan)(GrainSet *set, const FormantPatch *patch, const GrainRe
     plan_rate(&plan, LOW_RATE);
     if (request->breath > 0)
         plan_breath(set, request->breath, (float)patch->rate);
+    float total_offset = 0;
+    for (int k = 0; k < set->formant_count; k++)
+        total_offset += set->offset[k];
+    set->total_offset = total_offset;
 }

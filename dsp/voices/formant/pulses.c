@@ -16,6 +16,7 @@ static float positive(float value) {
     return value > 0 ? value : 0;
 }
 
+// For a note under every formant that tracks the pitch.
 static GrainRequest request_of(const FormantVoice *voice) {
     return (GrainRequest){.shift = voice->params[FORMANT_SHIFT],
                           .width = voice->params[FORMANT_WIDTH],
@@ -24,31 +25,61 @@ static GrainRequest request_of(const FormantVoice *voice) {
                           .from = voice->from,
                           .to = voice->to,
                           .blend = voice->blend,
-                          .pitch = (float)(voice->hz / voice->patch->rate),
                           .room = voice->patch->max_half_length,
                           .low_rate_allowed = true};
 }
 
-static bool plan_serves(const GrainPlan *plan, const GrainRequest *request) {
-    const GrainRequest *known = &plan->request;
-    float untracked = plan->set.lowest_tracking;
-    return request->shift == known->shift && request->width == known->width &&
-           request->breath == known->breath && request->from == known->from && request->to == known->to &&
-           request->blend == known->blend &&
-           ((request->pitch <= untracked && known->pitch <= untracked) || request->pitch == known->pitch) &&
-           (request->each == known->each || formant_each_equal(request->each, known->each));
+static void plan_alone(GrainSet *set, const FormantVoice *voice, float room, bool low_rate_allowed) {
+    GrainRequest request = request_of(voice);
+    request.pitch = (float)(voice->hz / voice->patch->rate);
+    request.room = room;
+    request.low_rate_allowed = low_rate_allowed;
+    KERNEL_PICK(grains_plan)(set, voice->patch, &request);
 }
 
-// The voice's grains, with all the room that they need.
-static const GrainSet *share_plan(GrainPlan *plan, const FormantVoice *voice) {
-    GrainRequest request = request_of(voice);
-    plan = voice->mixed ? &voice->blended->plan : plan;
-    if (plan->patch != voice->patch || !plan_serves(plan, &request)) {
+static bool plan_serves(const GrainPlan *plan, const FormantVoice *voice) {
+    const GrainRequest *known = &plan->request;
+    return plan->patch == voice->patch && voice->params[FORMANT_SHIFT] == known->shift &&
+           voice->params[FORMANT_WIDTH] == known->width && voice->breath == known->breath &&
+           voice->from == known->from && voice->to == known->to && voice->blend == known->blend &&
+           (voice->each_is_set ? formant_each_equal(voice->each, known->each) : known->each == formant_each_initial);
+}
+
+// The voice's grains, with all the room that they need and no tracking.
+static const GrainSet *planned_grains(SharedGrains *shared, const FormantVoice *voice) {
+    GrainPlan *plan = voice->mixed ? &voice->blended->plan : &shared->plan;
+    if (!plan_serves(plan, voice)) {
         plan->patch = voice->patch;
-        plan->request = request;
-        KERNEL_PICK(grains_plan)(&plan->set, plan->patch, &request);
+        plan->request = request_of(voice);
+        KERNEL_PICK(grains_plan)(&plan->set, plan->patch, &plan->request);
+        shared->tabled &= voice->mixed;
     }
     return &plan->set;
+}
+
+// The table of the voice's planned grains, or NULL if it would not pay. That depends on the voice alone, so its
+// samples do not depend on the others.
+static const GrainTable *tabled_grains(SharedGrains *shared, const FormantVoice *voice) {
+    if (voice->mixed || voice->patch->train_count > 1 || voice->patch->enveloped)
+        return NULL;
+    if (!shared->tabled)
+        KERNEL_PICK(grain_table_fill)(&shared->table, &shared->plan.set);
+    shared->tabled = true;
+    return &shared->table;
+}
+
+// sin(2π · turns), for turns from 0 to 1. The library's call would take as long as the rest of a pulse's timing.
+static float sine_of_turns(float turns) {
+    float distance = fabsf(turns - 0.5F), x = 0.25F - fabsf(distance - 0.25F), square = x * x;
+    float sine = x * ((6.2831640F - 41.337142F * square) + square * square * (81.340749F - 70.993215F * square));
+    return copysignf(sine, 0.5F - turns);
+}
+
+static double cents_to_period_ratio(float cents) {
+    if (fabsf(cents) > 150)
+        return exp2f(cents * (-1 / 1200.0F));
+    double x = cents * (-M_LN2 / 1200), square = x * x;
+    return 1 + x + square * (1 / 2.0 + x * (1 / 6.0) + square * (1 / 24.0));
 }
 
 // The frames from a train's next pulse to the one after, with vibrato and jitter.
@@ -63,10 +94,10 @@ static double next_period(const FormantVoice *voice, PulseTrain *train, double h
     double seconds = train->centre / patch->rate;
     if (seconds < delivery->vibrato_onset)
         vibrato *= (float)(seconds / delivery->vibrato_onset);
-    float cents = vibrato * sinf((float)TWO_PI * train->vibrato_turns);
+    float cents = vibrato * sine_of_turns(train->vibrato_turns);
     if (jitter > 0)
         cents += jitter * jitter_at(&train->jitter, voice->jitter_seed, seconds);
-    double period = exp2f(cents * (-1 / 1200.0F)) / hz;
+    double period = cents_to_period_ratio(cents) * (1 / hz);
     float turns = train->vibrato_turns + (float)(period * delivery->vibrato_hz) * voice->vibrato_factor *
                                              voice->params[FORMANT_VIBRATO_RATE];
     train->vibrato_turns = turns - (float)(int)turns;
@@ -153,10 +184,65 @@ static void draw_breath(Random *random, const GrainSet *set, FormantMask formant
     }
 }
 
-// `set` has the grains that the voice would like, and `room` is what they get. Returns the mean of a train of
+static void weigh_formants(Pulse *pulse, float *real, float *imaginary, const FormantVoice *voice, Random *breath,
+                           const GrainSet *set, FormantMask formants) {
+    for (int k = 0; k < MAX_FORMANTS; k++) {
+        real[k] = 1;
+        imaginary[k] = 0;
+    }
+    if (voice->breath > 0)
+        draw_breath(breath, set, formants, real, imaginary);
+    for (int k = 0; voice->note.variation > 0 && k < MAX_FORMANTS; k++) {
+        real[k] *= voice->variation[k];
+        imaginary[k] *= voice->variation[k];
+    }
+    pulse->weights_real = real;
+    pulse->weights_imaginary = imaginary;
+}
+
+// The formants that a high note has taken from their planned places.
+static FormantMask tracked_formants(const GrainSet *set, const GrainSet *planned) {
+    FormantMask tracked = 0;
+    for (int k = 0; set != planned && k < set->formant_count; k++)
+        tracked |= (FormantMask)(set->centre[k] != planned->centre[k]) << k;
+    return tracked;
+}
+
+// `table` is that of `planned`, or NULL.
+static void add_grains(FormantVoice *voice, Pulse *pulse, const GrainSet *set, const GrainSet *planned,
+                       const GrainTable *table) {
+    FormantMask formants = pulse->formants, untracked = table ? ~tracked_formants(set, planned) : 0;
+    for (GrainRate rate = 0; rate < GRAIN_RATE_COUNT; rate++) {
+        FormantMask here = set->carriers[rate].formants & formants;
+        if (!here)
+            continue;
+        FormantMask tabled = table ? here & untracked & table->rates[rate].formants : 0;
+        float half_length = set->carriers[rate].half_length;
+        if (tabled && planned->carriers[rate].half_length > half_length)
+            half_length = planned->carriers[rate].half_length;
+        float *out = formant_voice_reserve(voice, rate, pulse->frame + (int)half_length);
+        pulse->formants = tabled;
+        if (pulse->formants)
+            KERNEL_PICK(grain_table_add)(out, rate, table, planned, pulse);
+        pulse->formants = here & ~tabled;
+        if (pulse->formants)
+            KERNEL_PICK(grains_add)(out, rate, set, pulse);
+    }
+}
+
+// `room` is what the grains get, and `half_length` becomes what they would like. Returns the mean of a train of
 // such pulses, at a gain of 1.
-static float launch_computed(FormantVoice *voice, int t, const GrainSet *set, float room, float gain) {
+static float launch_computed(FormantVoice *voice, int t, SharedGrains *shared, float room, float gain,
+                             float *half_length) {
     const FormantPatch *patch = voice->patch;
+    const GrainSet *planned = planned_grains(shared, voice), *set = planned;
+    GrainSet own;
+    if (voice->hz > planned->lowest_tracking * patch->rate) {
+        plan_alone(&own, voice, patch->max_half_length, true);
+        set = &own;
+    }
+    *half_length = set->half_length;
+
     PulseTrain *train = &voice->trains[t];
     double centre = train->centre - (double)voice->age;
     FormantMask formants = patch->trains[t].formants & ((1U << set->formant_count) - 1);
@@ -168,46 +254,27 @@ static float launch_computed(FormantVoice *voice, int t, const GrainSet *set, fl
     PerFormant levels, real, imaginary;
     GrainEnvelope envelopes[MAX_FORMANTS];
     bool bent = patch->enveloped && cut_envelopes(&pulse, envelopes, levels, patch, train->centre);
-
-    GrainSet own;
-    if (bent || room < ENOUGH_ROOM * set->half_length) {
-        GrainRequest request = request_of(voice);
-        request.room = room;
-        request.low_rate_allowed = !bent;
-        KERNEL_PICK(grains_plan)(&own, patch, &request);
+    bool cramped = room < ENOUGH_ROOM * set->half_length, varied = voice->note.variation > 0;
+    if (bent || cramped) {
+        plan_alone(&own, voice, room, !bent);
         set = &own;
     }
-    bool varied = voice->note.variation > 0;
-    if (voice->breath > 0 || varied) {
-        for (int k = 0; k < MAX_FORMANTS; k++) {
-            real[k] = 1;
-            imaginary[k] = 0;
-        }
-        if (voice->breath > 0)
-            draw_breath(&train->breath, set, formants, real, imaginary);
-        for (int k = 0; varied && k < MAX_FORMANTS; k++) {
-            real[k] *= voice->variation[k];
-            imaginary[k] *= voice->variation[k];
-        }
-        pulse.weights_real = real;
-        pulse.weights_imaginary = imaginary;
-    }
-    for (GrainRate rate = 0; rate < GRAIN_RATE_COUNT; rate++)
-        if (set->carriers[rate].formants & pulse.formants) {
-            int end = pulse.frame + (int)set->carriers[rate].half_length;
-            KERNEL_PICK(grains_add)(formant_voice_reserve(voice, rate, end), rate, set, &pulse);
-        }
+    if (voice->breath > 0 || varied)
+        weigh_formants(&pulse, real, imaginary, voice, &train->breath, set, formants);
+    bool as_planned = room >= ENOUGH_ROOM * planned->half_length && !cramped;
+    add_grains(voice, &pulse, set, planned, as_planned ? tabled_grains(shared, voice) : NULL);
 
+    if (formants == (1U << set->formant_count) - 1 && !pulse.enveloped && !varied)
+        return set->total_offset;
     float offset = 0;
     for (; formants; formants &= formants - 1) {
         int k = __builtin_ctz(formants);
-        offset +=
-            set->offset[k] * (pulse.enveloped >> k & 1 ? levels[k] : 1) * (varied ? voice->variation[k] : 1);
+        offset += set->offset[k] * (pulse.enveloped >> k & 1 ? levels[k] : 1) * (varied ? voice->variation[k] : 1);
     }
     return offset;
 }
 
-static void launch(FormantVoice *voice, int t, GrainPlan *plan) {
+static void launch(FormantVoice *voice, int t, SharedGrains *shared) {
     const FormantPatch *patch = voice->patch;
     PulseTrain *train = &voice->trains[t];
     double hz = clamp(voice->hz * patch->trains[t].ratio, MIN_NOTE_HZ, INFINITY);
@@ -223,10 +290,8 @@ static void launch(FormantVoice *voice, int t, GrainPlan *plan) {
             half_length = response->half_length;
             offset = response->offset;
         } else {
-            const GrainSet *set = share_plan(plan, voice);
-            half_length = set->half_length;
             room = (float)clamp(room, 1, MAX_HALF_LENGTH_IN_PERIODS * period);
-            offset = launch_computed(voice, t, set, room, gain);
+            offset = launch_computed(voice, t, shared, room, gain, &half_length);
         }
         offset *= gain / (float)share;
     }
@@ -252,21 +317,22 @@ static void gather_trains(FormantVoice *voice) {
         1 / (float)clamp(voice->trains->centre - voice->trains->launch, 4 * BLOCK_FRAMES, INFINITY);
 }
 
-void pulses_launch(FormantVoice *voice, int end, GrainPlan *plan) {
+void pulses_launch(FormantVoice *voice, SharedGrains *shared) {
     if (voice->stale)
         formant_voice_refresh(voice);
-    double until = (double)(voice->age + end);
+    double until = (double)(voice->age + BLOCK_FRAMES);
     for (int t = 0; t < voice->patch->train_count; t++)
         while (voice->trains[t].launch < until)
-            launch(voice, t, plan);
+            launch(voice, t, shared);
     gather_trains(voice);
 }
 
 void pulses_begin(FormantVoice *voice, Random *random) {
     const FormantPatch *patch = voice->patch;
-    GrainPlan plan;
-    plan.patch = NULL;
-    float centre = voice->response ? voice->response->half_length : share_plan(&plan, voice)->half_length;
+    GrainSet set;
+    if (!voice->response)
+        plan_alone(&set, voice, patch->max_half_length, true);
+    float centre = voice->response ? voice->response->half_length : set.half_length;
     float vibrato_turns = (float)random_between(random, 0, 1);
     for (int t = 0; t < patch->train_count; t++)
         voice->trains[t] = (PulseTrain){.centre = centre,

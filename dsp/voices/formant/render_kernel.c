@@ -49,57 +49,16 @@ KERNEL_INLINE void upsample_vector(Vector frames[LOW_RATE_STEP], const float *lo
     }
 }
 
-// Writes the low rate's output to `row` from frame `begin`, and at least until `end`.
-KERNEL_INLINE void upsample(const FormantVoice *voice, int begin, int end, float *row) {
-    const float *low = pending_head(voice, LOW_RATE);
-    for (int first = begin & -(LOW_RATE_STEP * LANES); first < end; first += LOW_RATE_STEP * LANES) {
-        Vector frames[LOW_RATE_STEP];
-        upsample_vector(frames, low + first / LOW_RATE_STEP);
+KERNEL_INLINE void render_run(const FormantVoice *voice, int first, float *row) {
+    Vector sums[RUN] = {0}, frames = vector_lane_numbers() + (float)first;
+    if (!pending_is_empty(voice->pending[LOW_RATE])) {
         UNROLLED
-        for (int v = 0; v < LOW_RATE_STEP; v++) {
-            float *out = row + first + v * LANES;
-            IntVector fresh = vector_lane_numbers() >= (float)(begin - first - v * LANES);
-            vector_store(out, first < begin ? vector_select(fresh, frames[v], vector_load(out)) : frames[v]);
-        }
+        for (int v = 0; v < RUN; v += LOW_RATE_STEP)
+            upsample_vector(sums + v, pending_head(voice, LOW_RATE) + (first + v * LANES) / LOW_RATE_STEP);
     }
-}
-
-// Launches the span's pulses. True if there is output at the low rate, which it leaves upsampled in `row`.
-//
-// The upsampler looks ahead, so a frame is finished before the pulses after it are launched. Otherwise it
-// would depend on whether the span ends between them.
-KERNEL_INLINE bool launch_and_upsample(FormantVoice *voice, const Span *span, GrainPlan *plan, float *row) {
-    bool upsampled = false;
-    for (int begin = span->begin;;) {
-        double due = voice->due - (double)voice->age;
-        int end = due < span->end ? (int)due : span->end;
-        if (begin < end && !pending_is_empty(voice->pending[LOW_RATE])) {
-            if (!upsampled && begin > 0)
-                memset(row, 0, sizeof(BlockRow));
-            upsampled = true;
-            upsample(voice, begin, end, row);
-        }
-        if (end == span->end)
-            break;
-        pulses_launch(voice, end + 1, plan);
-        begin = max_int(begin, end);
-    }
-    if (upsampled && span->end < BLOCK_FRAMES)
-        memset(row + span->end, 0, sizeof(float) * (BLOCK_FRAMES - span->end));
-    return upsampled;
-}
-
-// If `upsampled`, the row holds the low rate's output already.
-KERNEL_INLINE void render_run(const FormantVoice *voice, int first, float *row, bool upsampled) {
-    Vector sums[RUN], frames = vector_lane_numbers() + (float)first;
     UNROLLED
     for (int v = 0; v < RUN; v++)
-        sums[v] = -voice->offset - voice->offset_step * (frames + (float)(v * LANES));
-    if (upsampled) {
-        UNROLLED
-        for (int v = 0; v < RUN; v++)
-            sums[v] += vector_load(row + first + v * LANES);
-    }
+        sums[v] -= voice->offset + voice->offset_step * (frames + (float)(v * LANES));
     if (!pending_is_empty(voice->pending[FULL_RATE])) {
         UNROLLED
         for (int v = 0; v < RUN; v++)
@@ -184,32 +143,50 @@ KERNEL_INLINE void prefetch(const void *from, size_t size) {
 }
 
 // Thousands of voices do not fit in the near caches, so what the next ones will read is sent for early.
-KERNEL_INLINE void prefetch_launch(const FormantVoice *voice, int end) {
-    bool due = voice->due < (double)(voice->age + end);
-    if (due)
-        prefetch(&voice->patch, offsetof(FormantVoice, trains[1]) - offsetof(FormantVoice, patch));
+KERNEL_INLINE void prefetch_pending(const FormantVoice *voice, bool whole) {
     UNROLLED
     for (GrainRate rate = 0; rate < GRAIN_RATE_COUNT; rate++) {
         Pending pending = voice->pending[rate];
-        int length = due ? pending.tail - pending.head : pending_block(rate);
+        int length = whole ? pending.tail - pending.head : pending_block(rate);
         if (!pending_is_empty(pending))
-            prefetch(pending_head(voice, rate) - PENDING_BORDER,
-                     sizeof(float) * (length + 2 * PENDING_BORDER));
+            prefetch(pending_head(voice, rate) - PENDING_BORDER, sizeof(float) * (length + 2 * PENDING_BORDER));
+    }
+}
+
+// All of a block's pulses are launched in its first span. The upsampler looks ahead, so its output would otherwise
+// depend on where the spans are cut.
+static __attribute__((noinline)) void launch_pulses(void *const *voices, int count) {
+    // Whether a voice is due cannot be predicted, so they are listed with no branch.
+    FormantVoice *due[VOICE_BATCH];
+    int due_count = 0;
+    for (int i = 0; i < count; i++) {
+        FormantVoice *voice = due[due_count] = voices[i];
+        due_count += voice->due < (double)(voice->age + BLOCK_FRAMES);
+    }
+    for (int i = 0; i < due_count; i++) {
+        prefetch(due[i]->params, 2 * (size_t)CACHE_LINE);
+        prefetch(&due[i]->patch, offsetof(FormantVoice, trains[1]) - offsetof(FormantVoice, patch));
+    }
+    SharedGrains shared;
+    shared.plan.patch = NULL;
+    shared.tabled = false;
+    for (int i = 0; i < due_count; i++) {
+        if (i + 1 < due_count)
+            prefetch_pending(due[i + 1], true);
+        pulses_launch(due[i], &shared);
     }
 }
 
 void KERNEL(formant_render)(void *const *voices, int count, const Span *span, BlockRow *rows) {
-    GrainPlan plan;
-    plan.patch = NULL;
+    launch_pulses(voices, count);
     for (int i = 0; i < count; i++) {
-        if (i + VOICES_AHEAD < count)
+        if (i + VOICES_AHEAD < count) {
             prefetch(voices[i + VOICES_AHEAD], 5 * (size_t)CACHE_LINE);
-        if (i + 1 < count)
-            prefetch_launch(voices[i + 1], span->end);
+            prefetch_pending(voices[i + VOICES_AHEAD], false);
+        }
         FormantVoice *voice = voices[i];
-        bool upsampled = launch_and_upsample(voice, span, &plan, rows[i]);
         for (int first = 0; first < BLOCK_FRAMES; first += RUN_FRAMES)
-            render_run(voice, first, rows[i], upsampled);
+            render_run(voice, first, rows[i]);
         if (voice->darkening.low > 0)
             darken(&voice->darkening, span, rows[i]);
         if (span->end == BLOCK_FRAMES)

@@ -35,7 +35,7 @@ static bool store_response(StoredResponse *response, const GrainSet *set, double
                                  2 * centre,
                                  centre,
                                  set->half_length,
-                                 0};
+                                 set->total_offset};
     if (!response->rows)
         return false;
     for (int p = 0; p <= phases; p++) {
@@ -46,8 +46,6 @@ static bool store_response(StoredResponse *response, const GrainSet *set, double
                        .formants = ALL_FORMANTS};
         KERNEL_PICK(grains_add)(response->rows + p * response->stride, FULL_RATE, set, &pulse);
     }
-    for (int k = 0; k < set->formant_count; k++)
-        response->offset += set->offset[k];
     return true;
 }
 
