@@ -11,6 +11,7 @@ library_sources += \
 	dsp/analysis/bell/view.c dsp/analysis/bell/view.h \
 	dsp/analysis/body/body_fit.c dsp/analysis/body/body_fit.h \
 	dsp/analysis/fit.h \
+	dsp/analysis/formant/balance.c dsp/analysis/formant/balance.h \
 	dsp/analysis/formant/delivery.c dsp/analysis/formant/delivery.h \
 	dsp/analysis/formant/formant_fit.c dsp/analysis/formant/formant_fit.h \
 	dsp/analysis/formant/harmonics.c dsp/analysis/formant/harmonics.h \
@@ -128,6 +129,7 @@ library_sources += \
 	dsp/voices/formant/pending.h \
 	dsp/voices/formant/pulses.c dsp/voices/formant/pulses.h \
 	dsp/voices/formant/responses.c dsp/voices/formant/responses.h \
+	dsp/voices/formant/shapes.h \
 	dsp/voices/formant/spectrum.c dsp/voices/formant/spectrum.h \
 	dsp/voices/formant/upsampler.h \
 	dsp/voices/formant/voice.c dsp/voices/formant/voice.h \

@@ -5,7 +5,7 @@
 
 #include <stdbool.h>
 
-enum { MAX_FORMANTS = 16, MAX_SKIRTS = 3, MAX_VOWELS = 16, MAX_BREAKPOINTS = 16, MAX_PITCH_LEVELS = 128 };
+enum { MAX_FORMANTS = 16, MAX_SKIRTS = 3, MAX_VOWELS = 16, MAX_BREAKPOINTS = 16, MAX_PITCH_LEVELS = 128, MAX_CONTOUR_POINTS = 32 };
 
 #define MIN_FORMANT_HZ 20.0
 #define MAX_FORMANT_HZ 20000.0
@@ -15,11 +15,25 @@ enum { MAX_FORMANTS = 16, MAX_SKIRTS = 3, MAX_VOWELS = 16, MAX_BREAKPOINTS = 16,
 #define MAX_FORMANT_DB 24.0
 #define MAX_VIBRATO_CENTS 1200.0
 #define MAX_JITTER_CENTS 200.0
+#define MAX_CONTOUR_CENTS 2400.0
+#define LEAST_DISTORTION 1e-3 // less is none
+#define MAX_DISTORTION 10.0
+#define MAX_AM_DEPTH 2.0
+#define USUAL_AM_SPACING 2.0F
+#define MIN_AM_SPACING 0.25
+#define MAX_AM_SPACING 6.0
+#define MAX_PM_DEPTH 6.0
 #define MIN_RELEASE 0.002
 #define MAX_FADE 60.0
 
 // A formant at this frequency has the voice's share of breath. Higher ones have more, as in a real voice.
 #define BREATH_PIVOT_HZ 1000.0F
+
+// The amplitude of a formant's noise, against that of the whole formant.
+static inline float formant_noise_share(float breath, float hz, float breathiness) {
+    float tilted = breath * breathiness * (hz + 1) * (1 / BREATH_PIVOT_HZ);
+    return tilted / (tilted + (1 - breath));
+}
 
 // A soft note loses what lies above this, and is as loud as ever here.
 #define DARKENING_HZ 500.0
@@ -57,6 +71,7 @@ typedef struct {
     double hz, bandwidth, db;
     FormantShape shape;
     bool tracks_pitch;
+    double breathiness; // a factor on its noise
 
     // For the additive model.
     double ratio;
@@ -87,6 +102,8 @@ typedef struct {
     double pitch_hz;
     bool additive;
     Delivery delivery;
+    CurvePoint contour[MAX_CONTOUR_POINTS]; // cents against seconds, in rising order of time
+    int contour_count;
     Vowel own;
     int vowel_count; // if above 0, `vowels` sound in place of `own`, which keeps its ratios and envelopes
     Vowel vowels[];

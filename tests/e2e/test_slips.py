@@ -34,7 +34,7 @@ DOCUMENTS = {
                               "levels": POINT, "attack": CLIP, "knock": [MODE]}},
     "formant": {"format": 1, "kind": "formant", "pitch_hz": 165, "model": "additive", "attack": 0.1, "release": 0.1,
                 "vibrato_cents": 1, "vibrato_hz": 5, "vibrato_onset": 0, "vibrato_spread": 0, "jitter_cents": 0,
-                "breath": 0, "darkening": 0, **VOWEL, "vowels": [VOWEL]},
+                "breath": 0, "darkening": 0, "contour": [{"seconds": 0, "cents": 0}], **VOWEL, "vowels": [VOWEL]},
     "body": {"format": 1, "kind": "body", "method": "model", "order": 2, "warp": 0, "response": POINT, "impulse": CLIP,
              "edits": POINT, "bands": POINT,
              "resonance_edits": [{"hz": 500, "low_hz": 400, "high_hz": 600, "db": 0, "shift_hz": 0, "widen": 1}]},

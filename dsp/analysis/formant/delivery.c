@@ -17,9 +17,13 @@ enum { PIECE = 200 }; // frames over which a vibrato keeps its rate
 #define JITTER_SEEN 0.78
 #define SLOW_JITTER_SEEN 0.52 // under the rate of a vibrato
 
-// More than this is a melody, which a played note should not have.
-#define MOST_JITTER_CENTS 25.0
+// A pitch that strays further than either of these has a contour. So much jitter would put notes out of tune.
+#define MOST_JITTER_CENTS 20.0
 #define GLIDE_CENTS 150.0
+
+#define CONTOUR_TOLERANCE_CENTS 10.0
+#define CONTOUR_SMOOTHING 0.04 // seconds
+#define CONTOUR_RETURN 0.1 // seconds in which the pitch comes back to the note
 
 // The track of a perfectly steady voice wavers by nearly this much.
 #define LEAST_JITTER_CENTS 1.0
@@ -139,7 +143,56 @@ static void measure_wander(const Stretch *stretch, Delivery *delivery) {
     delivery->jitter_cents = jitter < LEAST_JITTER_CENTS ? 0 : fmin(jitter, MOST_JITTER_CENTS);
 }
 
-void delivery_measure(const PitchTrack *track, Delivery *delivery, Remarks *remarks) {
+// The mean over `width` frames, or over fewer near the ends.
+static double smooth_cents_at(const PitchTrack *track, int frame, int width) {
+    int half = min_int(width / 2, min_int(frame, track->count - 1 - frame));
+    double sum = 0;
+    for (int i = frame - half; i <= frame + half; i++)
+        sum += cents_at(track, i);
+    return sum / (2 * half + 1);
+}
+
+// Lines through the smoothed track, each broken where it strays most. A held note then comes to its own pitch.
+static void trace_contour(const PitchTrack *track, FormantModel *model) {
+    const Delivery *delivery = &model->delivery;
+    int width = (int)((delivery->vibrato_cents > 0 ? 1 / delivery->vibrato_hz : CONTOUR_SMOOTHING) / PITCH_STEP);
+    CurvePoint smooth[MAX_PITCH_FRAMES] = {0};
+    for (int i = 0; i < track->count; i++)
+        smooth[i] = (CurvePoint){track->start + i * PITCH_STEP, smooth_cents_at(track, i, width)};
+    Curve lines = {model->contour, 2};
+    lines.points[0] = smooth[0];
+    lines.points[1] = smooth[track->count - 1];
+    while (lines.count < MAX_CONTOUR_POINTS - 1) {
+        const CurvePoint *worst = NULL;
+        double most = CONTOUR_TOLERANCE_CENTS;
+        for (const CurvePoint *point = smooth; point < smooth + track->count; point++) {
+            double miss = fabs(point->y - curve_at(&lines, point->x));
+            worst = miss > most ? point : worst;
+            most = fmax(most, miss);
+        }
+        if (!worst)
+            break;
+        int at = lines.count++;
+        for (; lines.points[at - 1].x > worst->x; at--)
+            lines.points[at] = lines.points[at - 1];
+        lines.points[at] = *worst;
+    }
+    lines.points[lines.count] = (CurvePoint){lines.points[lines.count - 1].x + CONTOUR_RETURN, 0};
+    model->contour_count = lines.count + 1;
+}
+
+// What is left beside the contour is the vibrato and the jitter.
+static void follow_glide(const Stretch *stretch, FormantModel *model) {
+    trace_contour(stretch->track, model);
+    PitchTrack rest = *stretch->track;
+    Curve contour = {model->contour, model->contour_count};
+    for (int i = 0; i < rest.count; i++)
+        rest.hz[i] /= exp2(curve_at(&contour, rest.start + i * PITCH_STEP) / 1200);
+    measure_wander(&(Stretch){&rest, stretch->first, stretch->count}, &model->delivery);
+}
+
+void delivery_measure(const PitchTrack *track, FormantModel *model, Remarks *remarks) {
+    Delivery *delivery = &model->delivery;
     double sorted[MAX_PITCH_FRAMES];
     memcpy(sorted, track->rms, sizeof(double) * track->count);
     double usual = quantile(sorted, track->count, 0.5);
@@ -161,9 +214,10 @@ void delivery_measure(const PitchTrack *track, Delivery *delivery, Remarks *rema
     for (int i = 0; i < stretch.count; i++)
         sorted[i] = cents_at(track, first + i);
     double low = quantile(sorted, stretch.count, 0.1), high = quantile(sorted, stretch.count, 0.9);
-    if (high - low > GLIDE_CENTS + 2 * delivery->vibrato_cents)
+    if (high - low > GLIDE_CENTS + 2 * delivery->vibrato_cents || delivery->jitter_cents >= MOST_JITTER_CENTS) {
+        follow_glide(&stretch, model);
         remark(remarks,
-               "the pitch moves between %.0f and %.0f Hz, and the voice holds its middle; a held note fits "
-               "better",
+               "the pitch moves between %.0f and %.0f Hz, and each note follows that; set the parameter contour to 0 to hold it",
                track->median_hz * exp2(low / 1200), track->median_hz * exp2(high / 1200));
+    }
 }

@@ -1,5 +1,6 @@
 #include "dsp/analysis/formant/formant_fit.h"
 
+#include "dsp/analysis/formant/balance.h"
 #include "dsp/analysis/formant/delivery.h"
 #include "dsp/analysis/formant/peaks.h"
 #include "dsp/analysis/recording/closeness.h"
@@ -98,6 +99,7 @@ static bool match(const Fit *fit, const Analysis *analysis, FormantModel *model,
     if (!clip_create(&sung, voiced.frames, take->rate, error))
         return false;
     bool matched = match_breath(fit, model, &voiced, &sung, error) &&
+                   balance_formants(take, &analysis->track, model, error) &&
                    match_level(model, analysis->envelope.rms, &sung, error);
     clip_free(&sung);
     return matched;
@@ -114,7 +116,7 @@ static bool analyse(const Fit *fit, Analysis *analysis, FormantModel *model, Err
     model->delivery = DEFAULT_DELIVERY;
     model->delivery.darkening = USUAL_DARKENING;
     model->pitch_hz = analysis->track.median_hz;
-    delivery_measure(&analysis->track, &model->delivery, fit->remarks);
+    delivery_measure(&analysis->track, model, fit->remarks);
     model->delivery.breath = measure_breath(&analysis->envelope);
 
     int count = model->own.formant_count;

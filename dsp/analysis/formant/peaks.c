@@ -12,8 +12,8 @@ enum { CENTRE, BANDWIDTH, GAIN, SKIRT_WIDTH, SKIRT_GAIN, VALUES };
 enum {
     MOST_UNKNOWNS = MAX_FORMANTS * VALUES,
     MOST_TARGETS = 2 * MAX_ENVELOPE_POINTS + 1,
-    USUAL_MOST_PEAKS = 10,
-    FEW_PEAKS = 7, // each one past these has to be worth more
+    USUAL_MOST_PEAKS = 12,
+    FEW_PEAKS = 9, // each one past these has to be worth more
     MOST_STEPS = 60,
     TRIALS = 3, // places that are tried for each new peak
 };
@@ -22,9 +22,14 @@ enum {
 #define HIDDEN_DB 6.0 // how far a peak may stand over the harmonics beside it
 #define DEPTH_DB 50.0 // what lies further under the loudest auditory band is not heard
 
+// Nothing masks the top of the spectrum, so it is heard further down.
+#define TOP_DEPTH_DB 20.0
+#define TOP_FROM_HZ 3500.0
+#define TOP_FULL_HZ 6000.0
+
 // Costs are mean squares in dB². A filler has to save this much to be kept. A resonance needs to save much
 // less, and one of those that tell the vowel stays even if it costs a little.
-#define FILLER_WORTH 0.25
+#define FILLER_WORTH 0.15
 #define RESONANCE_FAVOUR 3.0
 #define VOWEL_FAVOUR 6.0
 #define VOWEL_TOP_HZ 2500.0
@@ -64,7 +69,9 @@ static double harmonics_in_band(double hz, double pitch_hz) {
 
 static void add_target(Problem *problem, double hz, double amplitude, double weight, double loudest) {
     double floor = loudest * db_to_gain(-DEPTH_DB) / sqrt(harmonics_in_band(hz, problem->pitch_hz));
-    double db = gain_to_db(hypot(amplitude, floor)), height = (db - gain_to_db(floor)) / DEPTH_DB;
+    double height = gain_to_db(hypot(amplitude, floor) / floor) / DEPTH_DB;
+    floor *= db_to_gain(-TOP_DEPTH_DB * clamp((hz - TOP_FROM_HZ) / (TOP_FULL_HZ - TOP_FROM_HZ), 0, 1));
+    double db = gain_to_db(hypot(amplitude, floor));
     problem->targets[problem->target_count++] = (Target){hz, db, weight * (0.3 + height), floor};
 }
 
@@ -282,7 +289,7 @@ static void write_vowel(Peaks *peaks, Vowel *vowel, int *resonance_count) {
         vowel->formants[p] = (Formant){
             exp(v[CENTRE]), exp(v[BANDWIDTH]), NEPERS_TO_DB * (v[GAIN] + log1p(exp(v[SKIRT_GAIN]))),
             .shape = {.skirts = {{exp(v[SKIRT_WIDTH]), NEPERS_TO_DB * v[SKIRT_GAIN]}}, .skirt_count = 1},
-            .ratio = 1};
+            .breathiness = 1, .ratio = 1};
         *resonance_count += peaks->peaks[p].resonance;
     }
 }

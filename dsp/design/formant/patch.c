@@ -8,17 +8,24 @@
 
 #define SHORTEST_SEGMENT 0.001 // seconds
 
+// NULL if there is not enough memory.
+static Prototype *keep_prototype(FormantPatch *patch, const PrototypeShape *shape) {
+    for (int i = 0; i < patch->prototype_count; i++)
+        if (prototype_shapes_equal(&patch->prototypes[i]->shape, shape))
+            return patch->prototypes[i];
+    return patch->prototypes[patch->prototype_count++] = prototype_create(shape);
+}
+
 static bool find_prototype(FormantPatch *patch, const PrototypeShape *shape, const Prototype **result) {
     *result = NULL;
     if (prototype_is_plain(shape))
         return true;
-    int index = 0;
-    while (index < patch->prototype_count && !prototype_shapes_equal(&patch->prototypes[index]->shape, shape))
-        index++;
-    if (index == patch->prototype_count)
-        patch->prototypes[patch->prototype_count++] = prototype_create(shape);
-    *result = patch->prototypes[index];
-    return *result != NULL;
+    Prototype *prototype = keep_prototype(patch, shape);
+    *result = prototype;
+    if (!prototype || shape->window == WINDOW_GAUSSIAN)
+        return prototype != NULL;
+    prototype->window = keep_prototype(patch, &(PrototypeShape){.window = shape->window});
+    return prototype->window != NULL;
 }
 
 static void place_formant(VowelPatch *vowel, int k, const Formant *formant, double rate) {
@@ -26,6 +33,7 @@ static void place_formant(VowelPatch *vowel, int k, const Formant *formant, doub
     vowel->log_centre[k] = log2(formant->hz / rate);
     vowel->log_bandwidth[k] = log2(formant->bandwidth / rate);
     vowel->log_gain[k] = log2(db_to_gain(formant->db));
+    vowel->breathiness[k] = formant->breathiness;
     vowel->tracks_pitch[k] = formant->tracks_pitch;
     if (formant->tracks_pitch)
         vowel->lowest_tracking = fmin(vowel->lowest_tracking, formant->hz / rate);
@@ -54,6 +62,7 @@ static bool design_vowel(FormantPatch *patch, VowelPatch *vowel, const Vowel *mo
                 return false;
         }
         const Prototype *prototype = vowel->prototypes[k];
+        vowel->am_spacing[k] = k < model->formant_count ? (float)model->formants[k].shape.prototype.am_spacing : USUAL_AM_SPACING;
         vowel->extent[k] = prototype ? prototype->extent : GAUSSIAN_EXTENT;
         vowel->reach[k] = prototype ? prototype->reach : GAUSSIAN_REACH;
         vowel->shaped |= prototype != NULL;
@@ -123,6 +132,7 @@ FormantPatch *formant_patch_create(const FormantModel *model, double rate, Error
     if (patch) {
         patch->rate = rate;
         patch->delivery = model->delivery;
+        patch->contour = (Curve){memcpy(patch->contour_points, model->contour, sizeof model->contour), model->contour_count};
         patch->max_half_length = GAUSSIAN_EXTENT * rate / MIN_BANDWIDTH;
         patch->vowel_count = vowel_count;
         if (design(patch, model))

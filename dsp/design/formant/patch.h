@@ -28,6 +28,7 @@ typedef struct {
     int formant_count, skirt_count;
     PerFormant present;                             // 1 or 0
     PerFormant log_centre, log_bandwidth, log_gain; // to base 2
+    PerFormant breathiness;
     PerFormant tracks_pitch;                        // 1 or 0
     float lowest_tracking;                          // the lowest centre that tracks the pitch, or 1
 
@@ -35,7 +36,7 @@ typedef struct {
     PerFormant main_share, skirt_share[MAX_SKIRTS], skirt_width[MAX_SKIRTS];
 
     const Prototype *prototypes[MAX_FORMANTS]; // NULL for the plain Gaussian
-    PerFormant extent, reach;
+    PerFormant extent, reach, am_spacing;
     bool shaped; // has any prototype
 
     Curve pitch_levels; // dB against Hz
@@ -60,6 +61,7 @@ typedef struct {
     double rate;                // Hz
     struct FormantBlend *blend; // if not NULL, the voices sing from its members' patches
     Delivery delivery;
+    Curve contour; // cents against seconds, in `contour_points`
     float max_half_length; // of any grain
     float peak;            // about the greatest amplitude of a voice
     double silent_from;    // the age at which every envelope has ended at 0, or infinity
@@ -68,8 +70,9 @@ typedef struct {
     int train_count;
     FormantEnvelope envelopes[MAX_FORMANTS];
     FormantMask enveloped;
+    CurvePoint contour_points[MAX_CONTOUR_POINTS];
 
-    Prototype *prototypes[MAX_VOWELS * MAX_FORMANTS]; // one for each different shape
+    Prototype *prototypes[MAX_VOWELS * MAX_FORMANTS + WINDOW_RECTANGULAR]; // one for each different shape and window
     int prototype_count;
 
     int vowel_count; // at least 1, except in a blend

@@ -57,11 +57,11 @@ static double bent_window_at(const PrototypeShape *shape, double time) {
         return 0;
     double x = time / extent;
     double value = window_at(shape->window, x + shape->lookup * sin(M_PI * x) / M_PI);
-    return inside * (shape->distortion > 1e-3 ? tanh(shape->distortion * value) : value);
+    return inside * (shape->distortion > LEAST_DISTORTION ? tanh(shape->distortion * value) : value);
 }
 
-// Negative times are at the end of `data`. Before modulation the area is 1.
-static void sample(const PrototypeShape *shape, double complex *data) {
+// Negative times are at the end of `data`. Before modulation the area is made 1, and what it was is returned.
+static double sample(const PrototypeShape *shape, double complex *data) {
     double area = 0;
     for (int n = 0; n < LONGEST * PROTOTYPE_STEPS; n++) {
         double time = (double)n / PROTOTYPE_STEPS, value = bent_window_at(shape, time);
@@ -72,6 +72,7 @@ static void sample(const PrototypeShape *shape, double complex *data) {
     }
     for (int n = 0; n < SIZE; n++)
         data[n] /= area;
+    return area;
 }
 
 // A window with corners or steps has side lobes without end, which would alias. They are kept for 8
@@ -117,8 +118,8 @@ static void fill_entries(Prototype *prototype, const double complex *data) {
 }
 
 static Prototype *tabulate(const PrototypeShape *shape, double complex *data) {
-    Prototype header = {.shape = *shape};
-    sample(shape, data);
+    Prototype header = {.shape = *shape, .window_extent = (float)WINDOWS[shape->window].extent};
+    header.area = (float)sample(shape, data);
     if (!fft_complex(data, SIZE, false))
         return NULL;
     limit_band(data);

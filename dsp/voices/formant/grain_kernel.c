@@ -1,7 +1,7 @@
 // Adds the grains of one pulse to a buffer, a sample to a lane.
 #include "dsp/base/units.h"
 #include "dsp/simd/vector_math.h"
-#include "dsp/voices/formant/grains.h"
+#include "dsp/voices/formant/shapes.h"
 
 typedef uint32_t WordVector __attribute__((vector_size(sizeof(Vector))));
 
@@ -180,34 +180,11 @@ KERNEL_INLINE void add_short_gaussian(const Centre *centre, const Carrier *carri
     }
 }
 
-KERNEL_INLINE int nearest_entry(const Prototype *prototype, float place) {
-    int last = prototype->last;
-    return min_int(max_int((int)(place + (float)last + 0.5F), 0), 2 * last) - last;
-}
-
-// Reads a table at `places`. Where they lie close together one entry's series serves them all.
-KERNEL_INLINE Vector table_at(const Prototype *prototype, const PrototypeEntry *table, Vector places,
-                              float middle, bool close) {
-    if (close) {
-        int entry = nearest_entry(prototype, middle);
-        const float *terms = table[entry].terms;
-        Vector x = places - (float)entry;
-        return terms[0] + x * (terms[1] + x * (terms[2] + x * terms[3]));
-    }
-    Vector last = vector_splat((float)prototype->last);
-    Vector nearest = vector_round(vector_min(vector_max(places, -last), last)), x = places - nearest;
-    IntVector entries = __builtin_convertvector(nearest, IntVector);
-#define TERM_0(lane) table[entries[lane]].terms[0]
-#define TERM_1(lane) table[entries[lane]].terms[1]
-#define TERM_2(lane) table[entries[lane]].terms[2]
-    return (Vector){EACH_LANE(TERM_0)} + x * ((Vector){EACH_LANE(TERM_1)} + x * (Vector){EACH_LANE(TERM_2)});
-}
-
 static void add_shaped(const Centre *centre, const Carrier *carrier, const GrainLayer *layer, int k) {
-    const Prototype *prototype = layer->prototypes[k];
+    const Prototype *prototype = layer->is_live ? NULL : layer->prototypes[k];
     float half_length = half_length_of(centre, layer, k), step = layer->bandwidth[k] * PROTOTYPE_STEPS;
     float gain = layer->gain[k] * layer->bandwidth[k], middle = centre->time[0] + (LANES - 1) / 2.0F;
-    bool close = step * (LANES - 1) / 2 + 0.5F <= prototype->series_radius;
+    bool close = prototype && step * (LANES - 1) / 2 + 0.5F <= prototype->series_radius;
     float cosine = carrier->flip * (1 + carrier->turn_pull / 2);
     for (int way = 1; way >= -1; way -= 2) {
         float sine = (float)way * carrier->flip * carrier->turn_sine;
@@ -215,11 +192,15 @@ static void add_shaped(const Centre *centre, const Carrier *carrier, const Grain
         for (int at = 0; at <= (int)half_length + LANES; at += LANES) {
             float moved = (float)(way * at);
             Vector time = centre->time + moved, places = time * step;
-            Vector value =
-                real * table_at(prototype, prototype->in_phase, places, (middle + moved) * step, close);
-            if (prototype->quadrature)
-                value -= imaginary *
-                         table_at(prototype, prototype->quadrature, places, (middle + moved) * step, close);
+            Vector in_phase, quadrature = {0};
+            if (!prototype) {
+                live_shape_at(&layer->live[k], time * layer->bandwidth[k], &in_phase, &quadrature);
+            } else {
+                in_phase = table_at(prototype, prototype->in_phase, places, (middle + moved) * step, close);
+                if (prototype->quadrature)
+                    quadrature = table_at(prototype, prototype->quadrature, places, (middle + moved) * step, close);
+            }
+            Vector value = real * in_phase - imaginary * quadrature;
             Vector level = carrier->envelope ? envelope_at(carrier->envelope, time) : vector_splat(1);
             if (at > 0 || way > 0)
                 add_to(centre->out + way * at, within(time, half_length, value), level);
@@ -267,7 +248,7 @@ KERNEL_INLINE void start_carrier(Carrier *carrier, Vector frames, const GrainSet
 static __attribute__((noinline)) void add_special(const Centre *centre, const Carrier *carrier,
                                                   const Vector terms[BELL_TERMS], const GrainLayer *layer,
                                                   int k) {
-    if (layer->prototypes && layer->prototypes[k])
+    if (layer->is_live || (layer->prototypes && layer->prototypes[k]))
         add_shaped(centre, carrier, layer, k);
     else if (!carrier->envelope)
         add_gaussian(centre, carrier, terms, layer, k, FLAT);

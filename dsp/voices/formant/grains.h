@@ -21,6 +21,14 @@ static inline int grain_rate_step(GrainRate rate) {
     return rate == LOW_RATE ? LOW_RATE_STEP : 1;
 }
 
+// A shape whose controls the parameters have moved, so that no table holds it.
+typedef struct {
+    const Prototype *window; // with no controls; NULL for the Gaussian
+    float lookup, distortion, am_depth, am_spacing, pm_depth;
+    float scale;         // gives it an area of 1 before modulation
+    float extent, reach; // as in a Prototype
+} LiveShape;
+
 // One prototype or skirt of each formant.
 typedef struct {
     _Alignas(CACHE_LINE) PerFormant gain; // of a harmonic on the centre; 0 where there is no grain
@@ -33,6 +41,8 @@ typedef struct {
     FormantMask formants[GRAIN_RATE_COUNT]; // those that have a grain at each rate
     FormantMask special;                    // those that are shaped, or whose half is over SHORT_WING_VECTORS
     const Prototype *const *prototypes;     // NULL, like any one of them, for the plain Gaussian
+    bool is_live; // `live` stands in place of `prototypes`
+    LiveShape live[MAX_FORMANTS];
 } GrainLayer;
 
 // The carriers of the grains at one rate. From one vector to the next each turns by an angle within a quarter
@@ -61,7 +71,8 @@ typedef struct {
 } GrainSet;
 
 typedef struct {
-    float shift, width, breath;  // as the parameters of those names; the last includes the profile's
+    float params[FORMANT_GRAIN_PARAMS]; // those from FORMANT_SHIFT on
+    float breath; // with the profile's
     const float *each;           // the parameters from FORMANT_EACH_HZ on
     const VowelPatch *from, *to; // the same, if `blend` is 0
     float blend;                 // from 0 to under 1: how far the morph is between them
@@ -101,7 +112,7 @@ typedef struct {
 
 // For a vowel at the initial parameters and the full rate.
 static inline GrainRequest grains_initial_request(const FormantPatch *patch, int vowel, double hz) {
-    return (GrainRequest){.width = 1,
+    return (GrainRequest){.params = FORMANT_GRAIN_INITIAL,
                           .each = formant_each_initial,
                           .from = &patch->vowels[vowel],
                           .to = &patch->vowels[vowel],

@@ -71,6 +71,7 @@ Delivery delivery_between(const Delivery *from, const Delivery *to, double share
 static void add_formant(VowelPatch *sum, int slot, const VowelPatch *vowel, int k, float weight) {
     if (sum->present[slot] == 0) {
         sum->prototypes[slot] = vowel->prototypes[k];
+        sum->am_spacing[slot] = vowel->am_spacing[k];
         sum->extent[slot] = vowel->extent[k];
         sum->reach[slot] = vowel->reach[k];
         sum->shaped |= vowel->prototypes[k] != NULL;
@@ -79,6 +80,7 @@ static void add_formant(VowelPatch *sum, int slot, const VowelPatch *vowel, int 
     sum->log_centre[slot] += weight * vowel->log_centre[k];
     sum->log_bandwidth[slot] += weight * vowel->log_bandwidth[k];
     sum->log_gain[slot] += weight * vowel->log_gain[k];
+    sum->breathiness[slot] += weight * vowel->breathiness[k];
     sum->tracks_pitch[slot] += weight * vowel->tracks_pitch[k];
     sum->main_share[slot] += weight * vowel->main_share[k];
     for (int s = 0; s < vowel->skirt_count; s++) {
@@ -95,6 +97,7 @@ static void take_means(VowelPatch *sum) {
         sum->log_centre[k] *= per_weight;
         sum->log_bandwidth[k] *= per_weight;
         sum->log_gain[k] = sum->log_gain[k] * per_weight + log2f(sum->present[k]);
+        sum->breathiness[k] *= per_weight;
         sum->tracks_pitch[k] *= per_weight;
         sum->main_share[k] *= per_weight;
         for (int s = 0; s < sum->skirt_count; s++)
@@ -105,6 +108,7 @@ static void take_means(VowelPatch *sum) {
         sum->present[k] = 1;
     }
     for (int k = sum->formant_count; k < MAX_FORMANTS; k++) {
+        sum->am_spacing[k] = USUAL_AM_SPACING;
         sum->extent[k] = GAUSSIAN_EXTENT;
         sum->reach[k] = GAUSSIAN_REACH;
     }

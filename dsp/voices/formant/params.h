@@ -8,10 +8,21 @@
 
 typedef enum {
     FORMANT_MORPH = COMMON_PARAM_COUNT,
+
+    // These set the grains of every formant.
     FORMANT_SHIFT,
     FORMANT_WIDTH,
+    FORMANT_SKIRT_GAIN,
+    FORMANT_SKIRT_WIDTH,
+    FORMANT_LOOKUP,
+    FORMANT_DISTORTION,
+    FORMANT_AM_DEPTH,
+    FORMANT_AM_SPACING,
+    FORMANT_PM_DEPTH,
+
     FORMANT_VIBRATO,
     FORMANT_VIBRATO_RATE,
+    FORMANT_CONTOUR,
     FORMANT_JITTER,
     FORMANT_BREATH,
     FORMANT_ATTACK,
@@ -23,7 +34,16 @@ typedef enum {
     FORMANT_EACH_WIDTH = FORMANT_EACH_GAIN + MAX_FORMANTS,
     FORMANT_PARAM_END = FORMANT_EACH_WIDTH + MAX_FORMANTS,
     FORMANT_EACH_COUNT = FORMANT_PARAM_END - FORMANT_EACH_HZ,
+    FORMANT_GRAIN_PARAMS = FORMANT_VIBRATO - FORMANT_SHIFT,
 } FormantParam;
+
+// The initial values of the FORMANT_GRAIN_PARAMS parameters from FORMANT_SHIFT on.
+#define FORMANT_GRAIN_INITIAL {[FORMANT_WIDTH - FORMANT_SHIFT] = 1, [FORMANT_SKIRT_WIDTH - FORMANT_SHIFT] = 1}
+
+// Compares two lists of those.
+static inline bool formant_grain_params_equal(const float *a, const float *b) {
+    return memcmp(a, b, sizeof(float) * FORMANT_GRAIN_PARAMS) == 0;
+}
 
 extern const ParamSet formant_params;
 

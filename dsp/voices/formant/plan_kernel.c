@@ -1,7 +1,7 @@
 // Works out each grain's centre, bandwidth and gain from the patch and the parameters, a formant to a lane.
 #include "dsp/base/units.h"
 #include "dsp/simd/vector_math.h"
-#include "dsp/voices/formant/grains.h"
+#include "dsp/voices/formant/shapes.h"
 
 // A weak formant may take the upsampler's error of a stronger one, up to this many times its own.
 #define MOST_MASKING 10.0F
@@ -13,12 +13,18 @@ typedef struct {
     const GrainRequest *request;
     const VowelPatch *from, *to;
     float per_room, per_longest;        // 1 over the request's room and the patch's longest half length
+    PerFormant breathiness;
     PerFormant bandwidth, gain;         // before the layers share them out
     float loudest;                      // of those gains; 0 if envelopes may silence it
+    bool live; // parameters have moved the prototypes' controls
     int first;                          // the formant in lane 0
     Vector offset;                      // gathered over the layers
     PerFormant steps[MAX_GRAIN_LAYERS]; // of each grain's rate; 0 where there is none
 } Plan;
+
+KERNEL_INLINE float grain_param(const GrainRequest *request, FormantParam param) {
+    return request->params[param - FORMANT_SHIFT];
+}
 
 KERNEL_INLINE Vector blend(const float *from, const float *to, int first, Vector share) {
     Vector start = vector_load(from + first);
@@ -82,6 +88,37 @@ KERNEL_INLINE IntVector fits_low_rate(const Plan *plan, Vector centre, Vector ba
     return (gain * vector_exp2(peak) < masking) & (peak < 10);
 }
 
+static bool shapes_are_live(const GrainRequest *request) {
+    return grain_param(request, FORMANT_LOOKUP) != 0 || grain_param(request, FORMANT_DISTORTION) != 0 ||
+           grain_param(request, FORMANT_AM_DEPTH) != 0 || grain_param(request, FORMANT_PM_DEPTH) != 0 ||
+           (grain_param(request, FORMANT_AM_SPACING) != 0 && (request->from->shaped || request->to->shaped));
+}
+
+// Sets the shapes of one vector of formants.
+static void plan_live_shapes(GrainLayer *layer, const Plan *plan, const VowelPatch *vowel, Vector *extent, Vector *reach) {
+    const GrainRequest *request = plan->request;
+    for (int k = plan->first; k < min_int(plan->first + LANES, plan->set->formant_count); k++) {
+        const Prototype *prototype = vowel->prototypes[k];
+        const PrototypeShape *own = prototype ? &prototype->shape : &(PrototypeShape){0};
+        LiveShape *shape = &layer->live[k];
+        if (k > 0 && prototype == vowel->prototypes[k - 1] && vowel->am_spacing[k] == vowel->am_spacing[k - 1]) {
+            *shape = shape[-1];
+        } else {
+            double distortion = clamp(own->distortion + grain_param(request, FORMANT_DISTORTION), 0, MAX_DISTORTION);
+            *shape = (LiveShape){
+                .window = prototype ? prototype->window : NULL,
+                .lookup = clamp(own->lookup + grain_param(request, FORMANT_LOOKUP), -1, 1),
+                .distortion = distortion > LEAST_DISTORTION ? distortion : 0,
+                .am_depth = clamp(own->am_depth + grain_param(request, FORMANT_AM_DEPTH), 0, MAX_AM_DEPTH),
+                .am_spacing = clamp(vowel->am_spacing[k] + grain_param(request, FORMANT_AM_SPACING), MIN_AM_SPACING, MAX_AM_SPACING),
+                .pm_depth = clamp(own->pm_depth + grain_param(request, FORMANT_PM_DEPTH), -MAX_PM_DEPTH, MAX_PM_DEPTH)};
+            live_shape_measure(shape);
+        }
+        (*extent)[k - plan->first] = shape->extent;
+        (*reach)[k - plan->first] = shape->reach;
+    }
+}
+
 // `vowel` gives the prototypes; NULL for a skirt.
 KERNEL_INLINE void plan_layer(Plan *plan, int index, const VowelPatch *vowel, Vector width, Vector share) {
     GrainLayer *layer = &plan->set->layers[index];
@@ -89,6 +126,9 @@ KERNEL_INLINE void plan_layer(Plan *plan, int index, const VowelPatch *vowel, Ve
     Vector none = {0}, centre = vector_load(plan->set->centre + first);
     Vector extent = vowel ? vector_load(vowel->extent + first) : none + GAUSSIAN_EXTENT;
     Vector reach = vowel ? vector_load(vowel->reach + first) : none + GAUSSIAN_REACH;
+    layer->is_live = vowel && plan->live;
+    if (layer->is_live)
+        plan_live_shapes(layer, plan, vowel, &extent, &reach);
 
     // A grain is narrowed until its band ends under half the rate, and fades out as that becomes impossible.
     Vector narrowest = extent * plan->per_longest, widest = (0.5F - centre) / reach;
@@ -103,9 +143,11 @@ KERNEL_INLINE void plan_layer(Plan *plan, int index, const VowelPatch *vowel, Ve
     Vector from_zero = centre * per_bandwidth, at_zero = vector_exp2(-2 * from_zero * from_zero);
     layer->prototypes = vowel && vowel->shaped ? vowel->prototypes : NULL;
     FormantMask special = lane_bits(extent * per_bandwidth > step * (SHORT_WING_VECTORS * LANES));
-    for (int lane = 0; layer->prototypes && lane < LANES; lane++)
-        if (layer->prototypes[first + lane]) {
-            at_zero[lane] = prototype_response(layer->prototypes[first + lane], from_zero[lane]);
+    int shaped = layer->is_live || layer->prototypes ? min_int(LANES, plan->set->formant_count - first) : 0;
+    for (int lane = 0; lane < shaped; lane++)
+        if (layer->is_live || layer->prototypes[first + lane]) {
+            at_zero[lane] = layer->is_live ? live_shape_response(&layer->live[first + lane], from_zero[lane])
+                                           : prototype_response(layer->prototypes[first + lane], from_zero[lane]);
             step[lane] = 1;
             special |= 1U << lane;
         }
@@ -172,10 +214,11 @@ KERNEL_INLINE void plan_formants(Plan *plan, const FormantPatch *patch) {
         Vector share = share_where_present(from->present, to->present, first, vector_splat(request->blend));
 
         Vector set_hz = each_param(request, FORMANT_EACH_HZ, first);
-        Vector octaves = (request->shift + each_param(request, FORMANT_EACH_SHIFT, first)) * (1 / 12.0F);
+        Vector octaves = (grain_param(request, FORMANT_SHIFT) + each_param(request, FORMANT_EACH_SHIFT, first)) * (1 / 12.0F);
         Vector centre = vector_exp2(
             octaves + vector_select(set_hz > 0, none, blend(from->log_centre, to->log_centre, first, share)));
         centre = vector_select(set_hz > 0, centre * set_hz * (1 / (float)patch->rate), centre);
+        vector_store(plan->breathiness + first, blend(from->breathiness, to->breathiness, first, share));
         Vector tracking = blend(from->tracks_pitch, to->tracks_pitch, first, share);
         lowest_tracking = vector_min(lowest_tracking, vector_select(tracking > 0, centre, lowest_tracking));
         centre += tracking * vector_max(request->pitch - centre, none);
@@ -183,7 +226,7 @@ KERNEL_INLINE void plan_formants(Plan *plan, const FormantPatch *patch) {
 
         vector_store(plan->bandwidth + first,
                      vector_exp2(blend(from->log_bandwidth, to->log_bandwidth, first, share)) *
-                         request->width * each_param(request, FORMANT_EACH_WIDTH, first));
+                         grain_param(request, FORMANT_WIDTH) * each_param(request, FORMANT_EACH_WIDTH, first));
         Vector gain = vector_exp2(blend(from->log_gain, to->log_gain, first, share) +
                                   each_param(request, FORMANT_EACH_GAIN, first) * (float)OCTAVES_IN_A_DB);
         vector_store(plan->gain + first, gain);
@@ -194,20 +237,19 @@ KERNEL_INLINE void plan_formants(Plan *plan, const FormantPatch *patch) {
     plan->set->lowest_tracking = -largest_lane(-lowest_tracking);
 }
 
-// Higher formants have more of the noise.
-KERNEL_INLINE void plan_breath(GrainSet *set, float breath, float rate) {
+KERNEL_INLINE void plan_breath(const Plan *plan, float rate) {
+    GrainSet *set = plan->set;
     for (int k = 0; k < set->formant_count; k++) {
-        float tilted = breath * (set->centre[k] * rate + 1) * (1 / BREATH_PIVOT_HZ);
-        float noise = tilted / (tilted + (1 - breath));
+        float noise = formant_noise_share(plan->request->breath, set->centre[k] * rate, plan->breathiness[k]);
         set->noise[k] = noise;
         set->voiced[k] = noise < 1 ? sqrtf(1 - noise * noise) : 0;
         set->offset[k] *= set->voiced[k];
     }
 }
 
-static bool prototypes_differ(const VowelPatch *from, const VowelPatch *to, int count) {
-    for (int k = 0; (from->shaped || to->shaped) && k < count; k++)
-        if (from->prototypes[k] != to->prototypes[k])
+static bool prototypes_differ(const VowelPatch *from, const VowelPatch *to, int count, bool live) {
+    for (int k = 0; (live || from->shaped || to->shaped) && k < count; k++)
+        if (from->prototypes[k] != to->prototypes[k] || (live && from->am_spacing[k] != to->am_spacing[k]))
             return true;
     return false;
 }
@@ -216,7 +258,7 @@ void KERNEL(grains_plan)(GrainSet *set, const FormantPatch *patch, const GrainRe
     const VowelPatch *from = request->from, *to = request->to;
     int skirt_count = max_int(from->skirt_count, to->skirt_count);
     set->formant_count = max_int(from->formant_count, to->formant_count);
-    bool crossfaded = prototypes_differ(from, to, set->formant_count);
+    bool live = shapes_are_live(request), crossfaded = prototypes_differ(from, to, set->formant_count, live);
     set->layer_count = 1 + crossfaded + skirt_count;
 
     // Not cleared, which would take as long as a layer.
@@ -227,23 +269,31 @@ void KERNEL(grains_plan)(GrainSet *set, const FormantPatch *patch, const GrainRe
     plan.to = to;
     plan.per_room = 1 / request->room;
     plan.per_longest = 1 / patch->max_half_length;
+    plan.live = live;
     plan_formants(&plan, patch);
 
+    float skirt_db = grain_param(request, FORMANT_SKIRT_GAIN), skirt_gain = skirt_db == 0 ? 1 : exp2f(skirt_db * (float)OCTAVES_IN_A_DB);
     Vector blended = vector_splat(request->blend), one = vector_splat(1);
     for (int first = 0; first < set->formant_count; first += LANES) {
         plan.first = first;
         plan.offset = (Vector){0};
+        Vector middle = blend(from->main_share, to->main_share, first, blended), skirts = {0};
+        for (int s = 0; s < skirt_count; s++)
+            skirts += blend(from->skirt_share[s], to->skirt_share[s], first, blended);
+        // The level on the centre stays as the skirts rise.
+        Vector scale = skirt_gain == 1 ? one : (middle + skirts) / (middle + skirt_gain * skirts + 1e-20F);
         int layer = 0;
         if (crossfaded) {
-            plan_layer(&plan, layer++, from, one, (1 - blended) * vector_load(from->main_share + first));
-            plan_layer(&plan, layer++, to, one, blended * vector_load(to->main_share + first));
+            plan_layer(&plan, layer++, from, one, scale * (1 - blended) * vector_load(from->main_share + first));
+            plan_layer(&plan, layer++, to, one, scale * blended * vector_load(to->main_share + first));
         } else {
-            plan_layer(&plan, layer++, from, one, blend(from->main_share, to->main_share, first, blended));
+            plan_layer(&plan, layer++, from, one, scale * middle);
         }
         for (int s = 0; s < skirt_count; s++) {
             Vector share = share_where_present(from->skirt_share[s], to->skirt_share[s], first, blended);
-            plan_layer(&plan, layer++, NULL, blend(from->skirt_width[s], to->skirt_width[s], first, share),
-                       blend(from->skirt_share[s], to->skirt_share[s], first, blended));
+            Vector width = blend(from->skirt_width[s], to->skirt_width[s], first, share) * grain_param(request, FORMANT_SKIRT_WIDTH);
+            plan_layer(&plan, layer++, NULL, vector_max(width, one),
+                       scale * skirt_gain * blend(from->skirt_share[s], to->skirt_share[s], first, blended));
         }
         vector_store(set->offset + first, plan.offset);
     }
@@ -251,7 +301,7 @@ void KERNEL(grains_plan)(GrainSet *set, const FormantPatch *patch, const GrainRe
     plan_rate(&plan, FULL_RATE);
     plan_rate(&plan, LOW_RATE);
     if (request->breath > 0)
-        plan_breath(set, request->breath, (float)patch->rate);
+        plan_breath(&plan, (float)patch->rate);
     float total_offset = 0;
     for (int k = 0; k < set->formant_count; k++)
         total_offset += set->offset[k];

@@ -18,15 +18,15 @@ static float positive(float value) {
 
 // For a note under every formant that tracks the pitch.
 static GrainRequest request_of(const FormantVoice *voice) {
-    return (GrainRequest){.shift = voice->params[FORMANT_SHIFT],
-                          .width = voice->params[FORMANT_WIDTH],
-                          .breath = voice->breath,
+    GrainRequest request = {.breath = voice->breath,
                           .each = voice->each_is_set ? voice->each : formant_each_initial,
                           .from = voice->from,
                           .to = voice->to,
                           .blend = voice->blend,
                           .room = voice->patch->max_half_length,
                           .low_rate_allowed = true};
+    memcpy(request.params, voice->params + FORMANT_SHIFT, sizeof request.params);
+    return request;
 }
 
 static void plan_alone(GrainSet *set, const FormantVoice *voice, float room, bool low_rate_allowed) {
@@ -39,8 +39,7 @@ static void plan_alone(GrainSet *set, const FormantVoice *voice, float room, boo
 
 static bool plan_serves(const GrainPlan *plan, const FormantVoice *voice) {
     const GrainRequest *known = &plan->request;
-    return plan->patch == voice->patch && voice->params[FORMANT_SHIFT] == known->shift &&
-           voice->params[FORMANT_WIDTH] == known->width && voice->breath == known->breath &&
+    return plan->patch == voice->patch && formant_grain_params_equal(voice->params + FORMANT_SHIFT, known->params) && voice->breath == known->breath &&
            voice->from == known->from && voice->to == known->to && voice->blend == known->blend &&
            (voice->each_is_set ? formant_each_equal(voice->each, known->each) : known->each == formant_each_initial);
 }
@@ -82,13 +81,13 @@ static double cents_to_period_ratio(float cents) {
     return 1 + x + square * (1 / 2.0 + x * (1 / 6.0) + square * (1 / 24.0));
 }
 
-// The frames from a train's next pulse to the one after, with vibrato and jitter.
+// The frames from a train's next pulse to the one after, with vibrato, jitter and contour.
 static double next_period(const FormantVoice *voice, PulseTrain *train, double hz) {
     const FormantPatch *patch = voice->patch;
     const Delivery *delivery = voice->delivery;
     float vibrato = positive((float)delivery->vibrato_cents + voice->params[FORMANT_VIBRATO]);
     float jitter = positive((float)delivery->jitter_cents + voice->params[FORMANT_JITTER]);
-    if (vibrato == 0 && jitter == 0)
+    if (vibrato == 0 && jitter == 0 && patch->contour.count == 0)
         return patch->rate / hz;
 
     double seconds = train->centre / patch->rate;
@@ -97,6 +96,8 @@ static double next_period(const FormantVoice *voice, PulseTrain *train, double h
     float cents = vibrato * sine_of_turns(train->vibrato_turns);
     if (jitter > 0)
         cents += jitter * jitter_at(&train->jitter, voice->jitter_seed, seconds);
+    if (patch->contour.count > 0)
+        cents += voice->params[FORMANT_CONTOUR] * (float)curve_at(&patch->contour, seconds);
     double period = cents_to_period_ratio(cents) * (1 / hz);
     float turns = train->vibrato_turns + (float)(period * delivery->vibrato_hz) * voice->vibrato_factor *
                                              voice->params[FORMANT_VIBRATO_RATE];

@@ -164,7 +164,7 @@ static __attribute__((noinline)) void launch_pulses(void *const *voices, int cou
         due_count += voice->due < (double)(voice->age + BLOCK_FRAMES);
     }
     for (int i = 0; i < due_count; i++) {
-        prefetch(due[i]->params, 2 * (size_t)CACHE_LINE);
+        prefetch(due[i]->params, 3 * (size_t)CACHE_LINE);
         prefetch(&due[i]->patch, offsetof(FormantVoice, trains[1]) - offsetof(FormantVoice, patch));
     }
     SharedGrains shared;

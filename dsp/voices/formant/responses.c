@@ -8,19 +8,25 @@
 // between rows then errs by an eighth of its square: -70 dB.
 #define ROW_TURN 0.05
 
+// A weak grain may take the error of the strongest, and so turn up to this many times as far.
+#define MOST_WEAK_TURN 3.0
+
 // Storing takes a few nanoseconds for each sample of each grain, and a design has to be quick.
 #define STORING_BUDGET 12e6
 
 // `budget` is what is left of STORING_BUDGET.
 static bool store_response(StoredResponse *response, const GrainSet *set, double *budget) {
-    double top = 0, work = 0;
+    double top = 0, work = 0, strongest = 1e-30;
+    for (int k = 0; k < set->formant_count; k++)
+        strongest = fmax(strongest, set->layers->gain[k] * sqrt((double)set->layers->bandwidth[k]));
     for (int l = 0; l < set->layer_count; l++) {
         const GrainLayer *layer = &set->layers[l];
         for (int k = 0; k < set->formant_count; k++) {
             if (layer->gain[k] == 0)
                 continue;
             const Prototype *prototype = layer->prototypes ? layer->prototypes[k] : NULL;
-            top = fmax(top, set->centre[k] + layer->bandwidth[k] * (prototype ? prototype->reach / 2 : 1));
+            double strength = layer->gain[k] * sqrt((double)layer->bandwidth[k]) / strongest;
+            top = fmax(top, (set->centre[k] + layer->bandwidth[k] * (prototype ? prototype->reach / 2 : 1)) * clamp(sqrt(strength), 1 / MOST_WEAK_TURN, 1));
             work += (prototype ? 8 : 2) * layer->half_length[k];
         }
     }

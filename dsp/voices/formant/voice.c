@@ -127,7 +127,8 @@ void formant_voice_take_params(FormantVoice *voice, const float *params, int off
 }
 
 static bool formants_stand_still(const FormantVoice *voice) {
-    return voice->blend == 0 && voice->params[FORMANT_SHIFT] == 0 && voice->params[FORMANT_WIDTH] == 1 &&
+    static const float initial[FORMANT_GRAIN_PARAMS] = FORMANT_GRAIN_INITIAL;
+    return voice->blend == 0 && formant_grain_params_equal(voice->params + FORMANT_SHIFT, initial) &&
            !voice->each_is_set && voice->breath == 0 && voice->note.variation == 0 &&
            voice->from->response.rows && voice->hz <= voice->from->lowest_tracking * voice->patch->rate;
 }

@@ -10,8 +10,8 @@
 #define SHAPE_OUTLINE "shape(prototype lookup distortion am_depth am_spacing pm_depth skirts(width db))"
 #define VOICE_OUTLINE                                                                                   \
     "pitch_hz model attack release vibrato_cents vibrato_hz vibrato_onset vibrato_spread jitter_cents " \
-    "breath darkening "                                                                                 \
-    "formants(hz bandwidth db tracks_pitch ratio envelope(seconds level) " SHAPE_OUTLINE ") "           \
+    "breath darkening contour(seconds cents) "                                                                                 \
+    "formants(hz bandwidth db breathiness tracks_pitch ratio envelope(seconds level) " SHAPE_OUTLINE ") "           \
     "pitch_levels(hz db) " SHAPE_OUTLINE
 
 const char formant_outline[] = VOICE_OUTLINE " vowels(format kind vowels " VOICE_OUTLINE ")";
@@ -30,6 +30,7 @@ static const char *const WINDOWS[] = {
 };
 
 static const CurveField ENVELOPE = {{"envelope", 0, MAX_BREAKPOINTS}, {"seconds", 0, 3600}, {"level", 0, 1}};
+static const CurveField CONTOUR = {{"contour", 0, MAX_CONTOUR_POINTS}, {"seconds", 0, 3600}, {"cents", -MAX_CONTOUR_CENTS, MAX_CONTOUR_CENTS}};
 static const CurveField PITCH_LEVELS = {
     {"pitch_levels", 0, MAX_PITCH_LEVELS}, {"hz", MIN_NOTE_HZ, MAX_NOTE_HZ}, {"db", -60, 60}};
 
@@ -101,10 +102,10 @@ static bool read_shape(const cJSON *owner, FormantShape *shape, Error *error) {
     bool read =
         field_choice(json, "prototype", WINDOWS, OPTIONAL, &window, error) &&
         field_number(json, (NumberField){"lookup", -1, 1}, OPTIONAL, &prototype->lookup, error) &&
-        field_number(json, (NumberField){"distortion", 0, 10}, OPTIONAL, &prototype->distortion, error) &&
-        field_number(json, (NumberField){"am_depth", 0, 2}, OPTIONAL, &prototype->am_depth, error) &&
-        field_number(json, (NumberField){"am_spacing", 0.25, 6}, OPTIONAL, &prototype->am_spacing, error) &&
-        field_number(json, (NumberField){"pm_depth", -6, 6}, OPTIONAL, &prototype->pm_depth, error) &&
+        field_number(json, (NumberField){"distortion", 0, MAX_DISTORTION}, OPTIONAL, &prototype->distortion, error) &&
+        field_number(json, (NumberField){"am_depth", 0, MAX_AM_DEPTH}, OPTIONAL, &prototype->am_depth, error) &&
+        field_number(json, (NumberField){"am_spacing", MIN_AM_SPACING, MAX_AM_SPACING}, OPTIONAL, &prototype->am_spacing, error) &&
+        field_number(json, (NumberField){"pm_depth", -MAX_PM_DEPTH, MAX_PM_DEPTH}, OPTIONAL, &prototype->pm_depth, error) &&
         read_skirts(json, shape, error);
     prototype->window = window;
     return read || fail_at(error, "shape");
@@ -118,6 +119,7 @@ static bool read_formant(const cJSON *json, Formant *formant, Error *error) {
                         &formant->bandwidth, error) &&
            field_number(json, (NumberField){"db", MIN_FORMANT_DB, MAX_FORMANT_DB}, OPTIONAL, &formant->db,
                         error) &&
+           field_number(json, (NumberField){"breathiness", 0.05, 20}, OPTIONAL, &formant->breathiness, error) &&
            field_bool(json, "tracks_pitch", OPTIONAL, &formant->tracks_pitch, error) &&
            field_number(json, (NumberField){"ratio", 0.125, 16}, OPTIONAL, &formant->ratio, error) &&
            read_points(json, &ENVELOPE, formant->envelope, &formant->breakpoint_count, error) &&
@@ -125,14 +127,14 @@ static bool read_formant(const cJSON *json, Formant *formant, Error *error) {
 }
 
 static bool read_vowel(const cJSON *json, Vowel *vowel, Error *error) {
-    FormantShape shape = {.prototype.am_spacing = 2};
+    FormantShape shape = {.prototype.am_spacing = USUAL_AM_SPACING};
     const cJSON *list = NULL, *item;
     if (!read_shape(json, &shape, error) ||
         !field_list(json, (NumberField){"formants", 1, MAX_FORMANTS}, REQUIRED, &list, error))
         return false;
     cJSON_ArrayForEach (item, list) {
         Formant *formant = &vowel->formants[vowel->formant_count];
-        *formant = (Formant){.shape = shape, .ratio = 1};
+        *formant = (Formant){.shape = shape, .breathiness = 1, .ratio = 1};
         if (!read_formant(item, formant, error))
             return fail_at(error, "formants[%d]", vowel->formant_count);
         vowel->formant_count++;
@@ -152,6 +154,7 @@ static bool read_model(const cJSON *json, const cJSON *vowels, FormantModel *mod
     int additive = 0;
     if (!field_number(json, PITCH_FIELD, REQUIRED, &model->pitch_hz, error) ||
         !field_choice(json, "model", MODELS, OPTIONAL, &additive, error) ||
+        !read_points(json, &CONTOUR, model->contour, &model->contour_count, error) ||
         !read_vowel(json, &model->own, error))
         return false;
     model->additive = additive;
@@ -203,6 +206,12 @@ cJSON *formant_encode_fitted(const FormantModel *model) {
     for (int i = 0; i < COUNT_OF(DELIVERY_FIELDS); i++)
         if (*delivery_field(&delivery, i) != *delivery_field(&defaults, i))
             add_figure(json, DELIVERY_FIELDS[i].field.key, *delivery_field(&delivery, i), 3);
+    cJSON *contour = model->contour_count ? cJSON_AddArrayToObject(json, "contour") : NULL;
+    for (int i = 0; i < model->contour_count; i++) {
+        cJSON *point = json_append_object(contour);
+        add_figure(point, "seconds", model->contour[i].x, 4);
+        cJSON_AddNumberToObject(point, "cents", round(model->contour[i].y));
+    }
 
     const Vowel *vowel = &model->own;
     cJSON *list = cJSON_AddArrayToObject(json, "formants");
@@ -212,6 +221,8 @@ cJSON *formant_encode_fitted(const FormantModel *model) {
         add_figure(item, "hz", formant->hz, 4);
         add_figure(item, "bandwidth", formant->bandwidth, 3);
         add_figure(item, "db", formant->db, 4);
+        if (formant->breathiness != 1)
+            add_figure(item, "breathiness", formant->breathiness, 2);
         write_skirts(item, &formant->shape);
     }
     return json;

@@ -121,6 +121,8 @@ static void show_vowel(const Vowel *vowel, bool additive, FILE *out) {
         const Formant *formant = &vowel->formants[k];
         fprintf(out, "%7d  %8.1f  %9.1f  %6.1f", k + 1, formant->hz, formant->bandwidth, formant->db);
         show_shape(&formant->shape, out);
+        if (formant->breathiness != 1)
+            fprintf(out, "; breathiness %g", formant->breathiness);
         if (formant->tracks_pitch)
             fprintf(out, "; tracks the pitch");
         if (additive && formant->ratio != 1)
@@ -136,6 +138,8 @@ static void show(const void *untyped, FILE *out) {
     const Delivery *delivery = &model->delivery;
     fprintf(out, "%s model, attack %g s, release %g s\n", model->additive ? "additive" : "global",
             delivery->attack, delivery->release);
+    if (model->contour_count > 0)
+        fprintf(out, "the pitch follows a contour of %d points over %g s\n", model->contour_count, model->contour[model->contour_count - 1].x);
     if (delivery->vibrato_cents > 0)
         fprintf(out, "vibrato %g cents at %g Hz, ", delivery->vibrato_cents, delivery->vibrato_hz);
     else

@@ -11,13 +11,14 @@
 typedef struct {
     double rate, seconds, pitch, vibrato_cents;
     double formants[4];
+    double rise_cents; // from its start to its end
 } Spoken;
 
 // Ordinary spoken vowels: a, i, u, e and o.
 static const Spoken VOWELS[] = {
-    {44100, 1.5, 110, 0, {730, 1090, 2440, 3400}}, {22050, 2, 130, 60, {270, 2290, 3010, 3700}},
-    {96000, 0.3, 98, 0, {300, 870, 2240, 3300}},   {48000, 2, 210, 40, {610, 2330, 2990, 4100}},
-    {44100, 1, 62, 0, {570, 840, 2410, 3300}},
+    {44100, 1.5, 110, 0, {730, 1090, 2440, 3400}, 0}, {22050, 2, 130, 60, {270, 2290, 3010, 3700}, 0},
+    {96000, 0.3, 98, 0, {300, 870, 2240, 3300}, 0},   {48000, 2, 210, 40, {610, 2330, 2990, 4100}, 0},
+    {44100, 1, 62, 0, {570, 840, 2410, 3300}, 0},
 };
 
 static Clip speak(const Spoken *spoken) {
@@ -27,7 +28,7 @@ static Clip speak(const Spoken *spoken) {
     double phase = 0.1, source = 0, past[4][2] = {{0}};
     for (int n = 0; n < clip.frames; n++) {
         phase += M_PI * spoken->pitch / clip.rate *
-                 exp2(spoken->vibrato_cents / 1200 * sin(TWO_PI * 5.8 * n / clip.rate));
+                 exp2(spoken->vibrato_cents / 1200 * sin(TWO_PI * 5.8 * n / clip.rate) + spoken->rise_cents / 1200 * ((double)n / clip.frames - 0.5));
         double pulses = sin((2 * harmonics + 1) * phase) / sin(phase) - 1;
         double value = source += TWO_PI * 150 / clip.rate * (0.01 * pulses - source);
         for (int k = 0; k < 4; k++) {
@@ -83,7 +84,7 @@ TEST_LOOP(a_vowel_gives_back_its_pitch_vibrato_and_formants, COUNT_OF(VOWELS)) {
 }
 
 TEST_LOOP(high_voices_keep_their_octave, 4) {
-    Spoken spoken = {44100, 1, 400 * pow(1.45, _i), 30, {850, 1220, 2810, 3900}};
+    Spoken spoken = {44100, 1, 400 * pow(1.45, _i), 30, {850, 1220, 2810, 3900}, 0};
     Clip take = speak(&spoken);
     Profile *profile;
     ASSERT_OK((profile = fitted(&(Fit){.take = &take}, &error)));
@@ -110,6 +111,42 @@ TEST(jitter_and_breath_come_back) {
     ck_assert_double_eq(model.delivery.vibrato_cents, 0);
     clip_free(&take);
     singer_destroy(&singer);
+}
+
+TEST(a_gliding_pitch_is_followed_and_then_comes_to_the_note) {
+    Clip take = speak(&(Spoken){44100, 0.6, 200, 0, {730, 1090, 2440, 3400}, 700});
+    Profile *profile;
+    ASSERT_OK((profile = fitted(&(Fit){.take = &take}, &error)));
+    FormantModel *model = profile->zones[0].model;
+    Curve contour = {model->contour, model->contour_count};
+    for (int tenths = 1; tenths <= 5; tenths++)
+        ck_assert_double_eq_tol(1200 * log2(model->pitch_hz / 200) + curve_at(&contour, tenths / 10.0), 700 * (tenths / 6.0 - 0.5), 12);
+    ck_assert_double_eq(curve_at(&contour, 1), 0);
+    ck_assert_double_lt(model->delivery.jitter_cents, 4);
+    Clip sung;
+    Closeness closeness;
+    ASSERT_OK(clip_create(&sung, take.frames, take.rate, &error) && profile_audition(profile, &sung, &error) &&
+              closeness_measure(&take, &sung, &closeness, &error));
+    ck_assert_double_lt(closeness.timbre_db, 1.5);
+    profile_release(profile);
+    clip_free(&take);
+    clip_free(&sung);
+}
+
+TEST(a_faint_top_is_kept) {
+    Clip take = speak(&(Spoken){RATE, 1, 130, 0, {300, 870, 2240, 3300}, 0}), sung;
+    Random random = {2};
+    double hiss = rms_of(&take) * db_to_gain(-45);
+    for (int n = 0; n < take.frames; n++)
+        take.samples[n] += (float)(hiss * random_normal(&random));
+    Profile *profile;
+    ASSERT_OK((profile = fitted(&(Fit){.take = &take}, &error)) && clip_create(&sung, take.frames, RATE, &error) &&
+              profile_audition(profile, &sung, &error));
+    ck_assert_double_eq_tol(gain_to_db(rms_in_band(sung.samples, RATE, RATE, 6000, 12000, 0) /
+                                       rms_in_band(take.samples, RATE, RATE, 6000, 12000, 0)), 0, 2);
+    profile_release(profile);
+    clip_free(&take);
+    clip_free(&sung);
 }
 
 static bool stop_halfway(void *context, double done) {

@@ -57,6 +57,44 @@ TEST_EACH_SIMD(a_morph_passes_through_its_vowels) {
     singer_destroy(&singer);
 }
 
+// The fields are tested against their formulas, and take another way to their sound.
+TEST_EACH_SIMD(shape_parameters_sound_as_the_fields_that_they_add_to) {
+    const struct {
+        const char *before, *name;
+        float value;
+        const char *after;
+    } moves[] = {
+        {"", "lookup", -0.7F, "'lookup': -0.7"},
+        {"'lookup': 0.5", "lookup", 2, "'lookup': 1"},
+        {"'distortion': 2", "distortion", 5, "'distortion': 7"},
+        {"'distortion': 2, 'pm_depth': 1", "distortion", -2, "'pm_depth': 1"},
+        {"'am_spacing': 3", "am_depth", 1, "'am_spacing': 3, 'am_depth': 1"},
+        {"'am_depth': 1", "am_spacing", 2, "'am_spacing': 4, 'am_depth': 1"},
+        {"'prototype': 'hamming'", "pm_depth", 3, "'prototype': 'hamming', 'pm_depth': 3"},
+        {"'prototype': 'blackman', 'lookup': 0.3", "distortion", 2, "'prototype': 'blackman', 'lookup': 0.3, 'distortion': 2"},
+        {"'skirts': [{'width': 4, 'db': -20}]", "skirt_gain", 14, "'skirts': [{'width': 4, 'db': -6}]"},
+        {"'skirts': [{'width': 4, 'db': -6}]", "skirt_width", 2, "'skirts': [{'width': 8, 'db': -6}]"},
+    };
+    const char *format = "'shape': {%s}, 'formants': [{'hz': 150, 'bandwidth': 100}, {'hz': 2000, 'bandwidth': 200}]";
+    for (int i = 0; i < COUNT_OF(moves); i++) {
+        double tones[2][60];
+        for (int moved = 0; moved < 2; moved++) {
+            Singer singer = singer_create(singer_profile(format, moved ? moves[i].before : moves[i].after), RATE);
+            singer_start(&singer, 50, 0);
+            singer_sing(&singer, NULL, 1000);
+            if (moved)
+                singer_set(&singer, moves[i].name, moves[i].value);
+            singer_sing(&singer, NULL, 9000);
+            singer_sing(&singer, sound, 4800);
+            for (int k = 0; k < COUNT_OF(tones[0]); k++)
+                tones[moved][k] = cabs(tone_in(sound, 4800, RATE, 50 * k));
+            singer_destroy(&singer);
+        }
+        for (int k = 0; k < COUNT_OF(tones[0]); k++)
+            ck_assert_msg(fabs(tones[0][k] - tones[1][k]) < 4e-3, "%s at %d Hz: %g, not %g", moves[i].after, 50 * k, tones[1][k], tones[0][k]);
+    }
+}
+
 // A click would spread far above the highest formant.
 static void assert_no_click(const float *samples, int frames) {
     double peak = peak_of(samples, frames);
@@ -168,6 +206,11 @@ static void assert_no_aliasing(int seed) {
     double rate = seed % 2 ? 22050 : RATE, pitch = random_between(&random, 70, 700);
     Singer singer = singer_create(singer_profile("%s", formants), rate);
     singer.params[FORMANT_SHIFT] = seed % 3 ? (float)random_between(&random, -12, 12) : 0;
+    for (int param = FORMANT_SKIRT_GAIN; seed >= 60 && param <= FORMANT_PM_DEPTH; param++) {
+        const ParamSpec *spec = param_spec(&formant_params, param);
+        if (random_below(&random, 2))
+            singer.params[param] = (float)extreme(&random, spec->min, spec->max);
+    }
     singer_start(&singer, pitch, 0);
     const float *steady = singer_steady(&singer);
     double all = rms_in_band(steady, (int)rate / 2, rate, 0, rate, 0),
@@ -178,7 +221,7 @@ static void assert_no_aliasing(int seed) {
 }
 
 TEST(no_setting_aliases) {
-    for (int seed = 0; seed < 60; seed++)
+    for (int seed = 0; seed < 90; seed++)
         assert_no_aliasing(seed);
 }
 
@@ -201,7 +244,7 @@ static void sing_wildly(uint64_t seed, Random *cuts, float *out) {
                  seed % 4 ? random_between(&random, 50, 900) : extreme(&random, MIN_NOTE_HZ, MAX_NOTE_HZ),
                  seed);
     const char *names[] = {"bend",   "morph",  "shift", "width",    "vibrato",  "vibrato_rate",
-                           "jitter", "breath", "f1_hz", "f1_width", "f2_shift", "f2_gain"};
+                           "jitter", "breath", "f1_hz", "f1_width", "f2_shift", "f2_gain", "lookup", "distortion", "am_depth", "am_spacing", "pm_depth", "skirt_gain", "skirt_width"};
     for (int step = 0; step < WILD_STEPS; step++) {
         for (int left = WILD_STEP_FRAMES, frames; left > 0; left -= frames, out += frames) {
             frames = cuts ? min_int(left, 1 + random_below(cuts, 90)) : left;

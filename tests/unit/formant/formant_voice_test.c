@@ -1,5 +1,6 @@
 // What a formant voice sings while its settings stand still.
 #include "dsp/base/random.h"
+#include "dsp/voices/formant/grain_table.h"
 #include "tests/unit/formant/singer.h"
 
 #include <stdio.h>
@@ -38,6 +39,47 @@ TEST_EACH_SIMD(samples_are_the_sum_of_gaussian_grains) {
             worst = fmax(worst, fabs(sound[n] - plain_voice(n / rate, pitch, hz, bandwidth)));
         ck_assert_msg(worst < 4e-3 * peak_of(sound, frames), "%g Hz, %g wide at %g: off by %g", hz, bandwidth,
                       rate, worst);
+        singer_destroy(&singer);
+    }
+}
+
+// Equation 5 again, for one pulse whose grain has a complex weight.
+static double plain_grain(double frames, double centre, double bandwidth, double complex weight) {
+    double fall = M_PI * M_PI / log(4);
+    return bandwidth * sqrt(fall / M_PI) * exp(-fall * pow(frames * bandwidth, 2)) * creal(weight * cexp(I * TWO_PI * centre * frames));
+}
+
+TEST_EACH_SIMD(a_pulse_from_the_table_is_its_grains_wherever_it_falls) {
+    static GrainTable table;
+    Random random = {4};
+    for (int trial = 0; trial < 40; trial++) {
+        double hz = 300 * exp2(random_between(&random, 0, 5)), bandwidth = 100 * exp2(random_between(&random, 0, 3));
+        Singer singer = singer_create(singer_profile("'shape': {'skirts': [{'width': 5, 'db': 0}]}, 'formants': [{'hz': %.9g, 'bandwidth': %.9g}]", hz, bandwidth), RATE);
+        GrainSet set;
+        GrainRequest request = grains_initial_request(singer.patch, 0, 0);
+        request.low_rate_allowed = trial % 2;
+        KERNEL_PICK(grains_plan)(&set, singer.patch, &request);
+        KERNEL_PICK(grain_table_fill)(&table, &set);
+        PerFormant real = {(float)random_between(&random, -1, 1)}, imaginary = {0.5F};
+        Pulse pulse = {.frame = 800 + random_below(&random, 64), .fraction = (float)random_between(&random, 0, 1), .gain = 2,
+                       .formants = 1, .weights_real = real, .weights_imaginary = imaginary};
+        for (GrainRate rate = 0; rate < GRAIN_RATE_COUNT; rate++) {
+            ck_assert_int_eq(table.rates[rate].formants, set.carriers[rate].formants);
+            if (!set.carriers[rate].formants)
+                continue;
+            memset(sound, 0, sizeof(float) * 2000);
+            KERNEL_PICK(grain_table_add)(sound, rate, &table, &set, &pulse);
+            double worst = 0;
+            for (int n = 0; n < 2000; n++) {
+                double wanted = 0, frames = n * grain_rate_step(rate) - pulse.frame - (double)pulse.fraction;
+                for (int l = 0; l < 2; l++)
+                    if (set.layers[l].formants[rate])
+                        wanted += plain_grain(frames, hz / RATE, (l ? 5 : 1) * bandwidth / RATE, real[0] + I * imaginary[0]);
+                worst = fmax(worst, fabs(sound[n] - wanted));
+            }
+            // A grain ends where it is 62 dB down.
+            ck_assert_double_lt(worst, 1e-3 * peak_of(sound, 2000) + 1e-3 * plain_grain(0, 0, bandwidth / RATE, 1));
+        }
         singer_destroy(&singer);
     }
 }
@@ -168,6 +210,24 @@ TEST(vibrato_has_its_depth_rate_and_onset) {
     track_pitch("'vibrato_cents': 50, 'vibrato_hz': 6, 'vibrato_onset': 2", 1, other);
     ck_assert_double_eq_tol(cabs(tone_in(other + 2 * TRACK_RATE, 10 * TRACK_RATE, TRACK_RATE, 6)), 50, 0.5);
     ck_assert_double_eq_tol(cabs(tone_in(other, 2 * TRACK_RATE, TRACK_RATE, 6)), 25, 1);
+}
+
+TEST(the_pitch_follows_its_contour) {
+    track_pitch("'contour': [{'seconds': 1, 'cents': -100}, {'seconds': 3, 'cents': 60}]", 1, other);
+    const double points[][2] = {{0.5, -100}, {2, -20}, {10, 60}};
+    for (int i = 0; i < COUNT_OF(points); i++)
+        ck_assert_double_eq_tol(other[(int)(points[i][0] * TRACK_RATE)], points[i][1], 2);
+}
+
+TEST(breathiness_scales_the_noise_of_one_formant) {
+    Singer singer = singer_create(singer_profile("'breath': 0.2, 'formants': [{'hz': 1000, 'bandwidth': 400, 'breathiness': 4}, "
+                                                 "{'hz': 4000, 'bandwidth': 400, 'breathiness': 0.25}]"), RATE);
+    singer_start(&singer, 250, 7);
+    singer_sing(&singer, sound, 4 * RATE);
+    for (int high = 0; high < 2; high++)
+        ck_assert_double_eq_tol(rms_in_band(sound, 4 * RATE, RATE, 2500 * high, 2500 + 3000 * high, 250) /
+                                rms_in_band(sound, 4 * RATE, RATE, 2500 * high, 2500 + 3000 * high, 0), high ? 0.2 : 0.5, 0.05);
+    singer_destroy(&singer);
 }
 
 TEST(jitter_has_equal_power_in_each_octave_and_follows_the_seed) {

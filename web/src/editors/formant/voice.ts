@@ -19,6 +19,7 @@ export interface Formant {
   bandwidth: number;
   db?: number;
   shape?: Shape;
+  breathiness?: number;
   tracks_pitch?: boolean;
   ratio?: number;
   envelope?: { seconds: number; level: number }[];
@@ -38,6 +39,7 @@ export interface Voice extends Profile {
   jitter_cents?: number;
   breath?: number;
   darkening?: number;
+  contour?: { seconds: number; cents: number }[];
   pitch_levels?: Level[];
   vowels?: Voice[];
 }
