@@ -4,7 +4,8 @@ BelfryKeys {
 		^#[
 			gain, pan, bend, decay, glide, strike, spread, x,
 			y, variation, brightness, warble, damping, morph, position, hardness,
-			damper, shift, width, vibrato, vibrato_rate, jitter, breath, attack,
+			damper, shift, width, skirt_gain, skirt_width, lookup, distortion, am_depth,
+			am_spacing, pm_depth, vibrato, vibrato_rate, contour, jitter, breath, attack,
 			f1_hz, f2_hz, f3_hz, f4_hz, f5_hz, f6_hz, f7_hz, f8_hz,
 			f9_hz, f10_hz, f11_hz, f12_hz, f13_hz, f14_hz, f15_hz, f16_hz,
 			f1_shift, f2_shift, f3_shift, f4_shift, f5_shift, f6_shift, f7_shift, f8_shift,

@@ -66,6 +66,15 @@ def steeple_bell(workshop: Workshop) -> Profile:
     return bell
 
 
+def baritone(workshop: Workshop) -> Profile:
+    """The takes drift by up to 18 cents, which is out of tune in a chord."""
+    profile = workshop.fit("formant", "sets/voice-a")
+    for voice in models_of(profile):
+        voice.pop("contour", None)
+        voice |= {"attack": 0.06, "release": 0.15, "jitter_cents": 8}
+    return profile
+
+
 def viola_body(workshop: Workshop) -> Profile:
     body = workshop.fit("body", "bodies/viola-alto-mic.*", "--figures-only")
     return body | {"method": "modify", "impulse": impulse_for(body["response"], 0.15)}
@@ -125,6 +134,10 @@ ROWS = {
         "An English tower bell, with the clank of its clapper as a residual.", "Bells", (48, 76),
         "Fitted to a recording by Bill Hibbert, GPL-3.0. The residual is noise with the measured level and decay of each band.",
         steeple_bell, {64: -27}, {"restrike": 0.5, "variation": 0.3}),
+    "baritone": Row(
+        "A man singing \"a\" with no vibrato, from five recorded notes.", "Voices", (38, 58),
+        f"Fitted to recordings of Hadzi-Fia by {KARORYFER} (CC0 1.0).",
+        baritone, {48: -27}, played(48, 0, 0.2)),
     "viola-body": Row(
         "A viola's body at a microphone, played as an impulse response: the alto of the Violin Octet.", "Bodies", None,
         "Measured from an impulse response by Alex Harker, CeReNeM, University of Huddersfield (OctetViolins, BSD-3-Clause). "

@@ -74,6 +74,10 @@ class Workshop:
 
 
 def amplify(model: Profile, db: float) -> None:
+    if model["kind"] == "formant":
+        for formant in model["formants"]:
+            formant["db"] += db
+        return
     excitation = model["excitation"]
     if model["kind"] == "string":
         excitation["db"] = excitation.get("db", 0) + db

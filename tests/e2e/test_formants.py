@@ -34,6 +34,14 @@ def test_a_shipped_voice_keeps_its_loudness_over_two_octaves(studio, voice, vowe
     assert max(levels) - min(levels) < 6
     assert -27 < np.median(levels) < -21
     assert np.abs(notes).max() < 0.89
+    assert -52 < band(notes[12], 6000, 14000) - band(notes[12], 20, 20000) < -30
+
+
+def test_the_voices_of_the_organum_join_in_turn(studio):
+    sound = render_shipped(studio, ["0 /pools/add p organum", "0 /pool/p/on 57"], 4)
+    for start, present in ((0.1, [True, False, False]), (1.35, [True, True, False]), (3.5, [True, True, True])):
+        part = sound[int(start * RATE):][:RATE * 2 // 5]
+        assert [band(part, hz - 10, hz + 10) - band(part, 20, 20000) > -25 for hz in (440, 330, 550)] == present
 
 
 @pytest.mark.parametrize("fader", ["/pool/*/morph 1", "/midi 176 1 127"])

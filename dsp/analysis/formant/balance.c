@@ -1,5 +1,5 @@
-// The power that the voice is expected to have in a band is a quadratic form in its formants' gains, so it needs no
-// render, and does not follow the chances of one seed.
+// The power that the voice is expected to have in a band is a quadratic form in its formants' gains, so it
+// needs no render, and does not follow the chances of one seed.
 #include "dsp/analysis/formant/balance.h"
 
 #include "dsp/analysis/recording/spectrogram.h"
@@ -39,7 +39,8 @@ typedef struct {
 
 static bool measure_take(BandPowers *powers, const Clip *take, const PitchTrack *track, Error *error) {
     Clip opening = *take;
-    opening.frames = (int)fmin(take->frames, (track->start + track->count * PITCH_STEP + TAIL_SECONDS) * take->rate);
+    opening.frames =
+        (int)fmin(take->frames, (track->start + track->count * PITCH_STEP + TAIL_SECONDS) * take->rate);
     int first = min_int((int)(fmax(track->start - TAIL_SECONDS, 0) * take->rate), opening.frames - 1);
     opening.samples += first;
     opening.frames -= first;
@@ -67,7 +68,8 @@ static bool measure_take(BandPowers *powers, const Clip *take, const PitchTrack 
 // `hz` is negative for the image that folds back at 0.
 static double amplitude_at(const Formant *formant, double hz) {
     double x = (hz - formant->hz) / formant->bandwidth, sum = exp2(-2 * x * x), shares = 1;
-    for (const Skirt *skirt = formant->shape.skirts; skirt < formant->shape.skirts + formant->shape.skirt_count; skirt++) {
+    for (const Skirt *skirt = formant->shape.skirts;
+         skirt < formant->shape.skirts + formant->shape.skirt_count; skirt++) {
         sum += db_to_gain(skirt->db) * exp2(-2 * pow(x / skirt->width, 2));
         shares += db_to_gain(skirt->db);
     }
@@ -85,7 +87,8 @@ static void add_harmonic(BandPowers *powers, const Vowel *vowel, double hz, doub
         amplitudes[k] = amplitude_at(&vowel->formants[k], hz) + amplitude_at(&vowel->formants[k], -hz);
     for (int b = 0; b < powers->count; b++) {
         double share = (band_weight(powers, b, hz - WINDOW_SPREAD_HZ) + 2 * band_weight(powers, b, hz) +
-                        band_weight(powers, b, hz + WINDOW_SPREAD_HZ)) / 4;
+                        band_weight(powers, b, hz + WINDOW_SPREAD_HZ)) /
+                       4;
         for (int k = 0; share > 0 && k < vowel->formant_count; k++)
             for (int l = 0; l < vowel->formant_count; l++)
                 powers->voiced[b][k][l] += weight * share * amplitudes[k] * amplitudes[l];
@@ -108,7 +111,8 @@ static void expect(BandPowers *powers, const Vowel *vowel, const PitchTrack *tra
             double hz = powers->edges[b] + (i + 0.5) * step;
             for (int k = 0; k < vowel->formant_count; k++)
                 powers->noise[b][k] += weights * band_weight(powers, b, hz) * step / track->median_hz *
-                                       (pow(amplitude_at(&vowel->formants[k], hz), 2) + pow(amplitude_at(&vowel->formants[k], -hz), 2));
+                                       (pow(amplitude_at(&vowel->formants[k], hz), 2) +
+                                        pow(amplitude_at(&vowel->formants[k], -hz), 2));
         }
     }
 }
@@ -117,7 +121,8 @@ static double cost_of(const BandPowers *powers, const FormantModel *model, const
     int count = model->own.formant_count;
     double voiced[MAX_FORMANTS], noise[MAX_FORMANTS], got[MOST_BANDS] = {0}, total = 1e-300, cost = 0;
     for (int k = 0; k < count; k++) {
-        double share = formant_noise_share(model->delivery.breath, model->own.formants[k].hz, db_to_gain(changes->noise[k]));
+        double share = formant_noise_share(model->delivery.breath, model->own.formants[k].hz,
+                                           db_to_gain(changes->noise[k]));
         voiced[k] = db_to_gain(changes->level[k]) * sqrt(1 - share * share);
         noise[k] = db_to_gain(changes->level[k]) * share;
         cost += LEVEL_PULL * pow(changes->level[k], 2) + NOISE_PULL * pow(changes->noise[k], 2);
@@ -132,7 +137,9 @@ static double cost_of(const BandPowers *powers, const FormantModel *model, const
     }
     // Large errors count only by their size, so that a rumble in the recording does not bend the voice.
     for (int b = 0; b < powers->count; b++)
-        cost += hypot(0.3, 10 * log10((got[b] / total + powers->floor) / (powers->wanted[b] + powers->floor))) / powers->count;
+        cost +=
+            hypot(0.3, 10 * log10((got[b] / total + powers->floor) / (powers->wanted[b] + powers->floor))) /
+            powers->count;
     return cost;
 }
 

@@ -23,7 +23,7 @@ enum { PIECE = 200 }; // frames over which a vibrato keeps its rate
 
 #define CONTOUR_TOLERANCE_CENTS 10.0
 #define CONTOUR_SMOOTHING 0.04 // seconds
-#define CONTOUR_RETURN 0.1 // seconds in which the pitch comes back to the note
+#define CONTOUR_RETURN 0.1     // seconds in which the pitch comes back to the note
 
 // The track of a perfectly steady voice wavers by nearly this much.
 #define LEAST_JITTER_CENTS 1.0
@@ -152,10 +152,12 @@ static double smooth_cents_at(const PitchTrack *track, int frame, int width) {
     return sum / (2 * half + 1);
 }
 
-// Lines through the smoothed track, each broken where it strays most. A held note then comes to its own pitch.
+// Lines through the smoothed track, each broken where it strays most. A held note then comes to its own
+// pitch.
 static void trace_contour(const PitchTrack *track, FormantModel *model) {
     const Delivery *delivery = &model->delivery;
-    int width = (int)((delivery->vibrato_cents > 0 ? 1 / delivery->vibrato_hz : CONTOUR_SMOOTHING) / PITCH_STEP);
+    int width =
+        (int)((delivery->vibrato_cents > 0 ? 1 / delivery->vibrato_hz : CONTOUR_SMOOTHING) / PITCH_STEP);
     CurvePoint smooth[MAX_PITCH_FRAMES] = {0};
     for (int i = 0; i < track->count; i++)
         smooth[i] = (CurvePoint){track->start + i * PITCH_STEP, smooth_cents_at(track, i, width)};
@@ -214,10 +216,12 @@ void delivery_measure(const PitchTrack *track, FormantModel *model, Remarks *rem
     for (int i = 0; i < stretch.count; i++)
         sorted[i] = cents_at(track, first + i);
     double low = quantile(sorted, stretch.count, 0.1), high = quantile(sorted, stretch.count, 0.9);
-    if (high - low > GLIDE_CENTS + 2 * delivery->vibrato_cents || delivery->jitter_cents >= MOST_JITTER_CENTS) {
+    if (high - low > GLIDE_CENTS + 2 * delivery->vibrato_cents ||
+        delivery->jitter_cents >= MOST_JITTER_CENTS) {
         follow_glide(&stretch, model);
         remark(remarks,
-               "the pitch moves between %.0f and %.0f Hz, and each note follows that; set the parameter contour to 0 to hold it",
+               "the pitch moves between %.0f and %.0f Hz, and each note follows that; set the parameter "
+               "contour to 0 to hold it",
                track->median_hz * exp2(low / 1200), track->median_hz * exp2(high / 1200));
     }
 }

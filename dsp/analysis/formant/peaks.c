@@ -287,9 +287,12 @@ static void write_vowel(Peaks *peaks, Vowel *vowel, int *resonance_count) {
     for (int p = 0; p < peaks->count; p++) {
         const double *v = peaks->peaks[p].values;
         vowel->formants[p] = (Formant){
-            exp(v[CENTRE]), exp(v[BANDWIDTH]), NEPERS_TO_DB * (v[GAIN] + log1p(exp(v[SKIRT_GAIN]))),
+            exp(v[CENTRE]),
+            exp(v[BANDWIDTH]),
+            NEPERS_TO_DB * (v[GAIN] + log1p(exp(v[SKIRT_GAIN]))),
             .shape = {.skirts = {{exp(v[SKIRT_WIDTH]), NEPERS_TO_DB * v[SKIRT_GAIN]}}, .skirt_count = 1},
-            .breathiness = 1, .ratio = 1};
+            .breathiness = 1,
+            .ratio = 1};
         *resonance_count += peaks->peaks[p].resonance;
     }
 }

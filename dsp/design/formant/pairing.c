@@ -4,10 +4,12 @@
 
 #include <string.h>
 
-// A pair is worth this much, less its squared distance in octaves.
-#define PAIR_WORTH 1.5
+// A pair is worth this much, less its distance: in octaves, and in steps of FORMANT_SPACING_HZ, since high
+// resonances lie evenly in Hz.
+#define PAIR_WORTH 1.4
+#define FORMANT_SPACING_HZ 2500.0
 #define BANDWIDTH_WEIGHT 0.05
-#define GAIN_WEIGHT 0.02
+#define GAIN_WEIGHT 0.05
 
 static void order_by_centre(const VowelPatch *vowel, int *order) {
     for (int k = 0; k < vowel->formant_count; k++) {
@@ -22,15 +24,17 @@ static bool shapes_agree(const Prototype *a, const Prototype *b) {
     return a && b ? prototype_shapes_equal(&a->shape, &b->shape) : a == b;
 }
 
-static double pair_worth(const VowelPatch *a, int i, const VowelPatch *b, int k) {
+static double pair_worth(const VowelPatch *a, int i, const VowelPatch *b, int k, double rate) {
     if (!shapes_agree(a->prototypes[i], b->prototypes[k]))
         return -1;
-    return PAIR_WORTH - pow(a->log_centre[i] - b->log_centre[k], 2) -
-           BANDWIDTH_WEIGHT * pow(a->log_bandwidth[i] - b->log_bandwidth[k], 2) -
-           GAIN_WEIGHT * pow(a->log_gain[i] - b->log_gain[k], 2);
+    double hz = rate * (exp2f(a->log_centre[i]) - exp2f(b->log_centre[k]));
+    return PAIR_WORTH - fabsf(a->log_centre[i] - b->log_centre[k]) - fabs(hz) / FORMANT_SPACING_HZ -
+           BANDWIDTH_WEIGHT * fabsf(a->log_bandwidth[i] - b->log_bandwidth[k]) -
+           GAIN_WEIGHT * fabsf(a->log_gain[i] - b->log_gain[k]);
 }
 
-void formants_pair(const VowelPatch *a, const VowelPatch *b, FormantPairing *of_a, FormantPairing *of_b) {
+void formants_pair(const VowelPatch *a, const VowelPatch *b, double rate, FormantPairing *of_a,
+                   FormantPairing *of_b) {
     int rising_a[MAX_FORMANTS] = {0}, rising_b[MAX_FORMANTS] = {0};
     order_by_centre(a, rising_a);
     order_by_centre(b, rising_b);
@@ -40,7 +44,7 @@ void formants_pair(const VowelPatch *a, const VowelPatch *b, FormantPairing *of_
     for (int i = 0; i < a->formant_count; i++)
         for (int k = 0; k < b->formant_count; k++)
             best[i + 1][k + 1] = fmax(fmax(best[i][k + 1], best[i + 1][k]),
-                                      best[i][k] + pair_worth(a, rising_a[i], b, rising_b[k]));
+                                      best[i][k] + pair_worth(a, rising_a[i], b, rising_b[k], rate));
 
     memset(of_a, -1, sizeof *of_a);
     memset(of_b, -1, sizeof *of_b);

@@ -9,4 +9,5 @@ typedef struct {
 } FormantPairing;
 
 // Pairs never cross in frequency, and have one shape.
-void formants_pair(const VowelPatch *a, const VowelPatch *b, FormantPairing *of_a, FormantPairing *of_b);
+void formants_pair(const VowelPatch *a, const VowelPatch *b, double rate, FormantPairing *of_a,
+                   FormantPairing *of_b);

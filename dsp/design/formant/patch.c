@@ -62,7 +62,8 @@ static bool design_vowel(FormantPatch *patch, VowelPatch *vowel, const Vowel *mo
                 return false;
         }
         const Prototype *prototype = vowel->prototypes[k];
-        vowel->am_spacing[k] = k < model->formant_count ? (float)model->formants[k].shape.prototype.am_spacing : USUAL_AM_SPACING;
+        vowel->am_spacing[k] = k < model->formant_count ? (float)model->formants[k].shape.prototype.am_spacing
+                                                        : USUAL_AM_SPACING;
         vowel->extent[k] = prototype ? prototype->extent : GAUSSIAN_EXTENT;
         vowel->reach[k] = prototype ? prototype->reach : GAUSSIAN_REACH;
         vowel->shaped |= prototype != NULL;
@@ -132,7 +133,8 @@ FormantPatch *formant_patch_create(const FormantModel *model, double rate, Error
     if (patch) {
         patch->rate = rate;
         patch->delivery = model->delivery;
-        patch->contour = (Curve){memcpy(patch->contour_points, model->contour, sizeof model->contour), model->contour_count};
+        patch->contour = (Curve){memcpy(patch->contour_points, model->contour, sizeof model->contour),
+                                 model->contour_count};
         patch->max_half_length = GAUSSIAN_EXTENT * rate / MIN_BANDWIDTH;
         patch->vowel_count = vowel_count;
         if (design(patch, model))

@@ -29,8 +29,8 @@ typedef struct {
     PerFormant present;                             // 1 or 0
     PerFormant log_centre, log_bandwidth, log_gain; // to base 2
     PerFormant breathiness;
-    PerFormant tracks_pitch;                        // 1 or 0
-    float lowest_tracking;                          // the lowest centre that tracks the pitch, or 1
+    PerFormant tracks_pitch; // 1 or 0
+    float lowest_tracking;   // the lowest centre that tracks the pitch, or 1
 
     // The shares of a formant's gain add up to 1.
     PerFormant main_share, skirt_share[MAX_SKIRTS], skirt_width[MAX_SKIRTS];
@@ -61,7 +61,7 @@ typedef struct {
     double rate;                // Hz
     struct FormantBlend *blend; // if not NULL, the voices sing from its members' patches
     Delivery delivery;
-    Curve contour; // cents against seconds, in `contour_points`
+    Curve contour;         // cents against seconds, in `contour_points`
     float max_half_length; // of any grain
     float peak;            // about the greatest amplitude of a voice
     double silent_from;    // the age at which every envelope has ended at 0, or infinity
@@ -72,7 +72,8 @@ typedef struct {
     FormantMask enveloped;
     CurvePoint contour_points[MAX_CONTOUR_POINTS];
 
-    Prototype *prototypes[MAX_VOWELS * MAX_FORMANTS + WINDOW_RECTANGULAR]; // one for each different shape and window
+    Prototype *
+        prototypes[MAX_VOWELS * MAX_FORMANTS + WINDOW_RECTANGULAR]; // one for each different shape and window
     int prototype_count;
 
     int vowel_count; // at least 1, except in a blend

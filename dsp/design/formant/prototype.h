@@ -24,12 +24,13 @@ typedef struct {
 
 typedef struct Prototype {
     PrototypeShape shape;
-    const struct Prototype *window; // that of its window with no controls, which the patch sets; NULL for the Gaussian
+    const struct Prototype
+        *window; // that of its window with no controls, which the patch sets; NULL for the Gaussian
     float window_extent, area; // half its window's length, and the area that it had before it was scaled to 1
-    float extent;        // it is 0 further than this from its centre in time
-    float reach;         // and 72 dB down further than this in frequency
-    float series_radius; // how many steps from an entry its series holds
-    int last;            // entries run from -last to last, and those two are 0
+    float extent;              // it is 0 further than this from its centre in time
+    float reach;               // and 72 dB down further than this in frequency
+    float series_radius;       // how many steps from an entry its series holds
+    int last;                  // entries run from -last to last, and those two are 0
 
     // Each points to the centre. `quadrature` is NULL without phase modulation.
     const PrototypeEntry *in_phase, *quadrature;

@@ -198,7 +198,8 @@ static void add_shaped(const Centre *centre, const Carrier *carrier, const Grain
             } else {
                 in_phase = table_at(prototype, prototype->in_phase, places, (middle + moved) * step, close);
                 if (prototype->quadrature)
-                    quadrature = table_at(prototype, prototype->quadrature, places, (middle + moved) * step, close);
+                    quadrature =
+                        table_at(prototype, prototype->quadrature, places, (middle + moved) * step, close);
             }
             Vector value = real * in_phase - imaginary * quadrature;
             Vector level = carrier->envelope ? envelope_at(carrier->envelope, time) : vector_splat(1);

@@ -41,7 +41,7 @@ typedef struct {
     FormantMask formants[GRAIN_RATE_COUNT]; // those that have a grain at each rate
     FormantMask special;                    // those that are shaped, or whose half is over SHORT_WING_VECTORS
     const Prototype *const *prototypes;     // NULL, like any one of them, for the plain Gaussian
-    bool is_live; // `live` stands in place of `prototypes`
+    bool is_live;                           // `live` stands in place of `prototypes`
     LiveShape live[MAX_FORMANTS];
 } GrainLayer;
 
@@ -72,12 +72,12 @@ typedef struct {
 
 typedef struct {
     float params[FORMANT_GRAIN_PARAMS]; // those from FORMANT_SHIFT on
-    float breath; // with the profile's
-    const float *each;           // the parameters from FORMANT_EACH_HZ on
-    const VowelPatch *from, *to; // the same, if `blend` is 0
-    float blend;                 // from 0 to under 1: how far the morph is between them
-    float pitch;                 // for formants that track it
-    float room;                  // a grain that would reach further than this from its centre is widened
+    float breath;                       // with the profile's
+    const float *each;                  // the parameters from FORMANT_EACH_HZ on
+    const VowelPatch *from, *to;        // the same, if `blend` is 0
+    float blend;                        // from 0 to under 1: how far the morph is between them
+    float pitch;                        // for formants that track it
+    float room; // a grain that would reach further than this from its centre is widened
     bool low_rate_allowed;
 } GrainRequest;
 

@@ -20,7 +20,7 @@ static void pair_members(FormantBlend *blend, int a, int b) {
     FormantPairing *of_a = &blend->pairings[pairing_place(blend, a, b)],
                    *of_b = &blend->pairings[pairing_place(blend, b, a)];
     if (first->vowel_count == 1 && second->vowel_count == 1)
-        formants_pair(first->vowels, second->vowels, of_a, of_b);
+        formants_pair(first->vowels, second->vowels, first->rate, of_a, of_b);
     else
         for (int k = 0; k < MAX_FORMANTS; k++)
             of_a->partners[k] = of_b->partners[k] = (int8_t)k;

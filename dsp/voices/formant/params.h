@@ -38,7 +38,8 @@ typedef enum {
 } FormantParam;
 
 // The initial values of the FORMANT_GRAIN_PARAMS parameters from FORMANT_SHIFT on.
-#define FORMANT_GRAIN_INITIAL {[FORMANT_WIDTH - FORMANT_SHIFT] = 1, [FORMANT_SKIRT_WIDTH - FORMANT_SHIFT] = 1}
+#define FORMANT_GRAIN_INITIAL \
+    { [FORMANT_WIDTH - FORMANT_SHIFT] = 1, [FORMANT_SKIRT_WIDTH - FORMANT_SHIFT] = 1 }
 
 // Compares two lists of those.
 static inline bool formant_grain_params_equal(const float *a, const float *b) {

@@ -8,9 +8,9 @@
 #include <string.h>
 
 enum {
-    PENDING_START = BLOCK_FRAMES,     // leaves GRAIN_MARGIN before it
-    PENDING_SLACK = 4 * BLOCK_FRAMES, // how far the head may go before all is moved back
-    PENDING_BORDER = 16,              // what the upsampler may read before the head and after the tail
+    PENDING_START = BLOCK_FRAMES, // leaves GRAIN_MARGIN before it
+    PENDING_SLACK = 24,           // blocks that the head may go before all is moved back
+    PENDING_BORDER = 16,          // what the upsampler may read before the head and after the tail
 };
 
 _Static_assert((int)UPSAMPLER_REACH <= (int)PENDING_BORDER, "the upsampler reads past the border");
@@ -28,7 +28,7 @@ static inline int pending_block(GrainRate rate) {
 // A multiple of CACHE_LINE.
 static inline int pending_capacity(const FormantPatch *patch, GrainRate rate) {
     int longest = 2 * (int)patch->max_half_length / grain_rate_step(rate);
-    return PENDING_START + PENDING_SLACK + (int)round_up(longest, BLOCK_FRAMES) + 4 * BLOCK_FRAMES;
+    return PENDING_START + (int)round_up(longest, BLOCK_FRAMES) + 8 * BLOCK_FRAMES;
 }
 
 static inline bool pending_is_empty(Pending pending) {
@@ -49,8 +49,9 @@ static inline Pending pending_move(float *samples, const float *old, Pending fro
 }
 
 // Makes room for `length` samples from the start of the current block, and returns that start.
-static inline float *pending_reserve(Pending *pending, float *samples, int length, int block) {
-    if (pending->head >= PENDING_START + PENDING_SLACK)
+static inline float *pending_reserve(Pending *pending, float *samples, int length, int block, int capacity) {
+    if (pending->head >= PENDING_START + PENDING_SLACK * block ||
+        pending->head + length + block + PENDING_BORDER > capacity)
         *pending = pending_move(samples, samples, *pending);
     int tail = pending->head + (int)round_up(length, block);
     if (tail > pending->tail) {

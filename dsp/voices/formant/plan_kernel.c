@@ -12,11 +12,11 @@ typedef struct {
     GrainSet *set;
     const GrainRequest *request;
     const VowelPatch *from, *to;
-    float per_room, per_longest;        // 1 over the request's room and the patch's longest half length
+    float per_room, per_longest; // 1 over the request's room and the patch's longest half length
     PerFormant breathiness;
     PerFormant bandwidth, gain;         // before the layers share them out
     float loudest;                      // of those gains; 0 if envelopes may silence it
-    bool live; // parameters have moved the prototypes' controls
+    bool live;                          // parameters have moved the prototypes' controls
     int first;                          // the formant in lane 0
     Vector offset;                      // gathered over the layers
     PerFormant steps[MAX_GRAIN_LAYERS]; // of each grain's rate; 0 where there is none
@@ -95,23 +95,28 @@ static bool shapes_are_live(const GrainRequest *request) {
 }
 
 // Sets the shapes of one vector of formants.
-static void plan_live_shapes(GrainLayer *layer, const Plan *plan, const VowelPatch *vowel, Vector *extent, Vector *reach) {
+static void plan_live_shapes(GrainLayer *layer, const Plan *plan, const VowelPatch *vowel, Vector *extent,
+                             Vector *reach) {
     const GrainRequest *request = plan->request;
     for (int k = plan->first; k < min_int(plan->first + LANES, plan->set->formant_count); k++) {
         const Prototype *prototype = vowel->prototypes[k];
         const PrototypeShape *own = prototype ? &prototype->shape : &(PrototypeShape){0};
         LiveShape *shape = &layer->live[k];
-        if (k > 0 && prototype == vowel->prototypes[k - 1] && vowel->am_spacing[k] == vowel->am_spacing[k - 1]) {
+        if (k > 0 && prototype == vowel->prototypes[k - 1] &&
+            vowel->am_spacing[k] == vowel->am_spacing[k - 1]) {
             *shape = shape[-1];
         } else {
-            double distortion = clamp(own->distortion + grain_param(request, FORMANT_DISTORTION), 0, MAX_DISTORTION);
+            double distortion =
+                clamp(own->distortion + grain_param(request, FORMANT_DISTORTION), 0, MAX_DISTORTION);
             *shape = (LiveShape){
                 .window = prototype ? prototype->window : NULL,
                 .lookup = clamp(own->lookup + grain_param(request, FORMANT_LOOKUP), -1, 1),
                 .distortion = distortion > LEAST_DISTORTION ? distortion : 0,
                 .am_depth = clamp(own->am_depth + grain_param(request, FORMANT_AM_DEPTH), 0, MAX_AM_DEPTH),
-                .am_spacing = clamp(vowel->am_spacing[k] + grain_param(request, FORMANT_AM_SPACING), MIN_AM_SPACING, MAX_AM_SPACING),
-                .pm_depth = clamp(own->pm_depth + grain_param(request, FORMANT_PM_DEPTH), -MAX_PM_DEPTH, MAX_PM_DEPTH)};
+                .am_spacing = clamp(vowel->am_spacing[k] + grain_param(request, FORMANT_AM_SPACING),
+                                    MIN_AM_SPACING, MAX_AM_SPACING),
+                .pm_depth = clamp(own->pm_depth + grain_param(request, FORMANT_PM_DEPTH), -MAX_PM_DEPTH,
+                                  MAX_PM_DEPTH)};
             live_shape_measure(shape);
         }
         (*extent)[k - plan->first] = shape->extent;
@@ -146,8 +151,9 @@ KERNEL_INLINE void plan_layer(Plan *plan, int index, const VowelPatch *vowel, Ve
     int shaped = layer->is_live || layer->prototypes ? min_int(LANES, plan->set->formant_count - first) : 0;
     for (int lane = 0; lane < shaped; lane++)
         if (layer->is_live || layer->prototypes[first + lane]) {
-            at_zero[lane] = layer->is_live ? live_shape_response(&layer->live[first + lane], from_zero[lane])
-                                           : prototype_response(layer->prototypes[first + lane], from_zero[lane]);
+            at_zero[lane] = layer->is_live
+                                ? live_shape_response(&layer->live[first + lane], from_zero[lane])
+                                : prototype_response(layer->prototypes[first + lane], from_zero[lane]);
             step[lane] = 1;
             special |= 1U << lane;
         }
@@ -214,7 +220,9 @@ KERNEL_INLINE void plan_formants(Plan *plan, const FormantPatch *patch) {
         Vector share = share_where_present(from->present, to->present, first, vector_splat(request->blend));
 
         Vector set_hz = each_param(request, FORMANT_EACH_HZ, first);
-        Vector octaves = (grain_param(request, FORMANT_SHIFT) + each_param(request, FORMANT_EACH_SHIFT, first)) * (1 / 12.0F);
+        Vector octaves =
+            (grain_param(request, FORMANT_SHIFT) + each_param(request, FORMANT_EACH_SHIFT, first)) *
+            (1 / 12.0F);
         Vector centre = vector_exp2(
             octaves + vector_select(set_hz > 0, none, blend(from->log_centre, to->log_centre, first, share)));
         centre = vector_select(set_hz > 0, centre * set_hz * (1 / (float)patch->rate), centre);
@@ -226,7 +234,8 @@ KERNEL_INLINE void plan_formants(Plan *plan, const FormantPatch *patch) {
 
         vector_store(plan->bandwidth + first,
                      vector_exp2(blend(from->log_bandwidth, to->log_bandwidth, first, share)) *
-                         grain_param(request, FORMANT_WIDTH) * each_param(request, FORMANT_EACH_WIDTH, first));
+                         grain_param(request, FORMANT_WIDTH) *
+                         each_param(request, FORMANT_EACH_WIDTH, first));
         Vector gain = vector_exp2(blend(from->log_gain, to->log_gain, first, share) +
                                   each_param(request, FORMANT_EACH_GAIN, first) * (float)OCTAVES_IN_A_DB);
         vector_store(plan->gain + first, gain);
@@ -272,7 +281,8 @@ void KERNEL(grains_plan)(GrainSet *set, const FormantPatch *patch, const GrainRe
     plan.live = live;
     plan_formants(&plan, patch);
 
-    float skirt_db = grain_param(request, FORMANT_SKIRT_GAIN), skirt_gain = skirt_db == 0 ? 1 : exp2f(skirt_db * (float)OCTAVES_IN_A_DB);
+    float skirt_db = grain_param(request, FORMANT_SKIRT_GAIN),
+          skirt_gain = skirt_db == 0 ? 1 : exp2f(skirt_db * (float)OCTAVES_IN_A_DB);
     Vector blended = vector_splat(request->blend), one = vector_splat(1);
     for (int first = 0; first < set->formant_count; first += LANES) {
         plan.first = first;
@@ -284,14 +294,16 @@ void KERNEL(grains_plan)(GrainSet *set, const FormantPatch *patch, const GrainRe
         Vector scale = skirt_gain == 1 ? one : (middle + skirts) / (middle + skirt_gain * skirts + 1e-20F);
         int layer = 0;
         if (crossfaded) {
-            plan_layer(&plan, layer++, from, one, scale * (1 - blended) * vector_load(from->main_share + first));
+            plan_layer(&plan, layer++, from, one,
+                       scale * (1 - blended) * vector_load(from->main_share + first));
             plan_layer(&plan, layer++, to, one, scale * blended * vector_load(to->main_share + first));
         } else {
             plan_layer(&plan, layer++, from, one, scale * middle);
         }
         for (int s = 0; s < skirt_count; s++) {
             Vector share = share_where_present(from->skirt_share[s], to->skirt_share[s], first, blended);
-            Vector width = blend(from->skirt_width[s], to->skirt_width[s], first, share) * grain_param(request, FORMANT_SKIRT_WIDTH);
+            Vector width = blend(from->skirt_width[s], to->skirt_width[s], first, share) *
+                           grain_param(request, FORMANT_SKIRT_WIDTH);
             plan_layer(&plan, layer++, NULL, vector_max(width, one),
                        scale * skirt_gain * blend(from->skirt_share[s], to->skirt_share[s], first, blended));
         }

@@ -19,12 +19,12 @@ static float positive(float value) {
 // For a note under every formant that tracks the pitch.
 static GrainRequest request_of(const FormantVoice *voice) {
     GrainRequest request = {.breath = voice->breath,
-                          .each = voice->each_is_set ? voice->each : formant_each_initial,
-                          .from = voice->from,
-                          .to = voice->to,
-                          .blend = voice->blend,
-                          .room = voice->patch->max_half_length,
-                          .low_rate_allowed = true};
+                            .each = voice->each_is_set ? voice->each : formant_each_initial,
+                            .from = voice->from,
+                            .to = voice->to,
+                            .blend = voice->blend,
+                            .room = voice->patch->max_half_length,
+                            .low_rate_allowed = true};
     memcpy(request.params, voice->params + FORMANT_SHIFT, sizeof request.params);
     return request;
 }
@@ -39,9 +39,12 @@ static void plan_alone(GrainSet *set, const FormantVoice *voice, float room, boo
 
 static bool plan_serves(const GrainPlan *plan, const FormantVoice *voice) {
     const GrainRequest *known = &plan->request;
-    return plan->patch == voice->patch && formant_grain_params_equal(voice->params + FORMANT_SHIFT, known->params) && voice->breath == known->breath &&
-           voice->from == known->from && voice->to == known->to && voice->blend == known->blend &&
-           (voice->each_is_set ? formant_each_equal(voice->each, known->each) : known->each == formant_each_initial);
+    return plan->patch == voice->patch &&
+           formant_grain_params_equal(voice->params + FORMANT_SHIFT, known->params) &&
+           voice->breath == known->breath && voice->from == known->from && voice->to == known->to &&
+           voice->blend == known->blend &&
+           (voice->each_is_set ? formant_each_equal(voice->each, known->each)
+                               : known->each == formant_each_initial);
 }
 
 // The voice's grains, with all the room that they need and no tracking.
@@ -56,8 +59,8 @@ static const GrainSet *planned_grains(SharedGrains *shared, const FormantVoice *
     return &plan->set;
 }
 
-// The table of the voice's planned grains, or NULL if it would not pay. That depends on the voice alone, so its
-// samples do not depend on the others.
+// The table of the voice's planned grains, or NULL if it would not pay. That depends on the voice alone, so
+// its samples do not depend on the others.
 static const GrainTable *tabled_grains(SharedGrains *shared, const FormantVoice *voice) {
     if (voice->mixed || voice->patch->train_count > 1 || voice->patch->enveloped)
         return NULL;
@@ -67,10 +70,12 @@ static const GrainTable *tabled_grains(SharedGrains *shared, const FormantVoice 
     return &shared->table;
 }
 
-// sin(2π · turns), for turns from 0 to 1. The library's call would take as long as the rest of a pulse's timing.
+// sin(2π · turns), for turns from 0 to 1. The library's call would take as long as the rest of a pulse's
+// timing.
 static float sine_of_turns(float turns) {
     float distance = fabsf(turns - 0.5F), x = 0.25F - fabsf(distance - 0.25F), square = x * x;
-    float sine = x * ((6.2831640F - 41.337142F * square) + square * square * (81.340749F - 70.993215F * square));
+    float sine =
+        x * ((6.2831640F - 41.337142F * square) + square * square * (81.340749F - 70.993215F * square));
     return copysignf(sine, 0.5F - turns);
 }
 
@@ -185,8 +190,8 @@ static void draw_breath(Random *random, const GrainSet *set, FormantMask formant
     }
 }
 
-static void weigh_formants(Pulse *pulse, float *real, float *imaginary, const FormantVoice *voice, Random *breath,
-                           const GrainSet *set, FormantMask formants) {
+static void weigh_formants(Pulse *pulse, float *real, float *imaginary, const FormantVoice *voice,
+                           Random *breath, const GrainSet *set, FormantMask formants) {
     for (int k = 0; k < MAX_FORMANTS; k++) {
         real[k] = 1;
         imaginary[k] = 0;
@@ -231,8 +236,8 @@ static void add_grains(FormantVoice *voice, Pulse *pulse, const GrainSet *set, c
     }
 }
 
-// `room` is what the grains get, and `half_length` becomes what they would like. Returns the mean of a train of
-// such pulses, at a gain of 1.
+// `room` is what the grains get, and `half_length` becomes what they would like. Returns the mean of a train
+// of such pulses, at a gain of 1.
 static float launch_computed(FormantVoice *voice, int t, SharedGrains *shared, float room, float gain,
                              float *half_length) {
     const FormantPatch *patch = voice->patch;
@@ -255,7 +260,7 @@ static float launch_computed(FormantVoice *voice, int t, SharedGrains *shared, f
     PerFormant levels, real, imaginary;
     GrainEnvelope envelopes[MAX_FORMANTS];
     bool bent = patch->enveloped && cut_envelopes(&pulse, envelopes, levels, patch, train->centre);
-    bool cramped = room < ENOUGH_ROOM * set->half_length, varied = voice->note.variation > 0;
+    bool cramped = room<ENOUGH_ROOM * set->half_length, varied = voice->note.variation> 0;
     if (bent || cramped) {
         plan_alone(&own, voice, room, !bent);
         set = &own;
@@ -270,7 +275,8 @@ static float launch_computed(FormantVoice *voice, int t, SharedGrains *shared, f
     float offset = 0;
     for (; formants; formants &= formants - 1) {
         int k = __builtin_ctz(formants);
-        offset += set->offset[k] * (pulse.enveloped >> k & 1 ? levels[k] : 1) * (varied ? voice->variation[k] : 1);
+        offset +=
+            set->offset[k] * (pulse.enveloped >> k & 1 ? levels[k] : 1) * (varied ? voice->variation[k] : 1);
     }
     return offset;
 }

@@ -4,8 +4,8 @@
 #include "dsp/voices/formant/grain_table.h"
 #include "dsp/voices/formant/voice.h"
 
-// The voices of a pool mostly ask for the same grains, so those that are rendered together share them. They hold
-// until one of the voices is updated.
+// The voices of a pool mostly ask for the same grains, so those that are rendered together share them. They
+// hold until one of the voices is updated.
 typedef struct {
     GrainPlan plan; // for a note under every formant that tracks the pitch
     bool tabled;    // `table` is that of the plan

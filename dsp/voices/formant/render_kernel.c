@@ -69,8 +69,8 @@ KERNEL_INLINE void render_run(const FormantVoice *voice, int first, float *row) 
                     *far = near + pulse->stride;
         UNROLLED
         for (int v = 0; v < RUN; v++)
-            sums[v] +=
-                pulse->near * vector_load(near + v * LANES) + pulse->far * vector_load(far + v * LANES);
+            sums[v] = sums[v] + pulse->near * vector_load(near + v * LANES) +
+                      pulse->far * vector_load(far + v * LANES);
     }
     if (voice->fading) {
         UNROLLED
@@ -143,18 +143,29 @@ KERNEL_INLINE void prefetch(const void *from, size_t size) {
 }
 
 // Thousands of voices do not fit in the near caches, so what the next ones will read is sent for early.
-KERNEL_INLINE void prefetch_pending(const FormantVoice *voice, bool whole) {
-    UNROLLED
-    for (GrainRate rate = 0; rate < GRAIN_RATE_COUNT; rate++) {
-        Pending pending = voice->pending[rate];
-        int length = whole ? pending.tail - pending.head : pending_block(rate);
-        if (!pending_is_empty(pending))
-            prefetch(pending_head(voice, rate) - PENDING_BORDER, sizeof(float) * (length + 2 * PENDING_BORDER));
-    }
+KERNEL_INLINE void prefetch_block(const FormantVoice *voice) {
+    if (!pending_is_empty(voice->pending[LOW_RATE]))
+        prefetch(pending_head(voice, LOW_RATE) - PENDING_BORDER, 3 * (size_t)CACHE_LINE);
+    if (!pending_is_empty(voice->pending[FULL_RATE]))
+        prefetch(pending_head(voice, FULL_RATE), sizeof(BlockRow));
 }
 
-// All of a block's pulses are launched in its first span. The upsampler looks ahead, so its output would otherwise
-// depend on where the spans are cut.
+KERNEL_INLINE void prefetch_timing(const FormantVoice *voice) {
+    prefetch(voice->params, 3 * (size_t)CACHE_LINE);
+    prefetch(&voice->patch, offsetof(FormantVoice, trains[1]) - offsetof(FormantVoice, patch) + CACHE_LINE);
+}
+
+// Grains at the full rate are mostly short ones, which lie near the tail.
+KERNEL_INLINE void prefetch_grains(const FormantVoice *voice) {
+    Pending low = voice->pending[LOW_RATE], full = voice->pending[FULL_RATE];
+    if (!pending_is_empty(low))
+        prefetch(pending_head(voice, LOW_RATE), sizeof(float) * (low.tail - low.head + BLOCK_FRAMES));
+    if (!pending_is_empty(full))
+        prefetch(pending_head(voice, FULL_RATE) + full.tail - full.head, 3 * sizeof(BlockRow));
+}
+
+// All of a block's pulses are launched in its first span. The upsampler looks ahead, so its output would
+// otherwise depend on where the spans are cut.
 static __attribute__((noinline)) void launch_pulses(void *const *voices, int count) {
     // Whether a voice is due cannot be predicted, so they are listed with no branch.
     FormantVoice *due[VOICE_BATCH];
@@ -163,16 +174,14 @@ static __attribute__((noinline)) void launch_pulses(void *const *voices, int cou
         FormantVoice *voice = due[due_count] = voices[i];
         due_count += voice->due < (double)(voice->age + BLOCK_FRAMES);
     }
-    for (int i = 0; i < due_count; i++) {
-        prefetch(due[i]->params, 3 * (size_t)CACHE_LINE);
-        prefetch(&due[i]->patch, offsetof(FormantVoice, trains[1]) - offsetof(FormantVoice, patch));
-    }
     SharedGrains shared;
     shared.plan.patch = NULL;
     shared.tabled = false;
     for (int i = 0; i < due_count; i++) {
-        if (i + 1 < due_count)
-            prefetch_pending(due[i + 1], true);
+        if (i + 1 < due_count) {
+            prefetch_timing(due[i + 1]);
+            prefetch_grains(due[i + 1]);
+        }
         pulses_launch(due[i], &shared);
     }
 }
@@ -182,7 +191,7 @@ void KERNEL(formant_render)(void *const *voices, int count, const Span *span, Bl
     for (int i = 0; i < count; i++) {
         if (i + VOICES_AHEAD < count) {
             prefetch(voices[i + VOICES_AHEAD], 5 * (size_t)CACHE_LINE);
-            prefetch_pending(voices[i + VOICES_AHEAD], false);
+            prefetch_block(voices[i + VOICES_AHEAD]);
         }
         FormantVoice *voice = voices[i];
         for (int first = 0; first < BLOCK_FRAMES; first += RUN_FRAMES)

@@ -9,7 +9,7 @@
 #define ROW_TURN 0.05
 
 // A weak grain may take the error of the strongest, and so turn up to this many times as far.
-#define MOST_WEAK_TURN 3.0
+#define MOST_WEAK_TURN 4.0
 
 // Storing takes a few nanoseconds for each sample of each grain, and a design has to be quick.
 #define STORING_BUDGET 12e6
@@ -26,7 +26,8 @@ static bool store_response(StoredResponse *response, const GrainSet *set, double
                 continue;
             const Prototype *prototype = layer->prototypes ? layer->prototypes[k] : NULL;
             double strength = layer->gain[k] * sqrt((double)layer->bandwidth[k]) / strongest;
-            top = fmax(top, (set->centre[k] + layer->bandwidth[k] * (prototype ? prototype->reach / 2 : 1)) * clamp(sqrt(strength), 1 / MOST_WEAK_TURN, 1));
+            top = fmax(top, (set->centre[k] + layer->bandwidth[k] * (prototype ? prototype->reach / 2 : 1)) *
+                                clamp(sqrt(strength), 1 / MOST_WEAK_TURN, 1));
             work += (prototype ? 8 : 2) * layer->half_length[k];
         }
     }

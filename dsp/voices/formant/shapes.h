@@ -1,5 +1,5 @@
-// Reads a shaped prototype: from its table, or from its controls while parameters move them. Time is counted in
-// units of 1 / bandwidth. Only for kernels; see vector.h.
+// Reads a shaped prototype: from its table, or from its controls while parameters move them. Time is counted
+// in units of 1 / bandwidth. Only for kernels; see vector.h.
 #pragma once
 
 #include "dsp/base/units.h"
@@ -35,8 +35,9 @@ KERNEL_INLINE Vector bent_window_at(const LiveShape *shape, Vector time) {
     float extent = window ? window->window_extent : GAUSSIAN_EXTENT;
     if (shape->lookup != 0)
         time += shape->lookup * extent * (float)M_1_PI * vector_sin_turns(time * (0.5F / extent));
-    Vector value = window ? window->area * table_at(window, window->in_phase, time * PROTOTYPE_STEPS, 0, false)
-                          : vector_exp2((float)(-GAUSSIAN_FALL * M_LOG2E) * time * time);
+    Vector value = window
+                       ? window->area * table_at(window, window->in_phase, time * PROTOTYPE_STEPS, 0, false)
+                       : vector_exp2((float)(-GAUSSIAN_FALL * M_LOG2E) * time * time);
     if (shape->distortion == 0)
         return value;
     // tanh, whose usual form loses its precision near 0.
@@ -52,7 +53,8 @@ KERNEL_INLINE void live_shape_at(const LiveShape *shape, Vector time, Vector *in
     *in_phase = value;
     *quadrature = (Vector){0};
     if (shape->pm_depth != 0) {
-        Vector turns = shape->pm_depth * (float)(1 / TWO_PI) * vector_exp2((float)(-GAUSSIAN_FALL * M_LOG2E) * time * time);
+        Vector turns = shape->pm_depth * (float)(1 / TWO_PI) *
+                       vector_exp2((float)(-GAUSSIAN_FALL * M_LOG2E) * time * time);
         *in_phase = value * vector_sin_turns(turns + 0.25F);
         *quadrature = value * vector_sin_turns(turns);
     }
@@ -81,8 +83,9 @@ KERNEL_INLINE void live_shape_measure(LiveShape *shape) {
 
     // A bound on the bands of the tabled Gaussian shapes, which rises from the window's own with no step.
     float reach = shape->window ? shape->window->reach : GAUSSIAN_REACH;
-    shape->reach = reach * (1 + 0.53F * sqrtf(shape->distortion)) * (1 + 1.25F * sqrtf(fabsf(shape->lookup))) +
-                   2 * sqrtf(fabsf(shape->pm_depth)) + shape->am_spacing * sqrtf(sqrtf(shape->am_depth));
+    shape->reach =
+        reach * (1 + 0.53F * sqrtf(shape->distortion)) * (1 + 1.25F * sqrtf(fabsf(shape->lookup))) +
+        2 * sqrtf(fabsf(shape->pm_depth)) + shape->am_spacing * sqrtf(sqrtf(shape->am_depth));
 }
 
 // The real part of its response, that far from its centre.

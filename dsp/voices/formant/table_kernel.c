@@ -3,7 +3,8 @@
 #include "dsp/simd/vector_math.h"
 #include "dsp/voices/formant/grain_table.h"
 
-// What a grain's series may leave out, against its formant's gain and for the worst place of its centre: -72 dB.
+// What a grain's series may leave out, against its formant's gain and for the worst place of its centre: -72
+// dB.
 #define TOLERANCE 2.5e-4F
 
 // As many pairs as can stay in registers while runs are summed.
@@ -32,7 +33,8 @@ KERNEL_INLINE void find_needs(Needs *needs, const GrainSet *set, GrainRate rate)
                 square *= r_squared * (1.0F / (float)m);
                 terms -= square > allowed;
             }
-            Vector last = vector_load(layer->half_length + first) * (1.0F / (float)grain_rate_step(rate)) + 0.5F;
+            Vector last =
+                vector_load(layer->half_length + first) * (1.0F / (float)grain_rate_step(rate)) + 0.5F;
             IntVector pairs = __builtin_convertvector((last - 0.5F) * (1.0F / LANES), IntVector) + 1;
             vector_store(needs->last[l] + first, last);
             __builtin_memcpy(needs->terms[l] + first, &terms, sizeof terms);
@@ -44,13 +46,15 @@ KERNEL_INLINE void find_needs(Needs *needs, const GrainSet *set, GrainRate rate)
 // Adds a grain's terms to the first vector of each pair in its formant's runs.
 KERNEL_INLINE void add_window(float *const *runs, const GrainLayer *layer, const Needs *needs, int l, int k) {
     static const float inverses[TABLE_TERMS] = {0, 1, 1 / 2.0F, 1 / 3.0F, 1 / 4.0F, 1 / 5.0F, 1 / 6.0F};
-    float fall = layer->fall[k], steepness = fall * (float)(-2 * M_LN2), last = needs->last[l][k], keep = layer->keep[k];
+    float fall = layer->fall[k], steepness = fall * (float)(-2 * M_LN2), last = needs->last[l][k],
+          keep = layer->keep[k];
     int terms = needs->terms[l][k], end = needs->pairs[l][k] * PAIR;
     Vector time = vector_lane_numbers() + 0.5F, bell = layer->height[k] * vector_exp2(fall * time * time);
     Vector ratio = end > PAIR ? vector_exp2(fall * LANES * (LANES + 2 * time)) : bell;
     float *flat = runs[0], *sloped = runs[1];
     for (int at = 0; at < end; at += PAIR) {
-        Vector slope = steepness * time, before = (Vector)((time <= last) & (IntVector)bell), term = slope * before;
+        Vector slope = steepness * time, before = (Vector)((time <= last) & (IntVector)bell),
+               term = slope * before;
         vector_store(flat + at, vector_load(flat + at) + before);
         vector_store(sloped + at, vector_load(sloped + at) + term);
         for (int m = 2; m < terms; m++) {
@@ -66,7 +70,8 @@ KERNEL_INLINE void add_window(float *const *runs, const GrainLayer *layer, const
 }
 
 // Turns each term into its even and its odd product with the carrier.
-KERNEL_INLINE void modulate(float *const *runs, const int *pairs, const GrainSet *set, GrainRate rate, int k) {
+KERNEL_INLINE void modulate(float *const *runs, const int *pairs, const GrainSet *set, GrainRate rate,
+                            int k) {
     const GrainCarriers *carriers = &set->carriers[rate];
     Vector turns = (vector_lane_numbers() + 0.5F) * (set->centre[k] * (float)grain_rate_step(rate));
     Vector cosine = vector_sin_turns(turns + 0.25F), sine = vector_sin_turns(turns);
@@ -145,8 +150,8 @@ typedef struct {
 #define LANE_BIT(lane) 1 << (lane)
 
 // `late` is the centre's time in samples, and `step` a sample's length in frames.
-KERNEL_INLINE void weigh(Weights *weights, int term_count, const GrainSet *set, const Pulse *pulse, float late,
-                         float step) {
+KERNEL_INLINE void weigh(Weights *weights, int term_count, const GrainSet *set, const Pulse *pulse,
+                         float late, float step) {
     for (int first = 0; first < set->formant_count; first += LANES) {
         // The angle is within a quarter turn.
         Vector x = vector_load(set->centre + first) * (late * step), square = x * x, fourth = square * square;
@@ -187,15 +192,16 @@ void KERNEL(grain_table_add)(float *out, GrainRate rate, const GrainTable *table
     for (int first = 0; first < own->pairs; first += HELD_PAIRS) {
         Vector evens[HELD_PAIRS] = {0}, odds[HELD_PAIRS] = {0};
         for (const TableRun *run = own->runs; run < own->runs + own->run_count; run++) {
-            const float *values = table->values + run->start;
-            float even = weights.even[run->weight], odd = weights.odd[run->weight];
+            const float *values = table->values + run->start + first * PAIR;
+            Vector even = vector_splat(weights.even[run->weight]),
+                   odd = vector_splat(weights.odd[run->weight]);
             int left = run->pairs - first;
             UNROLLED
             for (int i = 0; i < HELD_PAIRS; i++) {
                 if (i >= left)
                     break;
-                evens[i] += even * vector_load(values + (first + i) * PAIR);
-                odds[i] += odd * vector_load(values + (first + i) * PAIR + LANES);
+                evens[i] += even * vector_load(values + i * PAIR);
+                odds[i] += odd * vector_load(values + i * PAIR + LANES);
             }
         }
         int left = own->pairs - first;
@@ -203,7 +209,8 @@ void KERNEL(grain_table_add)(float *out, GrainRate rate, const GrainTable *table
         for (int i = 0; i < HELD_PAIRS; i++) {
             if (i >= left)
                 break;
-            float *late = out + before + 1 + (first + i) * LANES, *early = out + before + 1 - (first + i + 1) * LANES;
+            float *late = out + before + 1 + (first + i) * LANES,
+                  *early = out + before + 1 - (first + i + 1) * LANES;
             Vector mirrored = evens[i] - odds[i];
             vector_store(late, vector_load(late) + evens[i] + odds[i]);
             vector_store(early, vector_load(early) + VECTOR_SHUFFLE(mirrored, mirrored, REVERSED_LANE));

@@ -82,7 +82,8 @@ void formant_voice_start(FormantVoice *voice, const FormantPatch *patch, const N
 float *formant_voice_reserve(FormantVoice *voice, GrainRate rate, int frames) {
     int length = (rate == LOW_RATE ? frames / LOW_RATE_STEP : frames) + GRAIN_MARGIN + 1;
     float *samples = voice->samples + formant_voice_buffer(voice, rate);
-    return pending_reserve(&voice->pending[rate], samples, length, pending_block(rate));
+    return pending_reserve(&voice->pending[rate], samples, length, pending_block(rate),
+                           pending_capacity(voice->patch, rate));
 }
 
 void formant_voice_carry_on(FormantVoice *voice, const FormantPatch *patch, const FormantVoice *old) {

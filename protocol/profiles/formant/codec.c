@@ -8,13 +8,14 @@
 #include <string.h>
 
 #define SHAPE_OUTLINE "shape(prototype lookup distortion am_depth am_spacing pm_depth skirts(width db))"
-#define VOICE_OUTLINE                                                                                   \
-    "pitch_hz model attack release vibrato_cents vibrato_hz vibrato_onset vibrato_spread jitter_cents " \
-    "breath darkening contour(seconds cents) "                                                                                 \
-    "formants(hz bandwidth db breathiness tracks_pitch ratio envelope(seconds level) " SHAPE_OUTLINE ") "           \
+#define VOICE_OUTLINE                                                                                     \
+    "pitch_hz model attack release vibrato_cents vibrato_hz vibrato_onset vibrato_spread jitter_cents "   \
+    "breath darkening contour(seconds cents) "                                                            \
+    "formants(hz bandwidth db breathiness tracks_pitch ratio envelope(seconds level) " SHAPE_OUTLINE ") " \
     "pitch_levels(hz db) " SHAPE_OUTLINE
 
-const char formant_outline[] = VOICE_OUTLINE " vowels(format kind vowels " VOICE_OUTLINE ")";
+const char formant_outline[] =
+    VOICE_OUTLINE " vowels(format kind group keys(low high) restrike variation vowels " VOICE_OUTLINE ")";
 
 static const char *const MODELS[] = {"global", "additive", NULL};
 static const char *const KINDS[] = {"formant", NULL};
@@ -30,7 +31,9 @@ static const char *const WINDOWS[] = {
 };
 
 static const CurveField ENVELOPE = {{"envelope", 0, MAX_BREAKPOINTS}, {"seconds", 0, 3600}, {"level", 0, 1}};
-static const CurveField CONTOUR = {{"contour", 0, MAX_CONTOUR_POINTS}, {"seconds", 0, 3600}, {"cents", -MAX_CONTOUR_CENTS, MAX_CONTOUR_CENTS}};
+static const CurveField CONTOUR = {{"contour", 0, MAX_CONTOUR_POINTS},
+                                   {"seconds", 0, 3600},
+                                   {"cents", -MAX_CONTOUR_CENTS, MAX_CONTOUR_CENTS}};
 static const CurveField PITCH_LEVELS = {
     {"pitch_levels", 0, MAX_PITCH_LEVELS}, {"hz", MIN_NOTE_HZ, MAX_NOTE_HZ}, {"db", -60, 60}};
 
@@ -99,14 +102,17 @@ static bool read_shape(const cJSON *owner, FormantShape *shape, Error *error) {
         return true;
     PrototypeShape *prototype = &shape->prototype;
     int window = (int)prototype->window;
-    bool read =
-        field_choice(json, "prototype", WINDOWS, OPTIONAL, &window, error) &&
-        field_number(json, (NumberField){"lookup", -1, 1}, OPTIONAL, &prototype->lookup, error) &&
-        field_number(json, (NumberField){"distortion", 0, MAX_DISTORTION}, OPTIONAL, &prototype->distortion, error) &&
-        field_number(json, (NumberField){"am_depth", 0, MAX_AM_DEPTH}, OPTIONAL, &prototype->am_depth, error) &&
-        field_number(json, (NumberField){"am_spacing", MIN_AM_SPACING, MAX_AM_SPACING}, OPTIONAL, &prototype->am_spacing, error) &&
-        field_number(json, (NumberField){"pm_depth", -MAX_PM_DEPTH, MAX_PM_DEPTH}, OPTIONAL, &prototype->pm_depth, error) &&
-        read_skirts(json, shape, error);
+    bool read = field_choice(json, "prototype", WINDOWS, OPTIONAL, &window, error) &&
+                field_number(json, (NumberField){"lookup", -1, 1}, OPTIONAL, &prototype->lookup, error) &&
+                field_number(json, (NumberField){"distortion", 0, MAX_DISTORTION}, OPTIONAL,
+                             &prototype->distortion, error) &&
+                field_number(json, (NumberField){"am_depth", 0, MAX_AM_DEPTH}, OPTIONAL, &prototype->am_depth,
+                             error) &&
+                field_number(json, (NumberField){"am_spacing", MIN_AM_SPACING, MAX_AM_SPACING}, OPTIONAL,
+                             &prototype->am_spacing, error) &&
+                field_number(json, (NumberField){"pm_depth", -MAX_PM_DEPTH, MAX_PM_DEPTH}, OPTIONAL,
+                             &prototype->pm_depth, error) &&
+                read_skirts(json, shape, error);
     prototype->window = window;
     return read || fail_at(error, "shape");
 }
@@ -119,7 +125,8 @@ static bool read_formant(const cJSON *json, Formant *formant, Error *error) {
                         &formant->bandwidth, error) &&
            field_number(json, (NumberField){"db", MIN_FORMANT_DB, MAX_FORMANT_DB}, OPTIONAL, &formant->db,
                         error) &&
-           field_number(json, (NumberField){"breathiness", 0.05, 20}, OPTIONAL, &formant->breathiness, error) &&
+           field_number(json, (NumberField){"breathiness", 0.05, 20}, OPTIONAL, &formant->breathiness,
+                        error) &&
            field_bool(json, "tracks_pitch", OPTIONAL, &formant->tracks_pitch, error) &&
            field_number(json, (NumberField){"ratio", 0.125, 16}, OPTIONAL, &formant->ratio, error) &&
            read_points(json, &ENVELOPE, formant->envelope, &formant->breakpoint_count, error) &&

@@ -139,7 +139,8 @@ static void show(const void *untyped, FILE *out) {
     fprintf(out, "%s model, attack %g s, release %g s\n", model->additive ? "additive" : "global",
             delivery->attack, delivery->release);
     if (model->contour_count > 0)
-        fprintf(out, "the pitch follows a contour of %d points over %g s\n", model->contour_count, model->contour[model->contour_count - 1].x);
+        fprintf(out, "the pitch follows a contour of %d points over %g s\n", model->contour_count,
+                model->contour[model->contour_count - 1].x);
     if (delivery->vibrato_cents > 0)
         fprintf(out, "vibrato %g cents at %g Hz, ", delivery->vibrato_cents, delivery->vibrato_hz);
     else

@@ -28,7 +28,8 @@ static Clip speak(const Spoken *spoken) {
     double phase = 0.1, source = 0, past[4][2] = {{0}};
     for (int n = 0; n < clip.frames; n++) {
         phase += M_PI * spoken->pitch / clip.rate *
-                 exp2(spoken->vibrato_cents / 1200 * sin(TWO_PI * 5.8 * n / clip.rate) + spoken->rise_cents / 1200 * ((double)n / clip.frames - 0.5));
+                 exp2(spoken->vibrato_cents / 1200 * sin(TWO_PI * 5.8 * n / clip.rate) +
+                      spoken->rise_cents / 1200 * ((double)n / clip.frames - 0.5));
         double pulses = sin((2 * harmonics + 1) * phase) / sin(phase) - 1;
         double value = source += TWO_PI * 150 / clip.rate * (0.01 * pulses - source);
         for (int k = 0; k < 4; k++) {
@@ -120,12 +121,14 @@ TEST(a_gliding_pitch_is_followed_and_then_comes_to_the_note) {
     FormantModel *model = profile->zones[0].model;
     Curve contour = {model->contour, model->contour_count};
     for (int tenths = 1; tenths <= 5; tenths++)
-        ck_assert_double_eq_tol(1200 * log2(model->pitch_hz / 200) + curve_at(&contour, tenths / 10.0), 700 * (tenths / 6.0 - 0.5), 12);
+        ck_assert_double_eq_tol(1200 * log2(model->pitch_hz / 200) + curve_at(&contour, tenths / 10.0),
+                                700 * (tenths / 6.0 - 0.5), 12);
     ck_assert_double_eq(curve_at(&contour, 1), 0);
     ck_assert_double_lt(model->delivery.jitter_cents, 4);
     Clip sung;
     Closeness closeness;
-    ASSERT_OK(clip_create(&sung, take.frames, take.rate, &error) && profile_audition(profile, &sung, &error) &&
+    ASSERT_OK(clip_create(&sung, take.frames, take.rate, &error) &&
+              profile_audition(profile, &sung, &error) &&
               closeness_measure(&take, &sung, &closeness, &error));
     ck_assert_double_lt(closeness.timbre_db, 1.5);
     profile_release(profile);
@@ -140,10 +143,11 @@ TEST(a_faint_top_is_kept) {
     for (int n = 0; n < take.frames; n++)
         take.samples[n] += (float)(hiss * random_normal(&random));
     Profile *profile;
-    ASSERT_OK((profile = fitted(&(Fit){.take = &take}, &error)) && clip_create(&sung, take.frames, RATE, &error) &&
-              profile_audition(profile, &sung, &error));
+    ASSERT_OK((profile = fitted(&(Fit){.take = &take}, &error)) &&
+              clip_create(&sung, take.frames, RATE, &error) && profile_audition(profile, &sung, &error));
     ck_assert_double_eq_tol(gain_to_db(rms_in_band(sung.samples, RATE, RATE, 6000, 12000, 0) /
-                                       rms_in_band(take.samples, RATE, RATE, 6000, 12000, 0)), 0, 2);
+                                       rms_in_band(take.samples, RATE, RATE, 6000, 12000, 0)),
+                            0, 2);
     profile_release(profile);
     clip_free(&take);
     clip_free(&sung);

@@ -71,15 +71,18 @@ TEST_EACH_SIMD(shape_parameters_sound_as_the_fields_that_they_add_to) {
         {"'am_spacing': 3", "am_depth", 1, "'am_spacing': 3, 'am_depth': 1"},
         {"'am_depth': 1", "am_spacing", 2, "'am_spacing': 4, 'am_depth': 1"},
         {"'prototype': 'hamming'", "pm_depth", 3, "'prototype': 'hamming', 'pm_depth': 3"},
-        {"'prototype': 'blackman', 'lookup': 0.3", "distortion", 2, "'prototype': 'blackman', 'lookup': 0.3, 'distortion': 2"},
+        {"'prototype': 'blackman', 'lookup': 0.3", "distortion", 2,
+         "'prototype': 'blackman', 'lookup': 0.3, 'distortion': 2"},
         {"'skirts': [{'width': 4, 'db': -20}]", "skirt_gain", 14, "'skirts': [{'width': 4, 'db': -6}]"},
         {"'skirts': [{'width': 4, 'db': -6}]", "skirt_width", 2, "'skirts': [{'width': 8, 'db': -6}]"},
     };
-    const char *format = "'shape': {%s}, 'formants': [{'hz': 150, 'bandwidth': 100}, {'hz': 2000, 'bandwidth': 200}]";
+    const char *format =
+        "'shape': {%s}, 'formants': [{'hz': 150, 'bandwidth': 100}, {'hz': 2000, 'bandwidth': 200}]";
     for (int i = 0; i < COUNT_OF(moves); i++) {
         double tones[2][60];
         for (int moved = 0; moved < 2; moved++) {
-            Singer singer = singer_create(singer_profile(format, moved ? moves[i].before : moves[i].after), RATE);
+            Singer singer =
+                singer_create(singer_profile(format, moved ? moves[i].before : moves[i].after), RATE);
             singer_start(&singer, 50, 0);
             singer_sing(&singer, NULL, 1000);
             if (moved)
@@ -91,7 +94,8 @@ TEST_EACH_SIMD(shape_parameters_sound_as_the_fields_that_they_add_to) {
             singer_destroy(&singer);
         }
         for (int k = 0; k < COUNT_OF(tones[0]); k++)
-            ck_assert_msg(fabs(tones[0][k] - tones[1][k]) < 4e-3, "%s at %d Hz: %g, not %g", moves[i].after, 50 * k, tones[1][k], tones[0][k]);
+            ck_assert_msg(fabs(tones[0][k] - tones[1][k]) < 4e-3, "%s at %d Hz: %g, not %g", moves[i].after,
+                          50 * k, tones[1][k], tones[0][k]);
     }
 }
 
@@ -243,8 +247,10 @@ static void sing_wildly(uint64_t seed, Random *cuts, float *out) {
     singer_start(&singer,
                  seed % 4 ? random_between(&random, 50, 900) : extreme(&random, MIN_NOTE_HZ, MAX_NOTE_HZ),
                  seed);
-    const char *names[] = {"bend",   "morph",  "shift", "width",    "vibrato",  "vibrato_rate",
-                           "jitter", "breath", "f1_hz", "f1_width", "f2_shift", "f2_gain", "lookup", "distortion", "am_depth", "am_spacing", "pm_depth", "skirt_gain", "skirt_width"};
+    const char *names[] = {"bend",         "morph",    "shift",      "width",      "vibrato",
+                           "vibrato_rate", "jitter",   "breath",     "f1_hz",      "f1_width",
+                           "f2_shift",     "f2_gain",  "lookup",     "distortion", "am_depth",
+                           "am_spacing",   "pm_depth", "skirt_gain", "skirt_width"};
     for (int step = 0; step < WILD_STEPS; step++) {
         for (int left = WILD_STEP_FRAMES, frames; left > 0; left -= frames, out += frames) {
             frames = cuts ? min_int(left, 1 + random_below(cuts, 90)) : left;

@@ -46,23 +46,33 @@ TEST_EACH_SIMD(samples_are_the_sum_of_gaussian_grains) {
 // Equation 5 again, for one pulse whose grain has a complex weight.
 static double plain_grain(double frames, double centre, double bandwidth, double complex weight) {
     double fall = M_PI * M_PI / log(4);
-    return bandwidth * sqrt(fall / M_PI) * exp(-fall * pow(frames * bandwidth, 2)) * creal(weight * cexp(I * TWO_PI * centre * frames));
+    return bandwidth * sqrt(fall / M_PI) * exp(-fall * pow(frames * bandwidth, 2)) *
+           creal(weight * cexp(I * TWO_PI * centre * frames));
 }
 
 TEST_EACH_SIMD(a_pulse_from_the_table_is_its_grains_wherever_it_falls) {
     static GrainTable table;
     Random random = {4};
     for (int trial = 0; trial < 40; trial++) {
-        double hz = 300 * exp2(random_between(&random, 0, 5)), bandwidth = 100 * exp2(random_between(&random, 0, 3));
-        Singer singer = singer_create(singer_profile("'shape': {'skirts': [{'width': 5, 'db': 0}]}, 'formants': [{'hz': %.9g, 'bandwidth': %.9g}]", hz, bandwidth), RATE);
+        double hz = 300 * exp2(random_between(&random, 0, 5)),
+               bandwidth = 100 * exp2(random_between(&random, 0, 3));
+        Singer singer = singer_create(
+            singer_profile(
+                "'shape': {'skirts': [{'width': 5, 'db': 0}]}, 'formants': [{'hz': %.9g, 'bandwidth': %.9g}]",
+                hz, bandwidth),
+            RATE);
         GrainSet set;
         GrainRequest request = grains_initial_request(singer.patch, 0, 0);
         request.low_rate_allowed = trial % 2;
         KERNEL_PICK(grains_plan)(&set, singer.patch, &request);
         KERNEL_PICK(grain_table_fill)(&table, &set);
         PerFormant real = {(float)random_between(&random, -1, 1)}, imaginary = {0.5F};
-        Pulse pulse = {.frame = 800 + random_below(&random, 64), .fraction = (float)random_between(&random, 0, 1), .gain = 2,
-                       .formants = 1, .weights_real = real, .weights_imaginary = imaginary};
+        Pulse pulse = {.frame = 800 + random_below(&random, 64),
+                       .fraction = (float)random_between(&random, 0, 1),
+                       .gain = 2,
+                       .formants = 1,
+                       .weights_real = real,
+                       .weights_imaginary = imaginary};
         for (GrainRate rate = 0; rate < GRAIN_RATE_COUNT; rate++) {
             ck_assert_int_eq(table.rates[rate].formants, set.carriers[rate].formants);
             if (!set.carriers[rate].formants)
@@ -74,11 +84,13 @@ TEST_EACH_SIMD(a_pulse_from_the_table_is_its_grains_wherever_it_falls) {
                 double wanted = 0, frames = n * grain_rate_step(rate) - pulse.frame - (double)pulse.fraction;
                 for (int l = 0; l < 2; l++)
                     if (set.layers[l].formants[rate])
-                        wanted += plain_grain(frames, hz / RATE, (l ? 5 : 1) * bandwidth / RATE, real[0] + I * imaginary[0]);
+                        wanted += plain_grain(frames, hz / RATE, (l ? 5 : 1) * bandwidth / RATE,
+                                              real[0] + I * imaginary[0]);
                 worst = fmax(worst, fabs(sound[n] - wanted));
             }
             // A grain ends where it is 62 dB down.
-            ck_assert_double_lt(worst, 1e-3 * peak_of(sound, 2000) + 1e-3 * plain_grain(0, 0, bandwidth / RATE, 1));
+            ck_assert_double_lt(worst,
+                                1e-3 * peak_of(sound, 2000) + 1e-3 * plain_grain(0, 0, bandwidth / RATE, 1));
         }
         singer_destroy(&singer);
     }
@@ -220,13 +232,16 @@ TEST(the_pitch_follows_its_contour) {
 }
 
 TEST(breathiness_scales_the_noise_of_one_formant) {
-    Singer singer = singer_create(singer_profile("'breath': 0.2, 'formants': [{'hz': 1000, 'bandwidth': 400, 'breathiness': 4}, "
-                                                 "{'hz': 4000, 'bandwidth': 400, 'breathiness': 0.25}]"), RATE);
+    Singer singer = singer_create(
+        singer_profile("'breath': 0.2, 'formants': [{'hz': 1000, 'bandwidth': 400, 'breathiness': 4}, "
+                       "{'hz': 4000, 'bandwidth': 400, 'breathiness': 0.25}]"),
+        RATE);
     singer_start(&singer, 250, 7);
     singer_sing(&singer, sound, 4 * RATE);
     for (int high = 0; high < 2; high++)
         ck_assert_double_eq_tol(rms_in_band(sound, 4 * RATE, RATE, 2500 * high, 2500 + 3000 * high, 250) /
-                                rms_in_band(sound, 4 * RATE, RATE, 2500 * high, 2500 + 3000 * high, 0), high ? 0.2 : 0.5, 0.05);
+                                    rms_in_band(sound, 4 * RATE, RATE, 2500 * high, 2500 + 3000 * high, 0),
+                                high ? 0.2 : 0.5, 0.05);
     singer_destroy(&singer);
 }
 
