@@ -67,6 +67,7 @@ library_sources += \
 	protocol/scala/scala.c protocol/scala/scala.h \
 	protocol/scenes/modulators.c protocol/scenes/modulators.h \
 	protocol/scenes/pool_setup.c protocol/scenes/pool_setup.h \
+	protocol/scenes/renaming.c protocol/scenes/renaming.h \
 	protocol/scenes/review.c protocol/scenes/review.h \
 	protocol/scenes/sections.c protocol/scenes/sections.h \
 	protocol/scenes/sympathy.c protocol/scenes/sympathy.h \

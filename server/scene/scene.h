@@ -22,6 +22,8 @@ typedef struct {
     Routes routes;
     Autoplay autoplay;
     Recorder recorder;
+    StoredName name;    // as it was last loaded or saved; or empty
+    uint64_t loads;     // how many scenes have been switched to
     StateWriter *state; // NULL without a state folder
 } Scene;
 

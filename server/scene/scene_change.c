@@ -11,6 +11,7 @@
 void scene_change_begin(SceneChange *change, const Scene *scene, Origin origin) {
     change->origin = origin;
     change->began = engine_sent(scene->context.engine);
+    change->loads = scene->loads;
     if (origin.timetable)
         change->inherited = cJSON_Duplicate(autoplay_plan(&scene->autoplay)->json, true);
 }
@@ -155,6 +156,7 @@ static void commit_setting(struct SettingChange *change, Setting *setting, When 
 
 void scene_change_commit(SceneChange *change, Scene *scene, When when) {
     Pools *pools = &scene->pools;
+    scene->loads++;
     for (int index = 0; change->has_master && index < MASTER_PARAM_COUNT; index++)
         if (scene->master.params[index].sent <= change->began)
             master_controls_set(&scene->master, (ParamEvent){index, change->master[index], 0}, when);

@@ -20,6 +20,7 @@ typedef struct {
     Origin origin;
     cJSON *inherited; // the `auto` section whose timetable goes on
     uint64_t began;   // the engine's serial; a parameter that is set afterwards stays as it is set
+    uint64_t loads;   // the scene's count by then
     bool has_master;
     float master[MASTER_PARAM_COUNT];
     RoomChange room;

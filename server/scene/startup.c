@@ -34,6 +34,8 @@ bool scene_load(Scene *scene, const char *name, Error *error) {
     char *path = is_file ? realpath(name, NULL) : NULL;
     change.folder = path ? dirname(path) : NULL;
     bool loaded = change.json && (switch_to(scene, &change, name, error) || fail_at(error, "%s", name));
+    if (loaded && !is_file)
+        snprintf(scene->name, sizeof scene->name, "%s", name);
     scene_change_discard(&change);
     free(path);
     return loaded;

@@ -14,20 +14,13 @@ test("the screen's keys and Web MIDI play the chosen pool, and a scene is saved 
   context,
 }) => {
   await context.grantPermissions(["clipboard-read", "clipboard-write"]);
-  await editor.page.addInitScript(() => {
-    const keyboard = { onmidimessage: null };
-    Object.assign(window, { keyboard });
-    Object.assign(navigator, {
-      requestMIDIAccess: () => Promise.resolve({ inputs: new Map([["1", keyboard]]) }),
-    });
-  });
+  await editor.plugInKeyboard();
   await editor.visit("play");
   const level = (hz: number) => async () => levelAt(await daemon.listen(0.2), hz);
   await editor.page.locator('[data-note="69"]').click({ position: { x: 10, y: 60 } });
   await expect.poll(level(440)).toBeGreaterThan(-35);
-  await editor.button("Web MIDI").click();
-  await expect(editor.button("Web MIDI")).toHaveAttribute("aria-pressed", "true");
-  await editor.page.evaluate("keyboard.onmidimessage({ data: [0x90, 57, 127] })");
+  await editor.switchOn("Web MIDI");
+  await editor.midi(0x90, 57, 127);
   await expect.poll(level(220)).toBeGreaterThan(-35);
 
   await editor.button("Copy /pool/hum/decay").click();

@@ -93,6 +93,42 @@ def test_a_preview_is_not_saved_and_a_rename_reaches_pools(studio, daemon):
     assert [(pool["kind"], pool["profile"]) for pool in client.call("/pools/list")] == [("bell", "pure")]
 
 
+def test_a_rename_reaches_every_place_where_a_saved_scene_plays_the_profile(studio, daemon):
+    client = daemon.rpc()
+    client.call("/profiles/put", "box", client.call("/profiles/get", "violin-body"))
+
+    def scene(tone, box):
+        return {"format": 1, "description": "tone", "mine": ["tone"], "pools": [
+            {"name": "tone", "profile": tone, "body": box}, {"name": "m", "profile": "handbell", "morphs": ["handbell", tone]}]}
+
+    client.call("/scenes/put", "uses", scene("tone", "box"))
+    others = {"other.json": '{"format": 1,  "pools": [{"name": "tone", "profile": "handbell"}]}', "broken.json": "{"}
+    for name, text in others.items():
+        (studio.folder / "scenes" / name).write_text(text)
+    client.call("/profiles/rename", "tone", "a much longer name")
+    client.call("/profiles/rename", "box", "b")
+    assert client.call("/scenes/get", "uses") == scene("a much longer name", "b")
+    client.call("/scenes/load", "uses")
+    assert {name: (studio.folder / "scenes" / name).read_text() for name in others} == others
+
+
+def test_a_scene_that_is_sent_whole_takes_over_and_the_daemon_knows_its_name(daemon):
+    client = daemon.rpc()
+    assert client.call("/scenes/name") == ""
+    furnish(client)
+    before, stored = client.call("/scenes/current"), client.call("/scenes/list")
+    client.call("/scenes/load", "choir")
+    with pytest.raises(Refused, match="nothing"):
+        client.call("/scenes/set", {"format": 1, "pools": [{"name": "p", "profile": "nothing"}]}, "bad")
+    assert client.call("/scenes/name") == "choir"
+    client.call("/scenes/set", before, "früher")
+    assert [client.call(f"/scenes/{query}") for query in ("current", "name", "list")] == [before, "früher", stored]
+    client.call("/scenes/set", before)
+    assert client.call("/scenes/name") == ""
+    client.call("/scenes/save", "kept")
+    assert client.call("/scenes/name") == "kept"
+
+
 def test_every_shipped_profile_opens_and_a_broken_one_is_listed_with_its_fault(studio, daemon):
     (studio.folder / "Broken.JSON").write_text("{")
     info = {item["name"]: item for item in daemon.rpc().call("/profiles/info")}

@@ -3,6 +3,7 @@
 #include "server/commands/handlers/handlers.h"
 
 #include "dsp/base/units.h"
+#include "protocol/scenes/renaming.h"
 
 typedef struct {
     double rate;
@@ -140,6 +141,25 @@ static bool delete_profile(Request *request, Error *error) {
     return revert(request, error);
 }
 
+// A scene that cannot be read is of no use under either name, and a shipped one goes on with the shipped
+// profile.
+static void rename_in_scenes(const Store *store, const Renaming *renaming, Remarks *remarks) {
+    cJSON *names = store_list(store, SHELF_SCENES);
+    const cJSON *name;
+    cJSON_ArrayForEach (name, names) {
+        char path[PATH_MAX];
+        bool shipped = true;
+        Error error;
+        store_find(store, SHELF_SCENES, name->valuestring, path, &shipped, &error);
+        cJSON *scene = shipped ? NULL : file_read_json(path, &error);
+        if (scene_rename_profile(scene, renaming) &&
+            !store_write(store, SHELF_SCENES, name->valuestring, scene, &error))
+            remark(remarks, "a scene still names \"%s\": %s", renaming->from, error.message);
+        cJSON_Delete(scene);
+    }
+    cJSON_Delete(names);
+}
+
 static bool rename_profile(Request *request, Error *error) {
     Library *library = &request->scene->library;
     ProfileWork *work = request->data;
@@ -148,6 +168,9 @@ static bool rename_profile(Request *request, Error *error) {
     if (!library_rename(library, request->args[0].text, request->args[1].text, error))
         return false;
     work->twin_stays = store_has(&library->store, SHELF_PROFILES, request->args[0].text);
+    rename_in_scenes(&library->store,
+                     &(Renaming){request->args[0].text, request->args[1].text, work->twin_stays},
+                     request->remarks);
     for (int i = 0; i < 2; i++)
         library_revision(library, request->args[i].text, work->revisions[i]);
     return true;

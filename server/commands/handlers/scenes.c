@@ -9,8 +9,13 @@ static const Store *store_of(const Request *request) {
     return &request->scene->library.store;
 }
 
+// The variant is the place of the name among the arguments.
 static const char *name_of(const Request *request) {
-    return request->args[0].text;
+    return request_text(request, request->variant, "");
+}
+
+static const char *place_of(const Request *request) {
+    return *name_of(request) ? name_of(request) : "scene";
 }
 
 static bool list(Request *request, Error *error) {
@@ -30,11 +35,19 @@ static bool current(Request *request, Error *error) {
     return request_reply(request, scene_capture(request->scene), error);
 }
 
+static bool tell_name(Request *request, Error *error) {
+    return request_reply(request, cJSON_CreateString(request->scene->name), error);
+}
+
+static void take_name(Request *request) {
+    snprintf(request->scene->name, sizeof request->scene->name, "%s", name_of(request));
+}
+
 static bool begin(Request *request, Error *error) {
     SceneChange *change = request_allocate(request, sizeof *change, scene_change_discard, error);
     if (change)
         scene_change_begin(change, request->scene, request->call->caller.origin);
-    return change && store_check_name(name_of(request), error);
+    return change && ((request->variant && !*name_of(request)) || store_check_name(name_of(request), error));
 }
 
 bool begin_section(Request *request, Error *error) {
@@ -55,6 +68,7 @@ static bool commit(Request *request, Error *error) {
     scene_change_commit(request->data, scene, request->when);
     if (overtaken)
         autoplay_panic(&scene->autoplay);
+    take_name(request);
     scene_announce_text(&scene->context, "/scenes/loaded", name_of(request));
     return true;
 }
@@ -62,9 +76,9 @@ static bool commit(Request *request, Error *error) {
 static bool build(Request *request, Error *error) {
     SceneChange *change = request->data;
     if (!scene_change_build(change, &request->scene->library, request->remarks, error))
-        return fail_at(error, "%s", name_of(request));
+        return fail_at(error, "%s", place_of(request));
     if (!request->trial)
-        scene_review(change->json, change->plan, name_of(request), &request->scene->library,
+        scene_review(change->json, change->plan, place_of(request), &request->scene->library,
                      request->remarks);
     return true;
 }
@@ -74,7 +88,7 @@ static bool plan(Request *request, Error *error) {
     SceneChange *change = request->data;
     Claim *claim = request->call->claim;
     if (!scene_change_plan(change, request->scene, request->trial, error))
-        return fail_at(error, "%s", name_of(request));
+        return fail_at(error, "%s", place_of(request));
     if (claim && (claim->replaced = cJSON_CreateArray()))
         for (int i = 0; i < change->pool_count; i++)
             if (change->pools[i].fresh)
@@ -82,12 +96,13 @@ static bool plan(Request *request, Error *error) {
     return request_continue(request, build, commit);
 }
 
-static bool read_stored(Request *request, Error *error) {
+static bool read_to_load(Request *request, Error *error) {
     SceneChange *change = request->data;
-    return (change->json = store_read(store_of(request), SHELF_SCENES, name_of(request), error)) &&
-           (scene_change_read(change, &request->scene->library, request->trial ? NULL : request->remarks,
-                              error) ||
-            fail_at(error, "%s", name_of(request)));
+    change->json = request->variant ? value_document(request->args, error)
+                                    : store_read(store_of(request), SHELF_SCENES, name_of(request), error);
+    return change->json && (scene_change_read(change, &request->scene->library,
+                                              request->trial ? NULL : request->remarks, error) ||
+                            fail_at(error, "%s", place_of(request)));
 }
 
 // ---- Storing
@@ -96,6 +111,12 @@ static bool announce(Request *request, Error *error) {
     (void)error;
     scene_announce_text(&request->scene->context, "/scenes/changed", name_of(request));
     return true;
+}
+
+static bool conclude_save(Request *request, Error *error) {
+    if (request->scene->loads == ((SceneChange *)request->data)->loads)
+        take_name(request);
+    return announce(request, error);
 }
 
 // Once the scene is captured, nothing need wait for the disk.
@@ -149,8 +170,10 @@ static const Handler HANDLERS[] = {
     {"/scenes/info", .work = describe},
     {"/scenes/get", .work = get},
     {"/scenes/current", .run = current},
-    {"/scenes/load", begin, read_stored, plan, .checks = true},
-    {"/scenes/save", capture, save, .then = announce},
+    {"/scenes/name", .run = tell_name},
+    {"/scenes/load", begin, read_to_load, plan, .checks = true},
+    {"/scenes/set", begin, read_to_load, plan, .checks = true, .variant = 1},
+    {"/scenes/save", capture, save, .then = conclude_save},
     {"/scenes/put", begin, read_given, .then = plan_trial},
     {"/scenes/delete", .work = delete_scene, .then = announce},
 };

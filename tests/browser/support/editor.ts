@@ -92,6 +92,26 @@ export class Editor {
     await this.page.mouse.up();
   }
 
+  async switchOn(name: string): Promise<void> {
+    await this.button(name).click();
+    await expect(this.button(name)).toHaveAttribute("aria-pressed", "true");
+  }
+
+  /** Before a visit. */
+  async plugInKeyboard(): Promise<void> {
+    await this.page.addInitScript(() => {
+      const keyboard = { onmidimessage: null };
+      Object.assign(window, { keyboard });
+      Object.assign(navigator, {
+        requestMIDIAccess: () => Promise.resolve({ inputs: new Map([["1", keyboard]]) }),
+      });
+    });
+  }
+
+  async midi(...bytes: number[]): Promise<void> {
+    await this.page.evaluate(`keyboard.onmidimessage({ data: [${bytes.join()}] })`);
+  }
+
   /** Drops a file on the page, as from a file manager. */
   async drop(name: string, content: Buffer | string): Promise<void> {
     await this.page.evaluate(

@@ -23,10 +23,7 @@ function useShortcuts(document: ProfileDocument): void {
         // What is being typed takes effect as its field is left.
         if (event.target instanceof HTMLInputElement) event.target.blur();
         attempt(event.shiftKey ? actions.saveAs(document) : actions.save(document));
-      } else if (
-        isTyping(event) &&
-        !(event.target instanceof Element && event.target.closest(".numeric, select"))
-      )
+      } else if (isTyping(event) && !(event.target instanceof Element && event.target.closest(".numeric")))
         return;
       else if (key === "y" || (key === "z" && event.shiftKey)) document.redo();
       else if (key === "z") document.undo();
@@ -75,6 +72,7 @@ export function DocumentBar({
       : base.shipped
         ? "Comes with Belfry"
         : "Saved";
+  const behind = document.draft.value.behind && ` · ${document.side.value === "A" ? "B" : "A"} is unsaved`;
   const poolCount = poolsOfCurrent.value.length;
   return (
     <div class="toolbar document">
@@ -83,6 +81,7 @@ export function DocumentBar({
         <h1>{document.name.value}</h1>
         <span class="caption">
           {KIND_LABELS[document.profile.value.kind]} · <span class={unsaved ? "changed" : ""}>{state}</span>
+          {behind}
         </span>
       </div>
       {poolCount > 0 && (

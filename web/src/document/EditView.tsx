@@ -6,6 +6,7 @@ import { Library } from "../library/Library";
 import { trialProblem } from "../sound/trial";
 import { attempt } from "../state/messages";
 import { DocumentBar } from "./DocumentBar";
+import { FirstSteps } from "./FirstSteps";
 import type { ProfileDocument } from "./ProfileDocument";
 import { current, fetchStored, overtaken } from "./workspace";
 
@@ -42,6 +43,7 @@ export function EditView() {
               />
             </span>
           </DocumentBar>
+          <FirstSteps />
           <Overtaken document={document} />
           <Problem text={trialProblem.value} />
           <ProfileEditor

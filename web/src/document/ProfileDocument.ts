@@ -1,6 +1,7 @@
 // A profile that is being edited: its history, its A and B versions, and what the store held when it was opened.
 import { batch, computed, signal, type ReadonlySignal, type Signal } from "@preact/signals";
 import type { Profile, StoredProfile } from "../api/types";
+import { alike } from "../lib/alike";
 import { currentGesture } from "../lib/gesture";
 
 const MAX_UNDO = 200;
@@ -18,13 +19,10 @@ export interface Draft {
   profile: Profile;
   /** Missing for a profile that was never saved. */
   base?: StoredProfile;
-}
-
-function alike(one: unknown, other: unknown): boolean {
-  if (one === other) return true;
-  if (typeof one !== "object" || typeof other !== "object" || !one || !other) return false;
-  const [left, right] = [one as Record<string, unknown>, other as Record<string, unknown>];
-  return Object.keys({ ...left, ...right }).every((key) => alike(left[key], right[key]));
+  /** The side that `profile` is on; by default A. */
+  side?: Side;
+  /** The other side, if it holds work of its own. */
+  behind?: Profile;
 }
 
 const fresh = (profile: Profile): Version => ({ profile, past: [], future: [] });
@@ -36,22 +34,37 @@ export class ProfileDocument {
   readonly id = ++lastId;
   readonly name: Signal<string>;
   readonly base: Signal<StoredProfile | undefined>;
-  readonly side = signal<Side>("A");
+  readonly side: Signal<Side>;
   readonly profile: ReadonlySignal<Profile>;
+  /** Of the side in front. */
   readonly unsaved: ReadonlySignal<boolean>;
+  readonly draft: ReadonlySignal<Draft>;
+  /** Whether either side holds what the store does not. */
+  readonly hasWork: ReadonlySignal<boolean>;
 
   private readonly version: Signal<Version>;
   /** The side that is not in front. Until it is first visited it is the profile as it was opened. */
   private otherSide: Version;
+  /** Its profile, if that was unsaved when it went behind. */
+  private readonly workBehind: Signal<Profile | undefined>;
   private lastGesture = -1;
 
-  constructor(name: string, { profile, base }: Draft) {
+  constructor(name: string, { profile, base, side = "A", behind }: Draft) {
+    this.side = signal(side);
+    this.workBehind = signal(behind);
     this.name = signal(name);
     this.base = signal(base);
     this.version = signal(fresh(profile));
-    this.otherSide = fresh(base?.profile ?? profile);
+    this.otherSide = fresh(behind ?? base?.profile ?? profile);
     this.profile = computed(() => this.version.value.profile);
     this.unsaved = computed(() => !alike(this.profile.value, this.base.value?.profile));
+    this.draft = computed(() => ({
+      profile: this.profile.value,
+      base: this.base.value,
+      side: this.side.value,
+      behind: alike(this.workBehind.value, this.base.value?.profile) ? undefined : this.workBehind.value,
+    }));
+    this.hasWork = computed(() => this.unsaved.value || this.draft.value.behind !== undefined);
   }
 
   get canUndo(): boolean {
@@ -97,6 +110,7 @@ export class ProfileDocument {
     const behind = this.otherSide;
     this.otherSide = this.version.peek();
     batch(() => {
+      this.workBehind.value = this.frontIfUnsaved();
       this.side.value = this.side.peek() === "A" ? "B" : "A";
       this.show(behind);
     });
@@ -105,16 +119,41 @@ export class ProfileDocument {
   copyToOtherSide(): void {
     const { profile, past } = this.otherSide;
     this.otherSide = { profile: this.profile.peek(), past: [...past, profile], future: [] };
+    this.workBehind.value = this.frontIfUnsaved();
+  }
+
+  /** Goes on from where another tab has brought it. That can be undone. */
+  follow({ profile, base, side = "A", behind }: Draft): void {
+    batch(() => {
+      if (side !== this.side.peek()) this.switchSide();
+      this.changeInOneStep(profile);
+      if (behind && !alike(behind, this.otherSide.profile))
+        this.otherSide = {
+          profile: behind,
+          past: [...this.otherSide.past, this.otherSide.profile],
+          future: [],
+        };
+      this.workBehind.value = behind;
+      this.base.value = base;
+    });
   }
 
   /** Takes up a version that someone else saved, in place of this one. */
   adopt(stored: StoredProfile): void {
     batch(() => {
-      this.lastGesture = -1;
-      this.change(stored.profile);
-      this.lastGesture = -1;
+      this.changeInOneStep(stored.profile);
       this.base.value = stored;
     });
+  }
+
+  private changeInOneStep(profile: Profile): void {
+    this.lastGesture = -1;
+    this.change(profile);
+    this.lastGesture = -1;
+  }
+
+  private frontIfUnsaved(): Profile | undefined {
+    return this.unsaved.peek() ? this.profile.peek() : undefined;
   }
 
   private show(version: Version): void {

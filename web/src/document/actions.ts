@@ -5,7 +5,8 @@ import { download, readText, stem } from "../lib/files";
 import { freeName } from "../lib/lists";
 import { profiles } from "../state/daemon";
 import { ask, messageOf, tell } from "../state/messages";
-import { draftNames } from "./drafts";
+import { drafts } from "./draftStorage";
+import { live, movePools, poolsOfCurrent } from "./live";
 import type { ProfileDocument } from "./ProfileDocument";
 import { close, fetchStored, open, takenNames } from "./workspace";
 
@@ -14,7 +15,7 @@ const NEW = "";
 function checkFree(name: string, document?: ProfileDocument): void {
   const ownDraft = name === document?.name.peek() && !document.base.peek();
   const inStore = profiles.state.peek()?.some((info) => info.name === name);
-  if (inStore || (draftNames.peek().includes(name) && !ownDraft))
+  if (inStore || (drafts.names.peek().includes(name) && !ownDraft))
     throw new Error(`There is already a profile called “${name}”.`);
   if (!name) throw new Error("Give it a name.");
 }
@@ -54,9 +55,11 @@ const copyName = (name: string): string => freeName(`${name} copy`, takenNames()
 
 export async function saveAs(document: ProfileDocument, text?: string): Promise<void> {
   const name = document.name.peek();
-  const submit = (chosen: string): Promise<void> => {
+  const submit = async (chosen: string): Promise<void> => {
     checkFree(chosen, document);
-    return put(document, chosen, NEW);
+    const hearing = live.peek() ? poolsOfCurrent.peek() : [];
+    await put(document, chosen, NEW);
+    await movePools(hearing, name, chosen);
   };
   const isNew = !document.base.peek();
   await askName(
@@ -107,7 +110,8 @@ export async function rename(document: ProfileDocument): Promise<void> {
 
 export async function remove(name: string): Promise<void> {
   const inStore = profiles.state.peek()?.some((info) => info.name === name);
-  const text = "This cannot be undone. Pools that play it go on until they are changed.";
+  const text =
+    "This cannot be undone. Pools that play it go on until they are changed, but scenes that use it will not load.";
   if (
     !(await ask({
       title: `Delete “${name}”?`,

@@ -1,9 +1,9 @@
 // Lets the scene's own pools hear the document in front, under its real name, while the user asks for that.
 import { computed, effect, signal } from "@preact/signals";
 import { call, connection } from "../api/connection";
-import type { Profile } from "../api/types";
+import type { Pool, Profile } from "../api/types";
 import { latest } from "../lib/latest";
-import { pools } from "../state/pools";
+import { poolAddress, pools } from "../state/pools";
 import { current } from "./workspace";
 
 export const live = signal(false);
@@ -15,6 +15,20 @@ export const poolsOfCurrent = computed(() => {
     (pool) => pool.profile === name || pool.body === name || (pool.morphs ?? pool.vowels)?.includes(name),
   );
 });
+
+/** Pools that heard a live edit go on with it, once it is saved under another name. */
+export async function movePools(hearing: Pool[], from: string, to: string): Promise<void> {
+  const moves = hearing.flatMap(({ name, profile, body, morphs, vowels }) => {
+    const list = morphs ?? vowels ?? [];
+    const send = (command: string, ...names: string[]) => call(poolAddress(name, command), ...names);
+    return [
+      profile === from && send("profile", to),
+      body === from && send("body", to),
+      list.includes(from) && send("morphs", ...list.map((each) => (each === from ? to : each))),
+    ].filter((move) => move !== false);
+  });
+  await Promise.all(moves);
+}
 
 let previewed: string | undefined;
 

@@ -6,7 +6,7 @@ import { freeName } from "../lib/lists";
 import { stored } from "../lib/stored";
 import { profileNames, profiles } from "../state/daemon";
 import { attempt } from "../state/messages";
-import { draftNamed, draftNames, keepDraft, loadDrafts } from "./drafts";
+import { drafts, loadDrafts } from "./draftStorage";
 import { normalised } from "./normalise";
 import { ProfileDocument, type Draft } from "./ProfileDocument";
 
@@ -38,10 +38,9 @@ function track(name: string, draft: Draft): ProfileDocument {
   const document = new ProfileDocument(name, draft);
   let keptAs = name;
   const stop = effect(() => {
-    if (keptAs !== document.name.value) keepDraft(keptAs);
+    if (keptAs !== document.name.value) drafts.forget(keptAs);
     keptAs = document.name.value;
-    const work = { profile: document.profile.value, base: document.base.value };
-    keepDraft(keptAs, document.unsaved.value ? work : undefined);
+    drafts.update({ name: keptAs, draft: document.draft.value, kept: document.hasWork.value });
   });
   documents.set(document, stop);
   return document;
@@ -51,10 +50,10 @@ function track(name: string, draft: Draft): ProfileDocument {
 async function load(name: string): Promise<ProfileDocument> {
   const known = documentNamed(name);
   if (known) return known;
-  const draft = draftNamed(name);
+  const draft = drafts.named(name);
   if (draft) return track(name, draft);
   const base = await fetchStored(name);
-  return documentNamed(name) ?? track(name, { profile: base.profile, base });
+  return documentNamed(name) ?? track(name, drafts.named(name) ?? { profile: base.profile, base });
 }
 
 export async function open(name: string): Promise<void> {
@@ -65,7 +64,7 @@ export async function open(name: string): Promise<void> {
 
 /** Names in the store, and those of new profiles that are not saved yet. */
 export function takenNames(): string[] {
-  return [...(profiles.state.peek() ?? []).map((info) => info.name), ...draftNames.peek()];
+  return [...(profiles.state.peek() ?? []).map((info) => info.name), ...drafts.names.peek()];
 }
 
 /** Opens a profile that is not in the store, under a free name like the one given. */
@@ -79,7 +78,7 @@ export function openNew(name: string, profile: Profile): void {
 export function close(name: string): void {
   const document = documentNamed(name);
   batch(() => {
-    keepDraft(name);
+    drafts.forget(name);
     if (!document) return;
     documents.get(document)?.();
     documents.delete(document);
@@ -88,7 +87,7 @@ export function close(name: string): void {
 }
 
 function openSomething(): void {
-  const names = [...profileNames(), ...draftNames.peek()];
+  const names = [...profileNames(), ...drafts.names.peek()];
   const name = [lastOpened.peek(), ...FIRST_CHOICES].find((choice) => names.includes(choice)) ?? names[0];
   if (name !== undefined) attempt(open(name));
 }
@@ -109,9 +108,9 @@ async function keepIfGone(document: ProfileDocument): Promise<void> {
 }
 
 export async function startWorkspace(): Promise<void> {
-  await loadDrafts();
+  await loadDrafts(({ name, draft }) => draft && documentNamed(name)?.follow(draft));
   // Unsaved work opens even while the daemon is away.
-  if (draftNames.peek().includes(lastOpened.peek())) await open(lastOpened.peek());
+  if (drafts.names.peek().includes(lastOpened.peek())) await open(lastOpened.peek());
   effect(() => {
     if (current.value) lastOpened.value = current.value.name.value;
     else if (profiles.state.value) untracked(openSomething);

@@ -1,4 +1,5 @@
-// Every profile, by kind.
+// Every profile, in groups: the user's own first.
+import { groups } from "d3-array";
 import { useState } from "preact/hooks";
 import type { ProfileInfo } from "../api/types";
 import { Button } from "../controls/Button";
@@ -7,35 +8,40 @@ import { Icon } from "../controls/Icon";
 import { Menu } from "../controls/Menu";
 import { Problem } from "../controls/Panel";
 import { importFile, remove } from "../document/actions";
-import { draftNamed, draftNames } from "../document/drafts";
+import { drafts } from "../document/draftStorage";
 import { current, open, openNew } from "../document/workspace";
 import { NEW_PROFILES } from "../editors/ProfileEditor";
 import type { Zoned } from "../editors/zones/zones";
 import { audition } from "../sound/trial";
 import { profiles } from "../state/daemon";
-import { MODEL_KINDS } from "../state/kinds";
+import { KIND_LABELS, MODEL_KINDS } from "../state/kinds";
 import { attempt, messageOf } from "../state/messages";
 
-const GROUPS = {
-  bell: "Bells",
-  string: "Strings",
-  body: "Bodies",
-  formant: "Voices",
-  unreadable: "Unreadable",
-};
+const [OWN, UNREADABLE] = ["Yours", "Unreadable"];
+const GROUP_ORDER = [OWN, "Keys", "Plucked", "Bowed", "Bells", "Mallets", "Voices", "Bodies", "Rooms"];
 
 /** `unstored` is for a new profile, which only this browser has. */
 type Entry = ProfileInfo & { unstored?: boolean };
+
+// A copy of a shipped profile keeps its group's name, but is easier to find among the user's own.
+function groupOf({ error, shipped, group }: Entry): string {
+  if (error) return UNREADABLE;
+  return group && (shipped || !GROUP_ORDER.includes(group)) ? group : OWN;
+}
+
+/** The user's own groups come right after the first. */
+const placeOf = (group: string): number =>
+  group === UNREADABLE ? GROUP_ORDER.length : Math.abs(GROUP_ORDER.indexOf(group) + 0.25);
 
 /** Without case or accents, as a search compares it. */
 const plain = (text: string): string => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
 function allEntries(): Entry[] {
   const stored = profiles.state.value ?? [];
-  const unstored = draftNames.value
+  const unstored = drafts.names.value
     .filter((name) => !stored.some((info) => info.name === name))
     .map((name): Entry => {
-      const profile = draftNamed(name)?.profile;
+      const profile = drafts.named(name)?.profile;
       const zones = profile?.kind === "zones" ? (profile as Zoned).zones : undefined;
       const kind = (zones?.[0]?.profile ?? profile)?.kind as ProfileInfo["kind"];
       return { name, kind, zones: zones?.length, shipped: false, unstored: true };
@@ -48,7 +54,7 @@ function allEntries(): Entry[] {
 function Row({ entry, onOpened }: { entry: Entry; onOpened: () => void }) {
   const { name, error } = entry;
   return (
-    <li class={current.value?.name.value === name ? "current" : ""}>
+    <li class={`${entry.kind ?? "unreadable"} ${current.value?.name.value === name ? "current" : ""}`}>
       <button
         type="button"
         class="entry"
@@ -58,7 +64,7 @@ function Row({ entry, onOpened }: { entry: Entry; onOpened: () => void }) {
       >
         <Icon name={error ? "warning" : entry.zones ? "zones" : (entry.kind ?? "bell")} />
         <span class="name">{name}</span>
-        {draftNames.value.includes(name) && (
+        {drafts.names.value.includes(name) && (
           <span class="unsaved" role="img" aria-label="unsaved" title="Unsaved changes" />
         )}
       </button>
@@ -77,8 +83,8 @@ export function Library({ onOpened }: { onOpened: () => void }) {
   const [search, setSearch] = useState("");
   const [problem, setProblem] = useState<string>();
   const words = plain(search).split(/\s+/);
-  const found = allEntries().filter(({ name, kind, description = "" }) => {
-    const text = plain(`${name} ${kind ? `${kind} ${GROUPS[kind]}` : ""} ${description}`);
+  const found = allEntries().filter(({ name, kind, group = "", description = "" }) => {
+    const text = plain(`${name} ${kind ? `${kind} ${KIND_LABELS[kind]}` : ""} ${group} ${description}`);
     return words.every((word) => text.includes(word));
   });
 
@@ -117,21 +123,18 @@ export function Library({ onOpened }: { onOpened: () => void }) {
       </header>
       <Problem text={problem} />
       <div class="entries">
-        {Object.entries(GROUPS).map(([kind, title]) => {
-          const entries = found.filter((entry) => (entry.kind ?? "unreadable") === kind);
-          return (
-            entries.length > 0 && (
-              <details key={kind} class={kind} open>
-                <summary>{title}</summary>
-                <ul>
-                  {entries.map((entry) => (
-                    <Row key={entry.name} entry={entry} onOpened={onOpened} />
-                  ))}
-                </ul>
-              </details>
-            )
-          );
-        })}
+        {groups(found, groupOf)
+          .sort(([one], [other]) => placeOf(one) - placeOf(other) || one.localeCompare(other))
+          .map(([group, entries]) => (
+            <details key={group} open>
+              <summary>{group}</summary>
+              <ul>
+                {entries.map((entry) => (
+                  <Row key={entry.name} entry={entry} onOpened={onOpened} />
+                ))}
+              </ul>
+            </details>
+          ))}
         {found.length === 0 && search && <p class="empty">Nothing matches.</p>}
       </div>
     </nav>

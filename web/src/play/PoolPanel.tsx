@@ -16,6 +16,7 @@ import { argumentQuantity, paramsOf, profileNames } from "../state/daemon";
 import { attempt } from "../state/messages";
 import { poolAddress } from "../state/pools";
 import { goTo } from "../state/route";
+import { removePool } from "../state/scene";
 import { paramControl } from "./params";
 
 function Line({
@@ -145,7 +146,7 @@ export function PoolPanel({ pool }: { pool: Pool }) {
         iconOnly
         icon="delete"
         label="Remove this pool"
-        onClick={() => attempt(call("/pools/remove", pool.name))}
+        onClick={() => attempt(removePool(pool.name))}
       />
     </>
   );

@@ -1,22 +1,17 @@
-import { signal } from "@preact/signals";
-import { call, onNotice } from "../api/connection";
+import { call } from "../api/connection";
 import { Button } from "../controls/Button";
 import { optionsOf, Select } from "../controls/Choice";
+import { Menu } from "../controls/Menu";
 import { scenes } from "../state/daemon";
 import { ask, attempt, tell } from "../state/messages";
-
-/** The scene that was last loaded or saved, while this page was open. */
-const sceneName = signal("");
-
-onNotice("/scenes/loaded", ([name]) => (sceneName.value = String(name)));
+import { earlierScenes, goBackTo, loadScene, saveScene, sceneName } from "../state/scene";
 
 async function save(): Promise<void> {
-  const own = sceneName.peek();
+  const own = sceneName.state.peek();
+  let replacing: string | undefined;
   async function submit(name: string): Promise<void> {
-    if (name !== own && scenes.state.peek().includes(name)) throw new Error("Another scene has that name");
-    await call("/scenes/save", name);
-    sceneName.value = name;
-    tell(`Saved the scene “${name}”`);
+    if (name !== own && scenes.state.peek().includes(name)) replacing = name;
+    else await saveAndTell(name);
   }
   const text = "A scene holds the pools, MIDI, tuning, speakers and timetable.";
   await ask({
@@ -25,28 +20,38 @@ async function save(): Promise<void> {
     choices: ["Save"],
     field: { label: "Name", value: own, submit },
   });
+  if (replacing === undefined) return;
+  const title = `Replace the scene “${replacing}”?`;
+  if (await ask({ title, text: "What is playing now takes its place.", choices: ["Replace"] }))
+    await saveAndTell(replacing);
+}
+
+async function saveAndTell(name: string): Promise<void> {
+  await saveScene(name);
+  tell(`Saved the scene “${name}”`);
 }
 
 async function remove(name: string): Promise<void> {
-  if (
-    !(await ask({
-      title: `Delete the scene “${name}”?`,
-      text: "What is playing stays as it is.",
-      choices: ["Delete"],
-    }))
-  )
-    return;
-  await call("/scenes/delete", name);
-  sceneName.value = "";
+  const title = `Delete the scene “${name}”?`;
+  if (await ask({ title, text: "What is playing stays as it is.", choices: ["Delete"] }))
+    await call("/scenes/delete", name);
 }
 
 export function SaveSceneButton() {
   return <Button label="Save scene…" onClick={() => attempt(save())} />;
 }
 
+function EarlierScenes() {
+  const items = earlierScenes.value.map((earlier) => ({
+    label: `Before ${earlier.before}, ${new Date(earlier.time).toLocaleString([], { dateStyle: "short", timeStyle: "medium" })}`,
+    run: () => attempt(goBackTo(earlier)),
+  }));
+  return items.length > 0 ? <Menu label="Go back to unsaved work" icon="undo" items={items} /> : null;
+}
+
 export function Scenes() {
-  const name = sceneName.value;
-  const load = (chosen: string): void => attempt(call("/scenes/load", chosen));
+  const name = scenes.state.value.includes(sceneName.state.value) ? sceneName.state.value : "";
+  const load = (chosen: string): void => attempt(loadScene(chosen));
   return (
     <>
       <span class="caption">Scene</span>
@@ -64,6 +69,7 @@ export function Scenes() {
           <Button iconOnly icon="delete" label="Delete this scene" onClick={() => attempt(remove(name))} />
         </div>
       )}
+      <EarlierScenes />
       <SaveSceneButton />
     </>
   );

@@ -6,6 +6,7 @@ import { MidiView } from "../midi/MidiView";
 import { PlayView } from "../play/PlayView";
 import { SpeakersView } from "../speakers/SpeakersView";
 import { view, type View } from "../state/route";
+import { Paused } from "../timetable/Paused";
 import { TimetableView } from "../timetable/TimetableView";
 import { Dock } from "./Dock";
 import { Overlays } from "./Overlays";
@@ -26,6 +27,7 @@ export function App() {
   return (
     <>
       <TopBar />
+      <Paused />
       <main>
         <Page />
       </main>

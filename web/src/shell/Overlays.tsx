@@ -111,6 +111,16 @@ export function Overlays() {
         {toasts.value.map((toast) => (
           <div key={toast.text} class={`toast ${toast.tone}`}>
             <span>{toast.text}</span>
+            {toast.action && (
+              <Button
+                label={toast.action.label}
+                aria-label={`${toast.action.label}: ${toast.text}`}
+                onClick={() => {
+                  dismiss(toast);
+                  toast.action?.run();
+                }}
+              />
+            )}
             <Button iconOnly icon="close" label="Dismiss" onClick={() => dismiss(toast)} />
           </div>
         ))}

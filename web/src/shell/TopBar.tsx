@@ -10,6 +10,7 @@ import { releaseAll } from "../sound/player";
 import { meters } from "../state/daemon";
 import { attempt } from "../state/messages";
 import { view, VIEWS } from "../state/route";
+import { autoStatus } from "../timetable/auto";
 
 /** Empty follows the system. */
 const chosenTheme = stored<"" | "light" | "dark">("theme", "");
@@ -43,7 +44,7 @@ function Vitals() {
 
 function panic(): void {
   releaseAll();
-  attempt(call("/panic"));
+  attempt(call("/panic").then(autoStatus.refresh));
 }
 
 export function TopBar() {

@@ -6,18 +6,21 @@ export const KEY_ROW = "AWSEDFTGYHUJKOLP";
 
 const OCTAVE_KEYS: Record<string, number> = { KeyZ: -1, KeyX: 1 };
 
-/** Whether the key is meant for a text field, a list or a dialog. */
+/** Whether the key is meant for a text field or a dialog. */
 export function isTyping({ target }: KeyboardEvent): boolean {
   return (
     target instanceof Element &&
-    target.closest("input:not([type=radio], [type=checkbox]), textarea, select, dialog") !== null
+    target.closest("input:not([type=radio], [type=checkbox]), textarea, dialog") !== null
   );
 }
 
 export function playComputerKeys(): void {
   const down = new Map<string, number>();
   window.addEventListener("keydown", (event) => {
-    if (event.repeat || event.ctrlKey || event.metaKey || event.altKey || isTyping(event)) return;
+    if (event.ctrlKey || event.metaKey || event.altKey || isTyping(event)) return;
+    // A closed list would take a letter as a choice, and act on it at once.
+    if (event.target instanceof HTMLSelectElement && /^\S$/u.test(event.key)) event.preventDefault();
+    if (event.repeat) return;
     const octaves = OCTAVE_KEYS[event.code];
     if (octaves) shiftOctave(octaves);
     const semitone = event.code.startsWith("Key") ? KEY_ROW.indexOf(event.code.slice(3)) : -1;

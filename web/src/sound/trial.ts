@@ -8,11 +8,11 @@ import { profileNames, profiles } from "../state/daemon";
 import { messageOf } from "../state/messages";
 import { allPools, poolAddress, TRIAL_PREFIX } from "../state/pools";
 import { listenIfNeeded } from "./output";
+import { phraseFor } from "./phrases";
 
 const PAGE = Math.random().toString(36).slice(2, 8);
 
 const VOICES = 24;
-const AUDITION_SECONDS = 1.5;
 /** Pages that crash leave their pools behind. Past this many, the silent ones are cleared away. */
 const MAX_STRAYS = 12;
 
@@ -41,7 +41,7 @@ interface Trial {
 
 let trial: Trial | undefined;
 let builtFor = "";
-let auditionEnd = 0;
+let phraseTimers: number[] = [];
 
 const exists = (pool: string): boolean => allPools.state.peek().some(({ name }) => name === pool);
 
@@ -89,16 +89,24 @@ export async function trialReady(): Promise<boolean> {
   return trial !== undefined;
 }
 
-/** Plays one note of a stored profile. */
+/** Plays a short phrase on a stored profile, in place of the last one. */
 export async function audition(name: string): Promise<void> {
-  const kind = profiles.state.peek()?.find((info) => info.name === name)?.kind;
-  const trigger = poolAddress(AUDITION_POOL, "trigger");
+  const infoOf = (wanted: string) => profiles.state.peek()?.find((info) => info.name === wanted);
+  const isBody = infoOf(name)?.kind === "body";
+  const voice = infoOf(isBody ? bodySource.peek() : name);
+  const later = (seconds: number, command: string, ...args: number[]): number =>
+    window.setTimeout(
+      () => void call(poolAddress(AUDITION_POOL, command), ...args).catch(() => null),
+      1000 * seconds,
+    );
   listenIfNeeded();
   await remove(AUDITION_POOL);
-  await add(AUDITION_POOL, name, kind === "body");
-  await call(trigger, 0.8);
-  window.clearTimeout(auditionEnd);
-  auditionEnd = window.setTimeout(() => void call(trigger, 0).catch(() => null), 1000 * AUDITION_SECONDS);
+  for (const timer of phraseTimers) window.clearTimeout(timer);
+  await add(AUDITION_POOL, name, isBody);
+  phraseTimers = (voice ? phraseFor(voice) : []).flatMap(({ at, length, note, velocity }) => [
+    later(at, "on", note, velocity),
+    later(at + length, "off", note),
+  ]);
 }
 
 async function clearStrays(): Promise<void> {

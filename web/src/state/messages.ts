@@ -7,6 +7,7 @@ const MAX_SHOWN = 3;
 export interface Toast {
   text: string;
   tone: keyof typeof SHOWN_MS;
+  action?: { label: string; run: () => void };
 }
 
 export interface Question {
@@ -25,10 +26,10 @@ export function dismiss(toast: Toast): void {
   toasts.value = toasts.value.filter((other) => other !== toast);
 }
 
-export function tell(text: string, tone: Toast["tone"] = "note"): void {
-  const toast = { text, tone };
+export function tell(text: string, tone: Toast["tone"] = "note", action?: Toast["action"]): void {
+  const toast = { text, tone, action };
   toasts.value = [...toasts.peek().filter((other) => other.text !== text), toast].slice(-MAX_SHOWN);
-  setTimeout(() => dismiss(toast), SHOWN_MS[tone]);
+  setTimeout(() => dismiss(toast), SHOWN_MS[action ? "error" : tone]);
 }
 
 /** An error as a sentence. */

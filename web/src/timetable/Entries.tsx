@@ -2,16 +2,30 @@ import { Button } from "../controls/Button";
 import { optionsOf, Select } from "../controls/Choice";
 import { Menu, type MenuItem } from "../controls/Menu";
 import { NumberField } from "../controls/NumberField";
-import { Panel } from "../controls/Panel";
+import { Panel, Problem } from "../controls/Panel";
 import { RowsTable, type Column } from "../controls/RowsTable";
 import { TextField } from "../controls/TextField";
 import { scenes } from "../state/daemon";
 import { pools } from "../state/pools";
 import { auto, type Entry, type Quiet } from "./auto";
 import { askForFile, daysColumn, PieceField, PoolChoice } from "./cells";
+import { poolOfCommand, poolProblem } from "./poolNames";
 import { commandText, readCommand, readTime } from "./text";
 
 const LOAD_SCENE = "/scenes/load";
+
+function commandProblem(command: unknown[]): string | undefined {
+  if (command[0] !== LOAD_SCENE) return poolProblem(poolOfCommand(command));
+  const scene = String(command[1]);
+  return scenes.state.value.includes(scene) ? undefined : `There is no scene “${scene}”.`;
+}
+
+function readValidCommand(text: string): unknown[] {
+  const command = readCommand(text);
+  const problem = commandProblem(command);
+  if (problem) throw new Error(problem);
+  return command;
+}
 
 function Action({
   entry,
@@ -69,7 +83,7 @@ function Action({
         <TextField
           label={`${label} command`}
           value={commandText(command)}
-          onCommit={(text) => set({ command: readCommand(text) })}
+          onCommit={(text) => set({ command: readValidCommand(text) })}
         />
       )}
       <Button
@@ -79,6 +93,7 @@ function Action({
         pressed={catch_up}
         onClick={() => set({ catch_up: !catch_up })}
       />
+      <Problem text={commandProblem(command)} />
     </>
   );
 }

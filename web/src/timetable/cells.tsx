@@ -1,11 +1,12 @@
 // Controls that the timetable's tables share.
 import { optionsOf, Select } from "../controls/Choice";
+import { Problem } from "../controls/Panel";
 import type { Column } from "../controls/RowsTable";
 import { TextField } from "../controls/TextField";
 import { counted } from "../lib/numbers";
 import { ask } from "../state/messages";
-import { pools } from "../state/pools";
 import { auto, DAYS, isOnDay, type Piece } from "./auto";
+import { poolNames, poolProblem } from "./poolNames";
 
 export function daysColumn<Item extends { days?: string[] }>(): Column<Item> {
   return {
@@ -35,7 +36,12 @@ export function daysColumn<Item extends { days?: string[] }>(): Column<Item> {
 }
 
 export function PoolChoice(props: { label: string; value: string; onChange: (pool: string) => void }) {
-  return <Select {...props} options={optionsOf(pools.value.map(({ name }) => name))} />;
+  return (
+    <>
+      <Select {...props} options={optionsOf(poolNames.value)} />
+      <Problem text={poolProblem(props.value)} />
+    </>
+  );
 }
 
 export function PieceField({
