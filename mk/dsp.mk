@@ -119,6 +119,12 @@ library_sources += \
 	dsp/voices/blend.c dsp/voices/blend.h \
 	dsp/voices/body/convolver.c dsp/voices/body/convolver.h \
 	dsp/voices/body/kind.c dsp/voices/body/kind.h \
+	dsp/voices/bow/bell_bow.c dsp/voices/bow/bell_bow.h \
+	dsp/voices/bow/bow_lanes.h \
+	dsp/voices/bow/bow_line.c dsp/voices/bow/bow_line.h \
+	dsp/voices/bow/friction.h \
+	dsp/voices/bow/rosin.h \
+	dsp/voices/bow/string_bow.c dsp/voices/bow/string_bow.h \
 	dsp/voices/effect_kind.h \
 	dsp/voices/formant/grain_table.h \
 	dsp/voices/formant/grains.h \
@@ -143,6 +149,7 @@ library_sources += \
 	dsp/voices/room/kind.c dsp/voices/room/kind.h \
 	dsp/voices/room/network.c dsp/voices/room/network.h \
 	dsp/voices/string/beats.c dsp/voices/string/beats.h \
+	dsp/voices/string/bowing.c dsp/voices/string/bowing.h \
 	dsp/voices/string/exciter.c dsp/voices/string/exciter.h \
 	dsp/voices/string/kernels.h \
 	dsp/voices/string/kind.c dsp/voices/string/kind.h \
@@ -162,6 +169,8 @@ kernel_sources = \
 	dsp/voices/bell/clapper_kernel.c \
 	dsp/voices/bell/waveguide_kernel.c \
 	dsp/voices/body/convolver_kernel.c \
+	dsp/voices/bow/bell_bow_kernel.c \
+	dsp/voices/bow/string_bow_kernel.c \
 	dsp/voices/formant/grain_kernel.c \
 	dsp/voices/formant/plan_kernel.c \
 	dsp/voices/formant/render_kernel.c \

@@ -14,6 +14,10 @@ unit_sources = \
 	tests/unit/body/body_design_test.c \
 	tests/unit/body/body_profile_test.c \
 	tests/unit/body/convolver_test.c \
+	tests/unit/bow/bell_bow_test.c \
+	tests/unit/bow/bow_kernel_test.c \
+	tests/unit/bow/string_bow_test.c \
+	tests/unit/bow/tone.c tests/unit/bow/tone.h \
 	tests/unit/engine/mix_test.c \
 	tests/unit/engine/motion_test.c \
 	tests/unit/engine/notes_test.c \

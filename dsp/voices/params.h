@@ -29,9 +29,10 @@ typedef struct {
     const char *unit; // "" for a plain number
     float min, max, initial;
     ParamCombine combine;
-    const char *help;  // one sentence
-    bool stepped;      // changes are not smoothed
-    bool whole;        // only whole numbers make sense
+    const char *help; // one sentence
+    bool stepped;     // changes are not smoothed
+    bool whole;       // only whole numbers make sense
+    bool sustains; // it can sound a silent note, so a held voice stays while it has its own, or a modulator
     const char *group; // a heading under which the editor folds it away; NULL for the main ones
 } ParamSpec;
 

@@ -35,6 +35,7 @@ RENDERS: dict[str, tuple[str, Callable[[Belfry, Timer, str], str]]] = {
     "modulation": ("A spread sine on 1,000 bells, against a ramp of the same parameter", renders.modulation),
     "room": ("A stereo room", renders.room(2)),
     "room-16": ("A room in 16 speakers", renders.room(16)),
+    "bow": ("The `string` row bowed, against the same plucked", renders.bow),
     "threads": ("4,000 bells on two threads against one, by the wall clock", renders.threads),
     "fit": (f"Fitting {fits.RECORDINGS} string recordings into one instrument, by the wall clock", fits.instrument),
 }

@@ -100,6 +100,14 @@ def room(channels: int) -> Callable[[Belfry, Timer, str], str]:
     return measure
 
 
+def bow(belfry: Belfry, timer: Timer, simd: str) -> str:
+    """The plainest string, beside which a bow costs most."""
+    plucked = next(workload for workload in HELD if workload.name == "string")
+    bowed = dataclasses.replace(plucked, setting="bow 0.5")
+    costs = timer.costs_of_a_second([belfry.voices(workload, simd) for workload in (plucked, bowed)], plucked.warm_up, plucked.longest)
+    return f"{costs[1].cpu / costs[0].cpu:.1f} times the cost"
+
+
 def threads(belfry: Belfry, timer: Timer, simd: str) -> str:
     bells = dataclasses.replace(next(workload for workload in HELD if workload.name == "bell"), voices=4000)
     one, two = timer.costs_of_a_second([belfry.voices(bells, simd, count) for count in (1, 2)], bells.warm_up, bells.longest)

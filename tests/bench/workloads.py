@@ -146,6 +146,8 @@ HELD = [
     Workload("waveguide", "Waveguide bell, two loops", WAVEGUIDE, 1000, 330, 2),
     Workload("string", "String, order 2", STRING, 1000, 110, 2, PLUCK),
     Workload("string-stiff", "Stiff string, order 8", STIFF_STRING, 1000, 110, 2, PLUCK),
+    Workload("string-bowed", "The same, bowed", STIFF_STRING, 1000, 110, 2, setting="bow 0.5"),
+    Workload("bell-bowed", "Modal bell, 32 modes, bowed", BELL, 250, 200, 1, setting="bow 0.5"),
     Workload("formant", "Five formants, standing still", SINGER, 1000, 165, 1, FORMLET),
     Workload("formant-moving", "The same, all moving", SINGER, 1000, 165, 1, MOVING_FORMLET, "shift 3 30"),
     Workload("formant-additive", "Additive, five pitch ratios", ADDITIVE_SINGER, 1000, 165, 1, FORMLET),

@@ -17,8 +17,8 @@ typedef struct {
     int count;
 } ModeList;
 
-// By rising frequency. The ranks give that order at once for all but loops' overtones and a blend's modes, which
-// are nearly in order.
+// By rising frequency. The ranks give that order at once for all but loops' overtones and a blend's modes,
+// which are nearly in order.
 static void list_modes(const BellVoice *voice, ModeList *list) {
     const ModeBank *banks[] = {&voice->bank, voice->guide ? &voice->guide->tracked : NULL};
     list->count = voice->patch->mode_count;
@@ -125,4 +125,5 @@ void bell_voice_carry_on(void *memory, const void *patch, const void *old_memory
     voice->since_input = bell_voice_decay(old, old->since_input);
     continue_strike(voice, old);
     continue_modes(voice, old);
+    bell_voice_inherit_bow(voice, old);
 }

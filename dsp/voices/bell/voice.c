@@ -38,6 +38,19 @@ static BellControls read_controls(BellVoice *voice, const float *params) {
                           params[BELL_WARBLE], voice->released ? damping : 0};
 }
 
+// Past the next grid line, where the bow comes on or goes on.
+static void stay_busy(BellVoice *voice) {
+    if (voice->busy_until <= voice->age + BLOCK_FRAMES)
+        voice->busy_until = voice->age + BLOCK_FRAMES + 1;
+}
+
+static void read_stroke(BellVoice *voice, const float *params) {
+    voice->stroke = (RimStroke){voice->patch->rate, voice->pitch_hz, voice->released ? 0 : params[BELL_BOW],
+                                voice->note.velocity, params[BELL_POSITION]};
+    if (voice->stroke.force > 0)
+        stay_busy(voice);
+}
+
 static double transposition(const BellVoice *voice) {
     return voice->note.hz / voice->pitch_hz * semitones_to_ratio(voice->controls.bend);
 }
@@ -110,6 +123,7 @@ void bell_voice_prepare(BellVoice *voice, const BellPatch *patch, const Note *no
     stroke.brightness = voice->controls.brightness;
     striker_start(&voice->striker, struck->excitations, struck->excitation_count, note, &stroke);
     voice->busy_until = voice->striker.end;
+    read_stroke(voice, params);
     if (voice->striker.tilt > 0)
         KERNEL_PICK(modes_soften)(bank, voice->striker.tilt);
     if (voice->striker.excitation->type == EXCITE_MALLET)
@@ -185,6 +199,8 @@ static void change_controls(BellVoice *voice, BellControls to) {
         to.warble == from->warble && to.damping == from->damping)
         return;
     BlockRow lost;
+    if (voice->bowed)
+        bell_bow_disturb(&voice->bow, false);
     bell_voice_leave_loops(voice, true);
     count_decay(voice);
     voice->controls = to;
@@ -198,6 +214,8 @@ static void change_morph(BellVoice *voice) {
     ModeBank *bank = &voice->bank;
     voice->morph = voice->wanted_morph;
     voice->morphing = false;
+    if (voice->bowed)
+        bell_bow_disturb(&voice->bow, true);
     BellMix mix = mix_of(voice);
     modes_catch_up(bank);
     int first_added = bank->count;
@@ -262,6 +280,7 @@ void bell_voice_update(void *memory, const float *params, int offset) {
         if (slow_bend_defers(&voice->bend, controls.bend, voice->age))
             controls.bend = voice->controls.bend;
         change_controls(voice, controls);
+        read_stroke(voice, params);
         return;
     }
     // It has made no sound, so its loops and its strike can still be designed for the new values.
@@ -275,10 +294,13 @@ void bell_voice_release(void *memory, int offset) {
     BellControls controls = voice->controls;
     controls.damping = voice->damping_on_release;
     voice->released = true;
+    voice->stroke.force = 0;
     change_controls(voice, controls);
 }
 
 static void drive(BellVoice *voice, const float *force, const float *live, int frames, float *output) {
+    if (voice->bowed)
+        voice->bow.driven = true;
     if (force)
         modes_drive(&voice->bank, force, frames, true, output);
     if (live)
@@ -294,14 +316,41 @@ static void drive(BellVoice *voice, const float *force, const float *live, int f
     voice->driven_at = voice->age - quiet;
 }
 
+// A bow comes on and leaves only on grid lines. Its modes are driven, as by an input.
+static void follow_bow(BellVoice *voice, const Span *span) {
+    if (span->begin == 0 && !voice->bowed && voice->stroke.force > 0) {
+        bell_voice_leave_loops(voice, true);
+        bell_bow_start(&voice->bow, voice->note.seed);
+        voice->bowed = true;
+    }
+    voice->bowed = voice->bowed && bell_bow_listen(&voice->bow, &voice->bank, &voice->stroke, span);
+    if (!voice->bowed || span->begin > 0)
+        return;
+    stay_busy(voice);
+    count_decay(voice);
+    voice->since_input = (Decay){0};
+    voice->driven_at = voice->age;
+}
+
+void bell_voice_inherit_bow(BellVoice *voice, const BellVoice *old) {
+    voice->bowed = old->bowed;
+    if (old->bowed)
+        bell_bow_inherit(&voice->bow, &voice->bank, &voice->stroke, &old->bow, &old->bank);
+    if (voice->bowed || voice->stroke.force > 0)
+        stay_busy(voice);
+}
+
 static void render_busy(BellVoice *voice, const Span *span, const float *live, float *row, const void *next) {
     int frames = span->end - span->begin;
     int64_t first = voice->age;
     float *output = row + span->begin;
     if (span->input && voice->guide && !voice->guide->takes_live_input)
         bell_voice_leave_loops(voice, true);
+    follow_bow(voice, span);
     modes_render(&voice->bank, span, row, next);
     voice->age += frames;
+    if (voice->bowed)
+        bell_bow_play(&voice->bow, &voice->bank, frames, output);
 
     BlockRow samples;
     const float *force = NULL;
@@ -376,15 +425,16 @@ float bell_voice_level(void *memory) {
     float sum = modes_level(&voice->bank, voice->age - voice->driven_at > SLEEP_DELAY);
     if (voice->guide)
         sum += bell_waveguide_level(voice->guide);
-    return voice->age < voice->busy_until ? sum + pending_level(voice) : sum;
+    return voice->age < voice->busy_until ? sum + pending_level(voice) + bell_bow_level(&voice->stroke) : sum;
 }
 
 ModeBank *bell_voice_free_modes(void *memory, bool *alone) {
     BellVoice *voice = memory;
     bool busy = voice->age < voice->busy_until;
     *alone = !busy && !voice->guide;
-    return has_steps_left(voice) || (busy && striker_has_force(&voice->striker, voice->age)) ? NULL
-                                                                                             : &voice->bank;
+    bool driven =
+        busy && (voice->bowed || voice->stroke.force > 0 || striker_has_force(&voice->striker, voice->age));
+    return has_steps_left(voice) || driven ? NULL : &voice->bank;
 }
 
 void bell_voice_skip(void *memory, int frames) {

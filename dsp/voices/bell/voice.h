@@ -4,6 +4,7 @@
 #include "dsp/voices/bell/slow_bend.h"
 #include "dsp/voices/bell/striker.h"
 #include "dsp/voices/bell/waveguide.h"
+#include "dsp/voices/bow/bell_bow.h"
 
 // The parameters that the modes' tuning depends on.
 typedef struct {
@@ -19,7 +20,7 @@ typedef struct {
 // The memory of its bank follows it, and then its BellWaveguide.
 typedef struct {
     _Alignas(CACHE_LINE) int64_t age; // frames
-    int64_t busy_until;               // the age at which the strike and any fade are over
+    int64_t busy_until;               // the age at which the strike, any fade and the bow are over
     BellWaveguide *guide;             // NULL unless loops are playing
     bool morphing;                    // `morph` has yet to follow `wanted_morph`
     SlowBend bend;
@@ -33,6 +34,8 @@ typedef struct {
     BellControls controls;
     float damping_on_release;
     Striker striker;
+    RimStroke stroke;
+    bool bowed; // `bow` is on it
 
     int64_t driven_at;  // the age at the end of the last input
     int64_t counted_at; // the age up to which these two are counted
@@ -40,6 +43,7 @@ typedef struct {
 
     int64_t fade_end; // the age at which `fade` ends
     BlockRow fade;    // what a sudden change took from the sound, fading out
+    BellBow bow;
 } BellVoice;
 
 size_t bell_voice_size(const BellPatch *patch);
@@ -55,6 +59,9 @@ Decay bell_voice_decay(const BellVoice *voice, Decay decay);
 
 // Where a mode would stand had the strike alone started it. The phase takes no account of bends.
 double complex bell_voice_struck_phasor(const BellVoice *voice, const BankMode *mode);
+
+// Gives a voice that carries on from `old`, at its age, that one's bow.
+void bell_voice_inherit_bow(BellVoice *voice, const BellVoice *old);
 
 // As in VoiceKind.
 void bell_voice_start(void *memory, const void *patch, const Note *note, const float *params, int offset);

@@ -23,10 +23,19 @@ enum { LEVEL_USES = 7 };
 // A morphing voice stays in each cell for this long, or up to twice as long, so that the voices take turns.
 enum { CELL_BLOCKS = 8 };
 
-size_t string_voice_size(const void *patch) {
-    const StringPatch *string = patch;
+static size_t size_before_bow(const StringPatch *string) {
     return sizeof(StringVoice) + modes_size(string->beat_count) +
            sizeof(float) * (string_waveguide_capacity(string->rate) + LINE_MIRROR);
+}
+
+size_t string_voice_size(const void *patch) {
+    return size_before_bow(patch) + string_bow_size(((const StringPatch *)patch)->rate);
+}
+
+static void prepare_bowing(StringVoice *voice, const StringPatch *patch) {
+    voice->bowed = false;
+    bowing_prepare(&voice->bowing, (char *)voice + size_before_bow(patch), &voice->guide, &voice->note,
+                   patch->rate);
 }
 
 static double tune_loop(StringVoice *voice, const StringKey *key) {
@@ -45,6 +54,12 @@ static void read_params(StringVoice *voice, const float *params) {
     voice->wanted = (StringTuning){bent_hz(voice, voice->patch, voice->bend),
                                    voice->decay * voice->decay_factor, voice->released ? voice->damper : 0};
     voice->busy = true;
+    voice->bowed |= params[STRING_BOW] > 0;
+    if (!voice->bowed)
+        return;
+    bowing_read_params(&voice->bowing, voice->patch, params, voice->note.hz * semitones_to_ratio(voice->bend),
+                       voice->released);
+    voice->wanted.decay *= bowing_decay_factor(&voice->bowing);
 }
 
 // ---- Blends
@@ -161,6 +176,7 @@ void string_voice_start(void *memory, const void *patch, const Note *note, const
     Strike strike;
     voice->note = *note;
     voice->released = voice->listening = false;
+    prepare_bowing(voice, patch);
     take_patch(voice, patch, bent_hz(voice, patch, params[PARAM_BEND]), params, &strike);
     read_params(voice, params);
     voice->now = voice->wanted;
@@ -175,7 +191,7 @@ void string_voice_update(void *memory, const float *params, int offset) {
     if (params[STRING_MORPH] != voice->morph)
         change_morph(voice, params);
     if (params[PARAM_BEND] != voice->bend || params[PARAM_DECAY] != voice->decay ||
-        params[STRING_DAMPER] != voice->damper)
+        params[STRING_DAMPER] != voice->damper || params[STRING_BOW] > 0 || voice->bowed)
         read_params(voice, params);
 }
 
@@ -184,6 +200,10 @@ void string_voice_release(void *memory, int offset) {
     StringVoice *voice = memory;
     voice->released = voice->busy = true;
     voice->wanted.damper = voice->damper;
+    if (voice->bowed) {
+        bowing_release(&voice->bowing);
+        voice->wanted.decay = voice->decay * voice->decay_factor;
+    }
 }
 
 static bool has_arrived(const StringVoice *voice) {
@@ -269,7 +289,7 @@ static void before_span(StringVoice *voice, const Span *span) {
         exciter_render(&voice->exciter, span->begin, span->end, input, voice->drive);
         voice->exciting = exciter_sounds(&voice->exciter);
     }
-    voice->busy = voice->guide.drive || !rings_freely(voice);
+    voice->busy = voice->guide.drive || !rings_freely(voice) || voice->bowed;
 }
 
 static void add_knock(StringVoice *voice, const Span *span, float *row) {
@@ -280,6 +300,12 @@ static void add_knock(StringVoice *voice, const Span *span, float *row) {
                           damper > 0 ? t60_to_radius(patch->release / damper, patch->rate / BLOCK_FRAMES)
                                      : 1);
     knock_render(&voice->knock, span, row);
+}
+
+static void add_bow(StringVoice *voice, const Span *span, float *row) {
+    bowing_after_span(&voice->bowing, span, row);
+    voice->bowed = bowing_is_active(&voice->bowing);
+    voice->level_uses = 0;
 }
 
 // GCC finds that a function which only prefetches has no effect, and drops the calls that it has not inlined.
@@ -293,6 +319,8 @@ __attribute__((always_inline)) static inline void prefetch_voice(const StringVoi
     __builtin_prefetch(&voice->guide, 1);
     if (voice->busy)
         __builtin_prefetch(voice->guide.loop, 1);
+    if (voice->bowed)
+        prefetch(&voice->bowing, offsetof(Bowing, handed));
     if (voice->busy || !voice->plain)
         prefetch(&voice->loop, offsetof(StringVoice, beats.ratios) - offsetof(StringVoice, loop));
 }
@@ -301,6 +329,8 @@ static void after_span(StringVoice *voice, const Span *span, float *row, const S
     const ModeBank *bank = &voice->beats.bank;
     if (voice->morphed)
         morphing_crossfade(&voice->morphing, span, row);
+    if (voice->bowed)
+        add_bow(voice, span, row);
     const float *drive = drives_beats(voice) ? voice->guide.drive : NULL;
     if (bank->count && !bank->shared && (bank->awake || drive))
         beats_render(&voice->beats, span, drive, row, next + 1);
@@ -314,6 +344,8 @@ void string_voice_render(void *const *voices, int count, const Span *span, Block
     enum { AHEAD = 4 };
     StringWaveguide *guides[VOICE_BATCH] = {0};
     int fuller[VOICE_BATCH], fuller_count = 0; // the voices that are more than their waveguide
+    Bowing *bowings[VOICE_BATCH];
+    int bowed_count = 0;
     for (int i = -2 * AHEAD; i < count; i++) {
         if (i + 2 * AHEAD < count)
             __builtin_prefetch(voices[i + 2 * AHEAD]);
@@ -325,11 +357,15 @@ void string_voice_render(void *const *voices, int count, const Span *span, Block
         guides[i] = &voice->guide;
         if (voice->busy || span->input)
             before_span(voice, span);
-        if (!voice->plain) {
+        if (voice->bowed)
+            bowings[bowed_count++] = &voice->bowing;
+        if (!voice->plain || voice->bowed) {
             fuller[fuller_count++] = i;
             knock_prefetch(&voice->knock);
         }
     }
+    if (bowed_count)
+        bowings_before_span(bowings, bowed_count, span);
     string_waveguide_render(guides, count, span, rows);
     for (int i = 0; i < fuller_count; i++)
         after_span(voices[fuller[i]], span, rows[fuller[i]],
@@ -354,7 +390,8 @@ static float ring_level(StringVoice *voice) {
 
 float string_voice_level(void *memory) {
     StringVoice *voice = memory;
-    return ring_level(voice) * (voice->morphed ? morphing_gain(&voice->morphing) : 1) +
+    float bow = voice->bowed ? bowing_level(&voice->bowing) : 0;
+    return (ring_level(voice) + bow) * (voice->morphed ? morphing_gain(&voice->morphing) : 1) +
            knock_level(&voice->knock);
 }
 
@@ -378,6 +415,9 @@ void string_voice_carry_on(void *memory, const void *patch, const void *earlier,
     voice->note = old->note;
     voice->released = old->released;
     voice->listening = old->listening;
+    prepare_bowing(voice, patch);
+    voice->bowed = old->bowed;
+    bowing_inherit(&voice->bowing, &old->bowing);
     take_patch(voice, patch, note_to_hz(old->key), params, &strike);
     read_params(voice, params);
     voice->now = old->now;

@@ -4,33 +4,35 @@
 
 #include "dsp/design/string/grid.h"
 #include "dsp/voices/string/beats.h"
+#include "dsp/voices/string/bowing.h"
 #include "dsp/voices/string/exciter.h"
 #include "dsp/voices/string/knock.h"
 #include "dsp/voices/string/morphing.h"
 #include "dsp/voices/string/waveguide.h"
 
-// The beats' modes follow it in memory, and then the delay line. With thousands of voices each cache line is
-// dear, so the fields are grouped by when they are read.
+// The beats' modes follow it in memory, then the delay line, and then the bow. With thousands of voices each
+// cache line is dear, so the fields are grouped by when they are read.
 typedef struct {
     // In every block, and by `update`.
     const StringPatch *patch; // in a blend, its cell's
     StringTuning now, wanted;
     float bend, decay, damper, morph; // the parameters
     bool released, listening;
-    bool exciting;        // its own excitation has not ended
-    bool exciting_beats;  // nor has the part of it that they feel
-    bool bending;         // in this block, so it still has to come to rest in the next
-    bool busy;            // its next span needs more than rendering
-    bool plain;           // it is only its waveguide
-    bool morphed;         // since it was struck
-    uint8_t exact_blocks; // of bending, until `exact_hz` is looked at again
-    uint8_t level_uses;   // left before the level is measured again
+    bool exciting;       // its own excitation has not ended
+    bool exciting_beats; // nor has the part of it that they feel
+    bool bending;        // in this block, so it still has to come to rest in the next
+    bool busy;           // its next span needs more than rendering
+    bool plain;          // it is only its waveguide
+    bool morphed;        // since it was struck
+    bool bowed;          // its `bowing` is active
+    uint8_t level_uses;  // left before the level is measured again
 
     StringWaveguide guide;
 
     // While it is retuned, or is more than its waveguide.
     StringLoop loop;
-    double exact_hz; // the pitch for which the loop's loss and the beats' partials were found
+    double exact_hz;      // the pitch for which the loop's loss and the beats' partials were found
+    uint8_t exact_blocks; // of bending, until that is looked at again
     Knock knock;
     Beats beats;
 
@@ -46,6 +48,7 @@ typedef struct {
     Morphing morphing; // once morphed
     Exciter exciter;
     _Alignas(CACHE_LINE) BlockRow drive; // what the exciter gives in this span
+    Bowing bowing;
 } StringVoice;
 
 size_t string_voice_size(const void *patch);

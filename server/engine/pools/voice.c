@@ -191,6 +191,18 @@ void voice_catch_up(VoiceSet *set, Bank *bank, int at) {
     voice_render(&slice, at, at + 1, set->context->scratch);
 }
 
+// Such as a note whose bow waits for a finger's pressure, or for its modulator.
+static bool may_be_sustained(const VoiceSet *set, const Bank *bank, const Voice *voice) {
+    const ParamSet *params = design_params(bank->design);
+    for (int index = COMMON_PARAM_COUNT; voice->key_state != KEY_RELEASED && index < param_count(params);
+         index++)
+        if (param_spec(params, index)->sustains &&
+            (!isnan(voice->own[index]) ||
+             (params == set->params.set && modulator_is_on(&set->params.modulators[index]))))
+            return true;
+    return false;
+}
+
 static void check_level(const VoiceSet *set, Bank *bank, int at) {
     Voice *voice = &bank->voices[at];
     if (voice->leaving)
@@ -199,7 +211,7 @@ static void check_level(const VoiceSet *set, Bank *bank, int at) {
     bool driven = voices_are_driven(set) && voice->key_state != KEY_RELEASED;
     // A pool that is turned down may be turned up again, so only a gain above 1 counts.
     bool audible = level >= SILENCE || level * db_to_gain(voice->values[PARAM_GAIN]) >= SILENCE;
-    if (!(level < WILD_SAMPLE) || !(audible || driven)) {
+    if (!(level < WILD_SAMPLE) || !(audible || driven || may_be_sustained(set, bank, voice))) {
         bank->faded[at] = 1;
         return;
     }
