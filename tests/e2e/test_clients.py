@@ -181,7 +181,7 @@ def run_supercollider(ear, daemon, folder):
     return sclang(ear, daemon, folder, r"""
         b.addPool(\p, "tone").addPool(\q, "tone").morphs(\p, "tone", "pip").listen(\q, \p).room("nook");
         b.modulate(\q, \pan, \drift, 2, 0.5, 1).record("evening");
-        (type: \belfrySet, pool: \q, variation: 2, room: -3, morph: 0.25, latency: 0).play;
+        (type: \belfrySet, pool: \q, variation: 2, bow: 0.5, room: -3, morph: 0.25, latency: 0).play;
         b.param(\p, \room, -144).sync(30);
         ~id = b.on(\p, 69, 1, \pan, -1);
         b.ramp(\p, 69, \bend, 12, 0.05);
@@ -193,7 +193,7 @@ def run_supercollider(ear, daemon, folder):
 def run_pure_data(ear, daemon, folder):
     return pd(ear, folder, f"p 127.0.0.1 {daemon.osc_port}", "add tone", "send /pools/add q tone", "morphs tone pip",
               "send /pool/q/listen p", "send /master/room nook", "send /pool/q/modulate pan drift 2 0.5 1",
-              "send /record/start evening", *(f"send /pool/q/{text}" for text in ("variation 2", "room -3", "morph 0.25")),
+              "send /record/start evening", *(f"send /pool/q/{text}" for text in ("variation 2", "bow 0.5", "room -3", "morph 0.25")),
               "room -144", "on 69 1 id a pan -1", "ramp 69 bend 12 0.05", "ramp a pan 1 0.05", "send /record/stop")
 
 
@@ -207,7 +207,7 @@ def run_python(ear, daemon, folder):
             belfry.room("nook")
             q.modulate("pan", "drift", 2, 0.5, 1)
             belfry.start_recording("evening")
-            for name, value in dict(variation=2, room=-3, morph=0.25).items():
+            for name, value in dict(variation=2, bow=0.5, room=-3, morph=0.25).items():
                 q.param(name, value)
             p.param("room", -144)
             p.on(69, id="a", pan=-1)
@@ -218,7 +218,7 @@ def run_python(ear, daemon, folder):
 
 
 @pytest.mark.parametrize("run_client", [run_supercollider, run_pure_data, run_python])
-def test_each_client_morphs_listens_moves_and_records(studio, daemon, ear, run_client):
+def test_each_client_morphs_listens_bows_moves_and_records(studio, daemon, ear, run_client):
     studio.profile("nook", kind="room", decays=[{"hz": 125, "t60": 0.2}])
     output = run_client(ear, daemon, studio.folder)
     assert not re.search("Belfry: /|belfry: /|Traceback", output), output
@@ -227,7 +227,7 @@ def test_each_client_morphs_listens_moves_and_records(studio, daemon, ear, run_c
     scene = daemon.rpc().call("/scenes/current")
     p, q = scene["pools"]
     assert (scene["master"]["room"], p["morphs"], q["listen"]) == ("nook", ["tone", "pip"], ["p"])
-    assert q["params"].items() >= {"variation": 2, "room": -3, "morph": 0.25}.items()
+    assert q["params"].items() >= {"variation": 2, "bow": 0.5, "room": -3, "morph": 0.25}.items()
     assert q["modulators"] == [{"param": "pan", "shape": "drift", "hz": 2, "depth": 0.5, "spread": 1}]
     assert np.abs(soundfile.read(studio.folder / "recordings/evening.wav")[0]).max() > 0.1
 
