@@ -83,6 +83,31 @@ test("a body's equaliser is heard on what plays through it", async ({ editor, da
   expect(await levelNow(daemon, 500)()).toBeGreaterThan(-22);
 });
 
+test("a room is tried apart from the scene, and then chosen for it", async ({ editor, daemon }) => {
+  const roomOfScene = async () =>
+    (await daemon.call<{ master: { room?: string } }>("/scenes/current")).master.room;
+  await daemon.call("/profiles/put", "cave", { format: 1, kind: "room", decays: [{ hz: 500, t60: 1 }] });
+  await editor.visit();
+  await editor.open("cave");
+  await editor.list("Heard on").selectOption("drone");
+  await sound(editor, "cave");
+  await expect.poll(async () => peakOf(await daemon.listen(0.1))).toBeGreaterThan(0.001);
+  await editor.enter("Point 1 decay", 3);
+  await editor.choose("Colour");
+  await editor.enter("Point 3 level", -12);
+  await editor.button("Save").click();
+  await expect
+    .poll(() => daemon.saved("cave"))
+    .toMatchObject({ decays: [{ t60: 3 }], colour: [{ db: 0 }, { db: 0 }, { db: -12 }] });
+  expect(await roomOfScene()).toBeUndefined();
+
+  await editor.visit("play");
+  await editor.list("Room").selectOption("cave");
+  await expect.poll(roomOfScene).toBe("cave");
+  await daemon.call("/master/room");
+  await expect(editor.list("Room")).toHaveValue("");
+});
+
 test("the scene hears unsaved changes only while Live is on", async ({ editor, daemon }) => {
   await daemon.call("/pools/add", "hum", "drone");
   await daemon.call("/pool/hum/trigger");

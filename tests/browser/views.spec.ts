@@ -67,6 +67,7 @@ for (const [device, options] of Object.entries(DEVICES)) {
         ["string", "Point 1"],
         ["voice", "Formant 1"],
         ["body", ""],
+        ["room", "Point 1"],
       ]) {
         await expect(editor.title).toBeVisible();
         if (!(await editor.library.isVisible())) await editor.button("Library").click();

@@ -1,6 +1,6 @@
 // The daemon's answers, as docs/api.md gives them.
 
-export type ModelKind = "bell" | "string" | "formant" | "body";
+export type ModelKind = "bell" | "string" | "formant" | "body" | "room";
 
 /** What every profile has. Fields that the editor does not know ride along through every edit. */
 export interface Profile {

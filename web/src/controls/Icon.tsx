@@ -19,6 +19,7 @@ const PATHS = {
   play: "M8 5l11 7-11 7z",
   redo: "M15 5l5 4.5-5 4.5M20 9.5H9.5a5 5 0 0 0 0 10H13",
   revert: "M4 4v5h5M4.5 9A8 8 0 1 1 4 13",
+  room: "M4 20V10l8-6 8 6v10zM9.5 20v-5a2.5 2.5 0 0 1 5 0v5",
   stop: "M6.5 6.5h11v11h-11z",
   string: "M2.5 12c3-10 6.5-10 9.5 0s6.5 10 9.5 0M2.5 12h19",
   subtract: "M5 12h14",

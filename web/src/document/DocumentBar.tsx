@@ -47,7 +47,8 @@ function menuOf(document: ProfileDocument): MenuItem[] {
     { label: `Copy ${front ?? ""} to ${behind ?? ""}`, run: () => document.copyToOtherSide() },
     {
       label: "Start key zones from it",
-      barred: ["body", "zones"].includes(profile.kind) && "Only a bell, a string or a voice can be a zone.",
+      barred:
+        ["body", "room", "zones"].includes(profile.kind) && "Only a bell, a string or a voice can be a zone.",
       run: () => openNew(`${name} zones`, zonedFrom(name, profile)),
     },
     { label: "Delete…", barred: shipped, run: () => attempt(actions.remove(name)) },

@@ -3,14 +3,15 @@ import { computed, effect, signal } from "@preact/signals";
 import { call, connection } from "../api/connection";
 import type { Pool, Profile } from "../api/types";
 import { latest } from "../lib/latest";
-import { poolAddress, pools } from "../state/pools";
+import { master, poolAddress, pools } from "../state/pools";
 import { current } from "./workspace";
 
 export const live = signal(false);
 
-/** The pools that play the document in front. */
+/** The pools that play the document in front, or that play in it. */
 export const poolsOfCurrent = computed(() => {
   const name = current.value?.name.value ?? "";
+  if (name && master.value.room === name) return pools.value;
   return pools.value.filter(
     (pool) => pool.profile === name || pool.body === name || (pool.morphs ?? pool.vowels)?.includes(name),
   );

@@ -8,6 +8,8 @@ import { BodyEditor } from "./body/BodyEditor";
 import type { EditorProps } from "./editor";
 import { NEW_VOICE } from "./formant/voice";
 import { VoiceEditor } from "./formant/VoiceEditor";
+import { NEW_ROOM } from "./room/room";
+import { RoomEditor } from "./room/RoomEditor";
 import { NEW_STRING } from "./string/string";
 import { StringEditor } from "./string/StringEditor";
 import type { Zoned } from "./zones/zones";
@@ -18,6 +20,7 @@ export const NEW_PROFILES: Record<ModelKind, Profile> = {
   string: NEW_STRING,
   formant: NEW_VOICE,
   body: NEW_BODY,
+  room: NEW_ROOM,
 };
 
 const EDITORS = {
@@ -25,6 +28,7 @@ const EDITORS = {
   string: StringEditor,
   formant: VoiceEditor,
   body: BodyEditor,
+  room: RoomEditor,
   zones: (props: EditorProps<Zoned>) => <ZonesEditor {...props} Inner={ProfileEditor} />,
 };
 

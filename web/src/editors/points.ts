@@ -2,6 +2,9 @@
 import type { Level } from "../api/types";
 import type { Point } from "../plot/frame";
 
+/** Of each curve of a string or a room. */
+export const MAX_POINTS = 256;
+
 export interface Decay {
   hz: number;
   t60: number;

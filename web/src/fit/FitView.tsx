@@ -9,7 +9,7 @@ import { HZ } from "../editors/quantities";
 import { formatNumber } from "../lib/numbers";
 import { useZoom } from "../plot/zoom";
 import { ZoomButtons } from "../plot/ZoomButtons";
-import { MODEL_KINDS } from "../state/kinds";
+import { isEffect, MODEL_KINDS } from "../state/kinds";
 import { messageOf } from "../state/messages";
 import { Comparison } from "./Comparison";
 import {
@@ -90,7 +90,7 @@ function SourcePanel({ upload }: { upload: Upload }) {
   const { start = 0, length = seconds - start, pitch_hz, modes } = options.value;
   const report = result.value?.source.file === upload.file ? result.value.report : undefined;
   const time = { unit: "s", digits: 4 };
-  const most = { bell: 512, formant: 16, string: 0, body: 0 }[kind.value];
+  const most = { bell: 512, formant: 16, string: 0, body: 0, room: 0 }[kind.value];
   const tools = (
     <>
       <span class="caption lead">
@@ -130,7 +130,7 @@ function SourcePanel({ upload }: { upload: Upload }) {
             onChange={(value) => setOptions({ length: value })}
           />
         </Captioned>
-        {kind.value !== "body" && (
+        {!isEffect(kind.value) && (
           <Captioned caption="Pitch">
             <OptionalNumberField
               label="Pitch, if known"
@@ -168,7 +168,8 @@ export function FitView() {
         <Icon name="wave" />
         <h1>Drop a recording here</h1>
         <Hint>
-          One strike of a bell, one note of a string, a held vowel, or a knock on an instrument's body.
+          One strike of a bell, one note of a string, a held vowel, a knock on an instrument's body, or a clap
+          in a room.
         </Hint>
         <KindChoice />
         <div class="row">

@@ -140,8 +140,23 @@ export function Mixer({ children }: { children: ComponentChildren }) {
         <Select
           label="Add a pool"
           value=""
-          options={optionsOf(profileNames(), "Add a pool…")}
+          options={optionsOf(
+            profileNames((info) => info.kind !== "room"),
+            "Add a pool…",
+          )}
           onChange={(profile) => attempt(addPool(profile))}
+        />
+      </span>
+      <span class="caption">Room</span>
+      <span title="/master/room NAME">
+        <Select
+          label="Room"
+          value={master.value.room}
+          options={optionsOf(
+            profileNames((info) => info.kind === "room"),
+            "None",
+          )}
+          onChange={(name) => attempt(call("/master/room", name))}
         />
       </span>
       {children}

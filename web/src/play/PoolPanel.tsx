@@ -153,7 +153,7 @@ export function PoolPanel({ pool }: { pool: Pool }) {
   return (
     <Panel title={pool.name} class={`pool ${pool.kind}`} tools={tools}>
       <div class="lines">
-        {choice("profile", optionsOf(profileNames()))}
+        {choice("profile", optionsOf(profileNames((info) => info.kind !== "room")))}
         {choice(
           "body",
           optionsOf(

@@ -13,7 +13,7 @@ async function save(): Promise<void> {
     if (name !== own && scenes.state.peek().includes(name)) replacing = name;
     else await saveAndTell(name);
   }
-  const text = "A scene holds the pools, MIDI, tuning, speakers and timetable.";
+  const text = "A scene holds the pools, room, MIDI, tuning, speakers and timetable.";
   await ask({
     title: "Save the scene",
     text,

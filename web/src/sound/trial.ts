@@ -5,6 +5,7 @@ import type { Profile } from "../api/types";
 import { latest } from "../lib/latest";
 import { stored } from "../lib/stored";
 import { profileNames, profiles } from "../state/daemon";
+import { isEffect } from "../state/kinds";
 import { messageOf } from "../state/messages";
 import { allPools, poolAddress, TRIAL_PREFIX } from "../state/pools";
 import { listenIfNeeded } from "./output";
@@ -13,20 +14,23 @@ import { phraseFor } from "./phrases";
 const PAGE = Math.random().toString(36).slice(2, 8);
 
 const VOICES = 24;
+const NO_SEND_DB = -144;
+/** As a pool sends at first. */
+const ROOM_DB = -12;
 /** Pages that crash leave their pools behind. Past this many, the silent ones are cleared away. */
 const MAX_STRAYS = 12;
 
 export const TRIAL_POOL = `${TRIAL_PREFIX}${PAGE}`;
 const AUDITION_POOL = `${TRIAL_POOL}-library`;
 
-export const chosenBodySource = stored("bodySource", "");
+export const chosenEffectSource = stored("bodySource", "");
 
-/** The profile that is played through a body, which makes no sound of its own. */
-export const bodySource = computed(() => {
-  const playable = profileNames((info) => info.kind !== "body");
+/** The profile that is played through a body or a room. */
+export const effectSource = computed(() => {
+  const playable = profileNames((info) => !isEffect(info.kind));
   const strings = profileNames((info) => info.kind === "string");
-  return playable.includes(chosenBodySource.value)
-    ? chosenBodySource.value
+  return playable.includes(chosenEffectSource.value)
+    ? chosenEffectSource.value
     : (strings[0] ?? playable[0] ?? "");
 });
 
@@ -49,14 +53,17 @@ async function remove(pool: string): Promise<void> {
   if (exists(pool)) await call("/pools/remove", pool).catch(() => null);
 }
 
-async function add(pool: string, profile: string, isBody: boolean): Promise<void> {
-  await call("/pools/add", pool, isBody ? bodySource.peek() : profile, VOICES);
-  if (isBody) await call(poolAddress(pool, "body"), profile);
+/** A trial stays out of the scene's room, which would hide its own decay. */
+async function add(pool: string, profile: string, kind?: string): Promise<void> {
+  await call("/pools/add", pool, isEffect(kind) ? effectSource.peek() : profile, VOICES);
+  await call(poolAddress(pool, "room"), NO_SEND_DB);
+  if (isEffect(kind)) await call(poolAddress(pool, "body"), profile);
+  if (kind === "room") await call(poolAddress(pool, "gain"), ROOM_DB);
   await allPools.refresh();
 }
 
 function setupOf({ subject, profile }: Trial): string {
-  return [connection.peek(), subject, profile.kind, profile.kind === "body" ? bodySource.peek() : ""].join(
+  return [connection.peek(), subject, profile.kind, isEffect(profile.kind) ? effectSource.peek() : ""].join(
     "/",
   );
 }
@@ -70,7 +77,7 @@ const send = latest(async (wanted: Trial) => {
     // The last subject's notes must not turn into this one's.
     if (!built) await remove(TRIAL_POOL);
     await call("/profiles/preview", TRIAL_POOL, wanted.profile);
-    if (!built) await add(TRIAL_POOL, TRIAL_POOL, wanted.profile.kind === "body");
+    if (!built) await add(TRIAL_POOL, TRIAL_POOL, wanted.profile.kind);
     builtFor = setup;
     trialProblem.value = undefined;
   } catch (error) {
@@ -92,8 +99,8 @@ export async function trialReady(): Promise<boolean> {
 /** Plays a short phrase on a stored profile, in place of the last one. */
 export async function audition(name: string): Promise<void> {
   const infoOf = (wanted: string) => profiles.state.peek()?.find((info) => info.name === wanted);
-  const isBody = infoOf(name)?.kind === "body";
-  const voice = infoOf(isBody ? bodySource.peek() : name);
+  const kind = infoOf(name)?.kind;
+  const voice = infoOf(isEffect(kind) ? effectSource.peek() : name);
   const later = (seconds: number, command: string, ...args: number[]): number =>
     window.setTimeout(
       () => void call(poolAddress(AUDITION_POOL, command), ...args).catch(() => null),
@@ -102,7 +109,7 @@ export async function audition(name: string): Promise<void> {
   listenIfNeeded();
   await remove(AUDITION_POOL);
   for (const timer of phraseTimers) window.clearTimeout(timer);
-  await add(AUDITION_POOL, name, isBody);
+  await add(AUDITION_POOL, name, kind);
   phraseTimers = (voice ? phraseFor(voice) : []).flatMap(({ at, length, note, velocity }) => [
     later(at, "on", note, velocity),
     later(at + length, "off", note),
@@ -119,7 +126,7 @@ async function clearStrays(): Promise<void> {
 
 export function startTrials(): void {
   effect(() => {
-    if (connection.value && bodySource.value && trial) void send(trial);
+    if (connection.value && effectSource.value && trial) void send(trial);
   });
   effect(() => {
     if (connection.value) void clearStrays();

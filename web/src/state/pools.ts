@@ -12,13 +12,17 @@ const ECHO_MS = 250;
 export const TRIAL_PREFIX = "~editor-";
 
 export const allPools = remote<Pool[]>("/pools/list", [], ["/pools/changed"]);
-const scene = remote<{ master?: { gain?: number; limiter?: boolean } }>("/scenes/current", {});
+const scene = remote<{ master?: { gain?: number; limiter?: boolean; room?: string } }>(
+  "/scenes/current",
+  {},
+  ["/master/room"],
+);
 
 /** Without the editors' trial pools. */
 export const pools = computed(() =>
   allPools.state.value.filter((pool) => !pool.name.startsWith(TRIAL_PREFIX)),
 );
-export const master = computed(() => ({ gain: 0, limiter: true, ...scene.state.value.master }));
+export const master = computed(() => ({ gain: 0, limiter: true, room: "", ...scene.state.value.master }));
 
 export const chosenPoolName = signal("");
 export const chosenPool = computed(

@@ -1,10 +1,9 @@
 import { Button } from "../../controls/Button";
-import { optionsOf, Segmented, Select, type Option } from "../../controls/Choice";
+import { Segmented, type Option } from "../../controls/Choice";
 import { Knobs, type Field } from "../../controls/fields";
 import { Captioned } from "../../controls/Panel";
-import { bodySource, chosenBodySource } from "../../sound/trial";
-import { profileNames } from "../../state/daemon";
 import type { EditorProps } from "../editor";
+import { HeardOn } from "../HeardOn";
 import type { Body, ResonanceEdit } from "./body";
 import { BOOST_DB, WIDEN, type Peak } from "./resonances";
 
@@ -37,14 +36,7 @@ const FIELDS: Field<"order" | "warp">[] = [
 export function BodyControls({ profile: body, change }: Omit<EditorProps<Body>, "subject">) {
   return (
     <>
-      <Captioned caption="Heard on">
-        <Select
-          label="Heard on"
-          value={bodySource.value}
-          options={optionsOf(profileNames((info) => info.kind !== "body"))}
-          onChange={(name) => (chosenBodySource.value = name)}
-        />
-      </Captioned>
+      <HeardOn />
       <Captioned caption="Method">
         <Segmented
           label="Method"

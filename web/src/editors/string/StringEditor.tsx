@@ -3,18 +3,19 @@ import { Button } from "../../controls/Button";
 import { Segmented, type Option } from "../../controls/Choice";
 import { Panel } from "../../controls/Panel";
 import { noteName, noteOfHz } from "../../lib/notes";
-import { covering, dbAxis, hzAxis, t60Axis } from "../../plot/axes";
+import { covering, dbAxis, hzAxis } from "../../plot/axes";
 import { CurveEditor } from "../../plot/CurveEditor";
 import { Curve, Dots } from "../../plot/marks";
 import { Plot } from "../../plot/Plot";
 import { useSteady, useZoom, type Zoom } from "../../plot/zoom";
 import { ZoomButtons } from "../../plot/ZoomButtons";
+import { DecayPlot } from "../DecayPlot";
 import { playedHz, useAchieved, useTrial, type EditorProps } from "../editor";
 import { Footer } from "../Footer";
-import { decayPoints, decaysOf, levelPoints, levelsOf } from "../points";
-import { HZ, T60 } from "../quantities";
+import { decayPoints, levelPoints, levelsOf, MAX_POINTS } from "../points";
+import { HZ } from "../quantities";
 import { Rack } from "../Rack";
-import { MAX_POINTS, type StringAchieved, type StringProfile } from "./string";
+import type { StringAchieved, StringProfile } from "./string";
 import { StringControls } from "./StringControls";
 import { StringTables } from "./StringTables";
 
@@ -32,28 +33,6 @@ interface PlotProps extends Omit<EditorProps<StringProfile>, "subject"> {
   drawing: boolean;
   selected: number[];
   onSelect: (indices: number[]) => void;
-}
-
-function DecayPlot({ profile, change, achieved, zoom, ...curve }: PlotProps) {
-  const seconds = profile.decays.map(({ t60 }) => t60);
-  const t60s = useSteady(
-    covering([Math.min(...seconds) / 1.3, Math.max(...seconds) * 1.5], [0.1, 25], 2, true),
-  );
-  return (
-    <Plot label="Decay curve" x={zoom.axis} y={t60Axis(t60s)} zoom={zoom} notes>
-      <Dots class="original" points={decayPoints(profile.measured)} />
-      <CurveEditor
-        {...curve}
-        noun="Point"
-        points={decayPoints(profile.decays)}
-        onChange={(points) => change({ decays: decaysOf(points) })}
-        x={HZ}
-        y={T60}
-        maxPoints={MAX_POINTS}
-      />
-      <Curve class="achieved" points={decayPoints(achieved?.decays)} />
-    </Plot>
-  );
 }
 
 function LevelPlot({ profile: { excitation }, change, zoom, drawing }: PlotProps) {

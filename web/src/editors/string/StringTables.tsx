@@ -5,18 +5,13 @@ import type { Field } from "../../controls/fields";
 import { NumberTable } from "../../controls/NumberTable";
 import { Panel } from "../../controls/Panel";
 import { patched, without } from "../../lib/lists";
-import { significant } from "../../lib/numbers";
+import type { Point } from "../../plot/frame";
 import type { EditorProps } from "../editor";
-import { decayPoints, decaysOf, type Decay } from "../points";
-import { HZ, T60 } from "../quantities";
-import { MAX_POINTS, type Beat, type StringProfile } from "./string";
+import { decayPoints, decaysOf } from "../points";
+import { AddPointButton, DECAY_COLUMN, PointTable } from "../PointTable";
+import type { Beat, StringProfile } from "./string";
 
 const MAX_BEATS = 48;
-
-const POINT_FIELDS: Field<keyof Decay>[] = [
-  { key: "hz", label: "Frequency", ...HZ, min: 0 },
-  { key: "t60", label: "Decay", ...T60 },
-];
 
 const BEAT_FIELDS: Field<keyof Beat>[] = [
   { key: "partial", label: "Partial", min: 1, max: 256, whole: true },
@@ -33,22 +28,11 @@ interface Props extends Omit<EditorProps<StringProfile>, "subject"> {
 export function StringTables({ profile, change, ...selection }: Props) {
   const [page, setPage] = useState("Points");
   const { beats = [] } = profile;
-  const decays = decaysOf(decayPoints(profile.decays));
-
-  function setPoint(index: number, patch: Partial<Decay>): void {
-    if (decays.some(({ hz }, at) => at !== index && hz === patch.hz))
-      throw new Error("Another point has that frequency");
-    change({ decays: decaysOf(decayPoints(patched(decays, index, patch))) });
-  }
-
-  function addPoint(): void {
-    const index = selection.selected.at(-1) ?? decays.length - 1;
-    const { hz, t60 } = decays[index] ?? { hz: 100, t60: 1 };
-    const next = decays[index + 1] ?? { hz: Math.min(HZ.max, 2 * hz + 1), t60 };
-    const point = { hz: (hz + next.hz) / 2, t60: significant((t60 + next.t60) / 2, 4) };
-    change({ decays: [...decays.slice(0, index + 1), point, ...decays.slice(index + 1)] });
-    selection.onSelect([index + 1]);
-  }
+  const curve = {
+    points: decayPoints(profile.decays),
+    onChange: (points: Point[]) => change({ decays: decaysOf(points) }),
+    ...selection,
+  };
 
   function addBeat(): void {
     const partial = Math.min(256, (beats.at(-1)?.partial ?? 0) + 1);
@@ -59,13 +43,7 @@ export function StringTables({ profile, change, ...selection }: Props) {
     <>
       <Segmented label="Table" value={page} options={optionsOf(["Points", "Beats"])} onChange={setPage} />
       {page === "Points" ? (
-        <Button
-          iconOnly
-          icon="add"
-          label="Add a point"
-          disabled={decays.length >= MAX_POINTS}
-          onClick={addPoint}
-        />
+        <AddPointButton {...curve} />
       ) : (
         <Button
           iconOnly
@@ -81,15 +59,7 @@ export function StringTables({ profile, change, ...selection }: Props) {
   return (
     <Panel title="Values" class="side" tools={tools}>
       {page === "Points" ? (
-        <NumberTable
-          key="points"
-          noun="Point"
-          fields={POINT_FIELDS}
-          items={decays}
-          onChange={setPoint}
-          onDelete={decays.length > 1 ? (index) => change({ decays: without(decays, [index]) }) : undefined}
-          {...selection}
-        />
+        <PointTable column={DECAY_COLUMN} {...curve} />
       ) : (
         <NumberTable
           key="beats"

@@ -2,8 +2,6 @@
 import type { Level, Profile } from "../../api/types";
 import type { Decay } from "../points";
 
-export const MAX_POINTS = 256;
-
 export interface Excitation {
   type?: "impulse" | "pluck" | "hammer" | "recorded";
   position?: number;
