@@ -59,7 +59,7 @@ bool room_change_build(RoomChange *change, Library *library, Remarks *remarks, E
 
 // The same design goes on as it is, so that a scene with the same room does not disturb its tail.
 void room_change_commit(RoomChange *change, LiveRoom *live, When when) {
-    if (change->design != live->design || (change->design && live->unbuilt)) {
+    if (change->design != live->design || (change->design && (live->unbuilt || live->hears_input))) {
         scene_send(live->context, &(Event){EVENT_ROOM, .when = when, .resource = change->resource});
         change->resource = NULL;
     }

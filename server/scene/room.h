@@ -50,4 +50,4 @@ bool room_change_build(RoomChange *change, Library *library, Remarks *remarks, E
 void room_change_commit(RoomChange *change, LiveRoom *live, When when);
 
 // Frees what it still holds, at any stage. It takes a RoomChange.
-void room_change_discard(void *change);
+void room_change_discard(void *opaque);

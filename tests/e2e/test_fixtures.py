@@ -34,7 +34,8 @@ def play(studio, release, path):
     kind = load(path).get("kind")
     if kind is None:
         return levels(studio.render(studio.score(*PERFORMANCE), "--scene", path, seconds=2, channels=3))
-    lines = ["0 /pools/add main bell", f"0 /pool/main/body {path.stem}"] if kind == "body" else [f"0 /pools/add main {path.stem}"]
+    effects = {"body": f"0 /pool/main/body {path.stem}", "room": f"0 /master/room {path.stem}"}
+    lines = ["0 /pools/add main bell", effects[kind]] if kind in effects else [f"0 /pools/add main {path.stem}"]
     return levels(studio.render(studio.score(*lines, *NOTES), seconds=1.5))
 
 

@@ -8,6 +8,7 @@ from scipy import signal, stats
 
 from conftest import decibels, rms
 from daemon import Daemon
+from test_fit_daemon import outcome, upload
 
 RATE = 48000
 OCTAVES = [250, 500, 1000, 2000, 4000]
@@ -57,6 +58,11 @@ def test_each_of_64_speakers_has_a_dense_tail_of_its_own(studio, hall):
     tail = response[RATE // 10:, 0] / np.sqrt(signal.fftconvolve(response[:, 0] ** 2, np.ones(2400), "same")[RATE // 10:])
     likeness = signal.correlate(tail, tail)[len(tail) - 1:] / (tail @ tail)
     assert np.abs(likeness[RATE // 500:]).max() < 0.12
+
+
+def test_it_is_rendered_the_same_beside_a_scene_that_uses_it(studio, hall):
+    (studio.folder / "show.json").write_text(json.dumps({"format": 1, "master": {"room": "hall"}}))
+    assert np.array_equal(studio.render("hall", "--scene", "show.json", seconds=0.2), studio.render(hall, seconds=0.2))
 
 
 def test_a_render_ends_with_the_tail_at_any_block_size(studio, hall):
@@ -153,6 +159,18 @@ def test_a_fit_finds_the_gap_after_the_direct_sound(studio):
     record(studio, np.concatenate([[0.9], np.zeros(RATE // 20), noise_tail(1.2)]), -80)
     studio.belfry("fit", "room", "take.wav")
     assert json.loads((studio.folder / "take.json").read_text())["pre_delay"] == pytest.approx(0.05, abs=0.012)
+
+
+def test_the_daemon_fits_and_grades_one(studio):
+    record(studio, noise_tail(1.2), -70)
+    with Daemon(studio.folder) as daemon:
+        client = daemon.rpc()
+        take = upload(client, (studio.folder / "take.wav").read_bytes())
+        client.call("/fit/start", take, "room")
+        assert outcome(client, take)["state"] == "done"
+        result = client.call("/fit/result", take)
+    assert result["report"]["verdict"] == "good"
+    assert t60_at(2000, result["profile"]["decays"]) == pytest.approx(t60_at(2000), rel=0.1)
 
 
 STEADY = np.random.default_rng(4).normal(0, 0.1, RATE)

@@ -49,10 +49,15 @@ def rename(running, _):
         assert f"spare{turn + 1}" in [pool["profile"] for pool in client.call("/pools/list")]
 
 
+def hall(t60):
+    return {"format": 1, "kind": "room", "size": 4, "decays": [{"hz": 500, "t60": t60}]}
+
+
 def switch(running, _):
     client = running.rpc()
     for turn in range(ROUNDS):
         client.call("/scenes/load", f"scene{turn % 2}")
+        client.call("/profiles/put", "hall", hall(1 + turn % 3))
         client.call("/scenes/save", "saved")
         client.call("/after", 0.3, "/pool/keys/body", "")
 
@@ -81,10 +86,11 @@ def fit(running, _):
 def test_notes_puts_renames_scene_loads_and_fits_all_at_once(tmp_path):
     (tmp_path / "scenes").mkdir()
     box = {"format": 1, "kind": "body", "order": 2, "response": [{"hz": 500, "db": 0}]}
-    files = {"keys": zones(440), "spare0": chime(440), "box": box}
+    files = {"keys": zones(440), "spare0": chime(440), "box": box, "hall": hall(1)}
     for k in range(2):
         files[f"scenes/scene{k}"] = {
-            "format": 1, "auto": {"chimes": [{"pool": f"wind{k}", "notes": [72], "per_minute": 3000}]},
+            "format": 1, "master": {"room": ["hall", ""][k]},
+            "auto": {"chimes": [{"pool": f"wind{k}", "notes": [72], "per_minute": 3000}]},
             "pools": [{"name": "keys", "profile": "keys", "voices": 200 + k, "body": "box"},
                       {"name": f"wind{k}", "profile": "keys"}]}
     for name, content in files.items():

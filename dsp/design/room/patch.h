@@ -1,4 +1,4 @@
-// A room's coefficients for one rate: a feedback delay network, after Jot and Chaigne.
+// A room's coefficients for one rate: a feedback delay network.
 //
 //     input -> colour -> input taps -> + -> Hadamard matrix -> lines -+-> taps -> Hadamard matrix -> speakers
 //                                      '------------ loss <-----------'

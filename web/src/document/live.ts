@@ -28,6 +28,7 @@ export async function movePools(hearing: Pool[], from: string, to: string): Prom
       list.includes(from) && send("morphs", ...list.map((each) => (each === from ? to : each))),
     ].filter((move) => move !== false);
   });
+  if (hearing.length && master.peek().room === from) moves.push(call("/master/room", to));
   await Promise.all(moves);
 }
 
