@@ -23,6 +23,9 @@ typedef struct {
 typedef struct {
     BlendMember *members;
     int count, morph_count;
+
+    // For its design: calls `task` once for each index under `count`, perhaps on several threads at once.
+    void (*for_each)(int count, void (*task)(void *context, int index), void *context);
 } Blend;
 
 // Sorts the members, in place, and finds their columns. Any thread but the audio thread.

@@ -88,6 +88,7 @@ static bool design_blend(ProfileDesign *made, Remarks *remarks, Error *error) {
                                                      zone->range,    hz_to_note(zone->pitch_hz),
                                                      zone->velocity, zone->morph,
                                                      zone->blends,   0};
+    blend->for_each = parallel_for;
     blend_arrange(blend);
     made->blended = made->zones[profile->zone_count / 2];
     made->blended.patch = made->blended.kind->design_blend(blend, made->design.rate, remarks, error);

@@ -12,21 +12,30 @@ enum { MAX_SHARES = 3 * MAX_MIX };
 // Much of what sets one recording apart from its neighbours is chance. So half way between two, this share
 // goes to the recordings beyond them.
 #define WIDER_SHARE 0.25
-
-// Two knocks differ in colour, so their mean in dB, band by band, is this much under the mean of their
-// powers.
-#define KNOCK_DIP 0.2
+#define WIDER_REACH 1.25 // of the gap between the two
 
 #define ALONE 0.999       // a member with this weight plays as it is
 #define MOST_KNOCK_GAIN 4 // by which a knock is raised to the level of its neighbours'
 
 typedef struct {
+    bool failed;
+    Error error;
+    Remarks remarks;
+} Report;
+
+// Members and columns are designed side by side, and each reports apart.
+typedef struct {
     StringGrid *grid;
     StringSource *sources; // one for each member
+    Report *reports;       // one for each member, or for each column
+} Work;
+
+typedef struct {
+    const Work *work;
+    Report *report;
     MixedString mixed;
     Dispersion stiffness; // of the last cell, from which the next is found sooner
-    Remarks *remarks;
-} Work;
+} ColumnWork;
 
 typedef struct {
     StringShare list[MAX_SHARES];
@@ -60,7 +69,7 @@ static void measure_gap(const Blend *blend, const Mix *mix, double key, double *
             above = fmax(above, blend->members[mix->members[i]].key);
         }
     *between = above > below ? 4 * (key - below) * (above - key) / ((above - below) * (above - below)) : 0;
-    *reach = fmin(1.25 * (above - below), fmin(key - low, high - key));
+    *reach = fmin(WIDER_REACH * (above - below), fmin(key - low, high - key));
 }
 
 // The wider mixes lie equally far on each side, so they keep what changes steadily along the keys.
@@ -79,18 +88,19 @@ static Shares shares_of(const Work *work, const Mix *mix, double key, double vel
     return shares;
 }
 
-// The heaviest member's knock, and the heaviest of another key or morph. They share the mean level as
-// unrelated sounds do, and fade out toward a member that has none.
+// The knocks of the two heaviest members stand for all. They share the mean level as unrelated sounds do, and
+// fade out toward a member that has none.
 static void mix_knocks(const StringGrid *grid, const Mix *mix, StringPatch *patch) {
+    const BlendMember *members = grid->blend->members;
     int chosen[MAX_KNOCKS] = {0}, count = 0;
     double weights[MAX_KNOCKS] = {0}, present = 0, log_energy = 0;
     for (int i = 0; i < mix->count; i++) {
         int member = mix->members[i];
         if (!(grid->knocks[member].energy > 0))
             continue;
-        int place = count && grid->blend->members[member].column != grid->blend->members[chosen[0]].column;
-        if (place == count)
-            chosen[count++] = member;
+        int place = count < MAX_KNOCKS ? count++ : members[member].column != members[chosen[0]].column;
+        if (weights[place] == 0)
+            chosen[place] = member;
         weights[place] += mix->weights[i];
         present += mix->weights[i];
         log_energy += mix->weights[i] * log(grid->knocks[member].energy);
@@ -98,15 +108,21 @@ static void mix_knocks(const StringGrid *grid, const Mix *mix, StringPatch *patc
     for (int i = 0; i < count; i++) {
         const KnockSound *sound = &grid->knocks[chosen[i]];
         double gain = fmin(sqrt(exp(log_energy / present) / sound->energy), MOST_KNOCK_GAIN);
-        gain *= 1 - KNOCK_DIP * 4 * weights[0] * weights[1];
         patch->knocks[i] =
             (PatchKnock){sound, (float)(gain * sqrt(weights[i] * present)), i ? 0 : (float)(gain * present)};
     }
 }
 
-static bool design_cell(Work *work, double key, double velocity, double morph, StringCell *cell,
-                        Error *error) {
-    StringGrid *grid = work->grid;
+static double mean_loudness(const Work *work, const Mix *mix) {
+    double sum = 0;
+    for (int i = 0; i < mix->count; i++)
+        sum += mix->weights[i] * work->sources[mix->members[i]].loudness;
+    return sum;
+}
+
+static bool design_cell(ColumnWork *column, double key, double velocity, double morph, StringCell *cell) {
+    const Work *work = column->work;
+    const StringGrid *grid = work->grid;
     Mix mix = blend_mix(grid->blend, key, velocity, morph);
     const StringSource *heaviest = &work->sources[mix.members[0]];
     const StringModel *model = heaviest->model;
@@ -117,19 +133,55 @@ static bool design_cell(Work *work, double key, double velocity, double morph, S
         cell->colour = string_source_colour(heaviest);
     } else {
         Shares shares = shares_of(work, &mix, key, velocity, morph);
-        string_mix(shares.list, shares.count, hz, &work->mixed);
-        model = &work->mixed.model;
-        cell->colour = work->mixed.colour;
+        string_mix(shares.list, shares.count, hz, mean_loudness(work, &mix), &column->mixed);
+        model = &column->mixed.model;
+        cell->colour = column->mixed.colour;
     }
-    cell->patch = string_patch_design_key(model, hz, grid->rate, &work->stiffness, error);
+    cell->patch = string_patch_design_key(model, hz, grid->rate, &column->stiffness, &column->report->error);
     if (!cell->patch)
         return false;
     if (mix.count == 1 && fabs(key - grid->blend->members[mix.members[0]].key) < 0.5)
-        string_patch_judge(cell->patch, model, work->remarks);
+        string_patch_judge(cell->patch, model, &column->report->remarks);
     mix_knocks(grid, &mix, cell->patch);
     cell->log_t60 = (float)log(curve_at(&model->decays, hz));
-    grid->most_beats = max_int(grid->most_beats, model->beat_count);
     return true;
+}
+
+static void design_column(void *context, int index) {
+    const Work *work = context;
+    const StringColumn *column = &work->grid->columns[index];
+    ColumnWork own = {.work = work, .report = &work->reports[index]};
+    int morphs = work->grid->morph_count;
+    for (int morph = 0; morph < morphs; morph++)
+        for (int i = 0; i < column->velocity_count && !own.report->failed; i++)
+            own.report->failed =
+                !design_cell(&own, column->key, column->velocities[i], morph / fmax(1, morphs - 1),
+                             &column->cells[i * morphs + morph]);
+}
+
+static void prepare_member(void *context, int index) {
+    const Work *work = context;
+    const StringModel *model = work->grid->blend->members[index].model;
+    Report *report = &work->reports[index];
+    string_source_make(model, &work->sources[index]);
+    report->failed = !knock_sound_design(model, work->grid->rate, &work->grid->knocks[index], &report->error);
+}
+
+static bool do_each(Work *work, int count, void (*task)(void *context, int index), Remarks *remarks,
+                    Error *error) {
+    work->reports = calloc(count, sizeof(Report));
+    if (!work->reports)
+        return fail_memory(error);
+    work->grid->blend->for_each(count, task, work);
+    const Report *report = work->reports;
+    for (; report < work->reports + count && !report->failed; report++)
+        for (int line = 0; line < report->remarks.count; line++)
+            remark(remarks, "%s", report->remarks.lines[line]);
+    bool done = report == work->reports + count;
+    if (!done)
+        *error = report->error;
+    free(work->reports);
+    return done;
 }
 
 // In one piece they get large pages. Otherwise each note's knock would miss the processor's page table cache.
@@ -148,39 +200,26 @@ static bool gather_knocks(StringGrid *grid) {
     return next;
 }
 
-static bool design_cells(Work *work, Error *error) {
+static bool design_cells(Work *work, Remarks *remarks, Error *error) {
     StringGrid *grid = work->grid;
-    for (int i = 0; i < grid->blend->count; i++) {
-        string_source_make(grid->blend->members[i].model, &work->sources[i]);
-        if (!knock_sound_design(work->sources[i].model, grid->rate, &grid->knocks[i], error))
-            return false;
-    }
-    if (!gather_knocks(grid))
-        return fail_memory(error);
-    for (int morph = 0; morph < grid->morph_count; morph++)
-        for (const StringColumn *column = grid->columns; column < grid->columns + grid->column_count;
-             column++)
-            for (int i = 0; i < column->velocity_count; i++)
-                if (!design_cell(work, column->key, column->velocities[i],
-                                 morph / fmax(1, grid->morph_count - 1),
-                                 &column->cells[i * grid->morph_count + morph], error))
-                    return false;
-    return true;
+    bool designed = do_each(work, grid->blend->count, prepare_member, remarks, error) &&
+                    (gather_knocks(grid) || fail_memory(error)) &&
+                    do_each(work, grid->column_count, design_column, remarks, error);
+    for (int i = 0; designed && i < grid->cell_count; i++)
+        grid->most_beats = max_int(grid->most_beats, grid->cells[i].patch->beat_count);
+    return designed;
 }
 
 StringGrid *string_grid_design(const Blend *blend, double rate, Remarks *remarks, Error *error) {
     StringGrid *grid = calloc(1, sizeof *grid);
-    Work *work = calloc(1, sizeof *work);
-    StringSource *sources = calloc(blend->count, sizeof *sources);
+    Work work = {.grid = grid, .sources = calloc(blend->count, sizeof(StringSource))};
     bool designed = false;
-    if (grid && work && sources) {
+    if (grid && work.sources) {
         *grid = (StringGrid){blend, rate, .knocks = calloc(blend->count, sizeof(KnockSound))};
-        *work = (Work){grid, sources, .remarks = remarks};
         designed = grid->knocks && string_grid_lay_out(grid);
     }
-    designed = designed ? design_cells(work, error) : fail_memory(error);
-    free(sources);
-    free(work);
+    designed = designed ? design_cells(&work, remarks, error) : fail_memory(error);
+    free(work.sources);
     if (designed)
         return grid;
     string_grid_destroy(grid);

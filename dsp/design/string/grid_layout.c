@@ -7,7 +7,7 @@
 // A grid with more cells is made coarser, until it is MAX_COARSENESS times as coarse.
 enum { USUAL_CELLS = 1200, MAX_COARSENESS = 6, MAX_COLUMNS = 400, MORPH_STEPS = 8 };
 
-#define VELOCITY_STEP 0.1
+#define VELOCITY_STEP 0.16
 
 typedef struct {
     float *values;
@@ -71,7 +71,7 @@ static void choose_velocities(const Blend *blend, int coarseness, float *marks, 
         marks[count++] = 1;
     Axis axis = {column->velocities, 0, MAX_GRID_VELOCITIES};
     double step = VELOCITY_STEP * coarseness;
-    fill_axis(&axis, marks, count, 0.45 * step, step);
+    fill_axis(&axis, marks, count, 0.3 * step, step);
     bool layered = false; // if no morph has layers, every velocity gives the same string
     for (int i = 1; i < blend->count; i++) {
         const BlendMember *member = &blend->members[i], *before = member - 1;

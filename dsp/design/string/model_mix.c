@@ -8,12 +8,18 @@
 
 #include <stdlib.h>
 
+enum { LOUDNESS_TIMES = 6 }; // they span 0.28 s
 enum { COLOUR_TIME = 3, BASS_PARTIALS = 3, FIRST_TREBLE_PARTIAL = 6 };
 
 // A recorded partial's level owes something to its number, through the place of the strike, and something to
-// its frequency, through the body. This is the second's share.
-#define BY_FREQUENCY 0.6
+// its frequency, through the body. This is the second's share, as found by leaving notes out of a piano, a
+// harp and a guitar. The lowest partials lie too far apart to show the body.
+#define BY_FREQUENCY 0.7
+#define LOWEST_BY_FREQUENCY 0.35
+enum { LOWEST_PARTIALS = 2 };
 
+#define LOUDNESS_TOP_HZ 20000.0
+#define MOST_RAISE_DB 9.0
 #define DECAY_POINT_RATIO 1.06
 #define LEAST_BEAT_WEIGHT 0.3 // of the heaviest's: lighter strings do not lend their beats
 #define LEAST_MISFIT 0.3 // squared nepers in all: a partial that a plain decay fits as well needs no beat
@@ -22,21 +28,31 @@ enum { COLOUR_TIME = 3, BASS_PARTIALS = 3, FIRST_TREBLE_PARTIAL = 6 };
 typedef struct {
     const StringShare *shares;
     int count;
-    bool by_formula;     // all have one type of touch, which is not recorded
-    double by_frequency; // the rest goes by the partial's number
+    bool by_formula; // all have one type of touch, which is not recorded
     StringModel *model;
 } Mixing;
 
 #define EACH_SHARE(share, mixing) \
     for (const StringShare *share = (mixing)->shares; (share) < (mixing)->shares + (mixing)->count; (share)++)
 
+// Of one contour, over the first LOUDNESS_TIMES.
+static double early_power(const Contour *contour, double hz) {
+    double sum = 0;
+    for (int at = 0; at < LOUDNESS_TIMES && hz < LOUDNESS_TOP_HZ; at++)
+        sum += (2 * at + 1) * expf(contour->powers[at]); // weighted as the times lie apart
+    return sum / (LOUDNESS_TIMES * LOUDNESS_TIMES);
+}
+
 void string_source_make(const StringModel *model, StringSource *source) {
+    double power = 1e-20;
     source->model = model;
     for (int i = 0; i < CONTOURS; i++) {
         PartialRing ring = contour_ring(model, i);
         contour_of(&ring, &source->contours[i]);
         source->ratios[i] = (float)string_partial_ratio(model->inharmonicity, contour_partial(i));
+        power += early_power(&source->contours[i], model->pitch_hz * source->ratios[i]);
     }
+    source->loudness = model->touch.db + 10 * log10(power);
 }
 
 // Traced back from a little later, since beats may cancel their partial at first.
@@ -86,10 +102,7 @@ static void mix_figures(const Mixing *mixing) {
 static double mixed_t60(const Mixing *mixing, double hz) {
     double sum = 0;
     EACH_SHARE(share, mixing) {
-        const StringModel *own = share->source->model;
-        double by_number = curve_at(&own->decays, hz * own->pitch_hz / mixing->model->pitch_hz);
-        sum += share->weight * (mixing->by_frequency * log(curve_at(&own->decays, hz)) +
-                                (1 - mixing->by_frequency) * log(by_number));
+        sum += share->weight * log(curve_at(&share->source->model->decays, hz));
     }
     return exp(sum);
 }
@@ -155,22 +168,15 @@ static void mix_beats(const Mixing *mixing) {
 
 // ---- Contours
 
-typedef struct {
-    Contour contour;
-    float log_rate;
-} ContourSum;
-
-static void add_contour(ContourSum *sum, const Contour *contour, float weight) {
+static void add_contour(Contour *sum, const Contour *contour, float weight) {
     if (weight == 0)
         return;
     for (int at = 0; at < CONTOUR_TIMES; at++)
-        sum->contour.powers[at] += weight * contour->powers[at];
-    sum->contour.rate += weight * contour->rate;
-    sum->log_rate += weight * logf(contour->rate);
+        sum->powers[at] += weight * contour->powers[at];
+    sum->rate += weight * contour->rate;
 }
 
-static void add_by_frequency(ContourSum *sum, const StringSource *source, float ratio, int below,
-                             float weight) {
+static void add_by_frequency(Contour *sum, const StringSource *source, float ratio, int below, float weight) {
     const float *ratios = source->ratios;
     below = min_int(below, CONTOURS - 2);
     while (below > 0 && ratios[below] > ratio)
@@ -182,22 +188,23 @@ static void add_by_frequency(ContourSum *sum, const StringSource *source, float 
     add_contour(sum, &source->contours[below + 1], weight * part);
 }
 
-// An average of levels in dB has the mean of the loops' slopes. It is turned to their geometric mean, so that
-// a T60 moves by ratios.
+// An average of levels in dB has the mean of the loops' slopes. It is turned to the slope of the mixed
+// decays.
 static Contour mix_contour(const Mixing *mixing, int index, double hz) {
-    ContourSum sum = {0};
+    Contour sum = {0};
+    double recorded_share = index < LOWEST_PARTIALS ? LOWEST_BY_FREQUENCY : BY_FREQUENCY;
     EACH_SHARE(share, mixing) {
         const StringSource *source = share->source;
-        double by_frequency = source->model->touch.type == STRING_RECORDED ? mixing->by_frequency : 0;
+        double by_frequency = source->model->touch.type == STRING_RECORDED ? recorded_share : 0;
         add_contour(&sum, &source->contours[index], (float)(share->weight * (1 - by_frequency)));
         add_by_frequency(&sum, source, (float)(hz / source->model->pitch_hz), index,
                          (float)(share->weight * by_frequency));
     }
-    float rate = expf(sum.log_rate);
+    float rate = (float)(LN_1000 / curve_at(&mixing->model->decays, hz));
     for (int at = 0; at < CONTOUR_TIMES; at++)
-        sum.contour.powers[at] += 2 * (sum.contour.rate - rate) * contour_time(at);
-    sum.contour.rate = rate;
-    return sum.contour;
+        sum.powers[at] += 2 * (sum.rate - rate) * contour_time(at);
+    sum.rate = rate;
+    return sum;
 }
 
 typedef struct {
@@ -243,7 +250,8 @@ static void store_partial(StringModel *model, const Partial *partial) {
 }
 
 // The partials that need them most get beats, and there are no more than the richest string has.
-static void fit_contours(const Mixing *mixing, const Contour *contours) {
+// Returns the sum of their early_power.
+static double fit_contours(const Mixing *mixing, const Contour *contours) {
     StringModel *model = mixing->model;
     Partial partials[CONTOURS];
     float loudest = -INFINITY;
@@ -262,25 +270,38 @@ static void fit_contours(const Mixing *mixing, const Contour *contours) {
         // An error in one of many partials that share a band of the ear is heard less.
         partial->need = partial->misfit * fmin(1, model->pitch_hz / (24.7 + 0.108 * hz));
     }
+    double power = 1e-20;
     qsort(partials, CONTOURS, sizeof *partials, by_need);
     for (Partial *partial = partials; partial < partials + CONTOURS; partial++) {
         if (partial->index < SINGLE_CONTOURS && partial->misfit > LEAST_MISFIT &&
             model->beat_count < most_beats)
             give_beats(mixing, &contours[partial->index], most_beats - model->beat_count, partial);
         store_partial(model, partial);
+        Contour fitted;
+        contour_of(&partial->ring, &fitted);
+        power += early_power(&fitted, model->levels.points[partial->index].x);
     }
     model->levels.count = CONTOURS;
+    return power;
 }
 
-void string_mix(const StringShare *shares, int count, double hz, MixedString *mixed) {
+static void raise_levels(MixedString *mixed, double db) {
+    for (int i = 0; i < CONTOURS; i++)
+        mixed->level_points[i].y += db;
+    mixed->colour.bass += (float)db;
+    mixed->colour.treble += (float)db;
+}
+
+void string_mix(const StringShare *shares, int count, double hz, double loudness, MixedString *mixed) {
     StringModel *model = &mixed->model;
     *model = (StringModel){.pitch_hz = hz, .decays = {mixed->decay_points}, .levels = {mixed->level_points}};
-    Mixing mixing = {shares, count, true, 1, model};
+    Mixing mixing = {shares, count, true, model};
+    bool recorded = true;
     EACH_SHARE(share, &mixing) {
         StringExcitationType type = share->source->model->touch.type;
+        recorded &= type == STRING_RECORDED;
         mixing.by_formula &= type != STRING_RECORDED && type == shares->source->model->touch.type;
     }
-    mixing.by_frequency = mixing.by_formula ? 1 : BY_FREQUENCY;
     mix_figures(&mixing);
     mix_decays(&mixing);
     Contour contours[CONTOURS];
@@ -289,8 +310,11 @@ void string_mix(const StringShare *shares, int count, double hz, MixedString *mi
         contours[i] = mix_contour(&mixing, i, model->levels.points[i].x);
     }
     mixed->colour = colour_of(contours, model->touch.db);
-    if (mixing.by_formula)
+    if (mixing.by_formula) {
         mix_beats(&mixing);
-    else
-        fit_contours(&mixing, contours);
+        return;
+    }
+    double lack = loudness - model->touch.db - 10 * log10(fit_contours(&mixing, contours));
+    if (recorded)
+        raise_levels(mixed, clamp(lack, -MOST_RAISE_DB, MOST_RAISE_DB));
 }

@@ -8,6 +8,7 @@ typedef struct {
     const StringModel *model;
     float ratios[CONTOURS]; // of each contour's frequency to the note's
     Contour contours[CONTOURS];
+    double loudness; // dB: the power of its partials as a note begins
 } StringSource;
 
 void string_source_make(const StringModel *model, StringSource *source);
@@ -31,5 +32,6 @@ typedef struct {
     CurvePoint decay_points[MAX_STRING_POINTS], level_points[CONTOURS];
 } MixedString;
 
-// For a note at `hz`. The first share is the heaviest.
-void string_mix(const StringShare *shares, int count, double hz, MixedString *mixed);
+// For a note at `hz`. The first share is the heaviest. A mean in dB has less power than its parts, since
+// their peaks do not meet, so a mix of recordings is then brought to `loudness`.
+void string_mix(const StringShare *shares, int count, double hz, double loudness, MixedString *mixed);

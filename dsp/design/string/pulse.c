@@ -6,50 +6,61 @@
 
 #include <stdlib.h>
 
-enum { TRANSFORM_PERIODS = 8, MAX_TOP = 512, MIN_PER_PERIOD = 16 };
+enum { TRANSFORM_PERIODS = 8, MAX_TOP = 512, MIN_PER_PERIOD = 16, SCATTER_COMBS = 3 };
 
 #define DEPTH_DB 130.0     // below the loudest partial, where the spectrum is held
 #define ROLL_OFF_FROM 0.85 // of a table's top
 #define MAX_ALIASING 0.65  // of the rate: what lies above half of it only adds to the highest partials
 #define LEAST_TOP 1.2
+#define SCATTER_FEEDBACK 0.55
 #define SCATTER_SECONDS 0.012
 
 // Partials that all start in phase make a spike in each period, far above the recording's peak. A soundboard
-// scatters their phases, and so do these three allpass combs. `span` is their length, in periods.
-static void scatter(double span, int bins, double complex *phases) {
-    static const double DELAYS[] = {0.047, 0.113, 0.193}, FEEDBACK = 0.55;
-    double complex steps[COUNT_OF(DELAYS)], delays[COUNT_OF(DELAYS)];
-    for (int i = 0; i < COUNT_OF(DELAYS); i++) {
-        steps[i] = cexp(-I * (TWO_PI * span * DELAYS[i] / TRANSFORM_PERIODS));
-        delays[i] = 1;
+// scatters their phases, and so do these three allpass combs.
+typedef struct {
+    double complex steps[SCATTER_COMBS], delays[SCATTER_COMBS];
+} Scatter;
+
+// `span` is their length, in periods.
+static Scatter scatter_of(double span) {
+    static const double DELAYS[SCATTER_COMBS] = {0.047, 0.113, 0.193};
+    Scatter scatter;
+    for (int i = 0; i < SCATTER_COMBS; i++) {
+        scatter.steps[i] = cexp(-I * (TWO_PI * span * DELAYS[i] / TRANSFORM_PERIODS));
+        scatter.delays[i] = 1;
     }
-    for (int bin = 0; bin < bins; bin++) {
-        double complex above = 1, below = 1;
-        for (int i = 0; i < COUNT_OF(DELAYS); i++) {
-            above *= FEEDBACK + delays[i];
-            below *= 1 + FEEDBACK * delays[i];
-            delays[i] *= steps[i];
-        }
-        phases[bin] = above * conj(below) * (1 / squared_size(below));
-    }
+    return scatter;
 }
 
-static bool design_table(const Curve *levels, double pitch_hz, double floor_db, const double complex *phases,
-                         PulseTable *table) {
+// The response at each bin in turn.
+static double complex scatter_next(Scatter *scatter) {
+    double complex above = 1, below = 1;
+    for (int i = 0; i < SCATTER_COMBS; i++) {
+        above *= SCATTER_FEEDBACK + scatter->delays[i];
+        below *= 1 + SCATTER_FEEDBACK * scatter->delays[i];
+        scatter->delays[i] *= scatter->steps[i];
+    }
+    return above * conj(below) * (1 / squared_size(below));
+}
+
+static bool design_table(const Curve *levels, double pitch_hz, double floor_db, PulseTable *table) {
     int length = PULSE_PERIODS * table->per_period;
     Fft *fft = fft_create(TRANSFORM_PERIODS * table->per_period);
     table->samples = fft ? calloc(length + 2 * PULSE_MARGIN, sizeof(float)) : NULL;
     double roll_off = fmax(ROLL_OFF_FROM * table->top, 1), roll_off_width = fmax(0.3 * table->top, 1);
     if (table->samples) {
+        int heard = 0; // the bins after these are at the floor, and are left out
         for (int bin = 0; bin <= fft->size / 2; bin++) {
             double partial = (double)bin / TRANSFORM_PERIODS;
             double past = clamp(partial - roll_off, 0, INFINITY) / roll_off_width;
-            double db = curve_at(levels, partial * pitch_hz) - DEPTH_DB * past * past;
+            double db = past < 1 ? curve_at(levels, partial * pitch_hz) - DEPTH_DB * past * past : floor_db;
+            heard = db > floor_db ? bin + 1 : heard;
             fft->bins[bin] = clamp(db, floor_db, INFINITY) * (M_LN10 / 20);
         }
-        minimum_phase(fft);
+        minimum_phase_logarithms(fft);
+        Scatter scatter = scatter_of(fmin(1, SCATTER_SECONDS * pitch_hz));
         for (int bin = 0; bin <= fft->size / 2; bin++)
-            fft->bins[bin] *= phases[bin];
+            fft->bins[bin] = bin < heard ? cexp(fft->bins[bin]) * scatter_next(&scatter) : 0;
         fft_inverse(fft);
         for (int i = 0; i < length; i++) {
             double fade = clamp((length - i) / (1.5 * table->per_period), 0, 1);
@@ -77,18 +88,13 @@ static bool design_tables(const Curve *levels, double pitch_hz, double period, i
     int index = 0;
     while (top > MAX_ALIASING * period && next_top(top, index) > LEAST_TOP)
         top = next_top(top, index++);
-    int bins = TRANSFORM_PERIODS * samples_per_period(top) / 2 + 1;
-    double complex *phases = malloc(sizeof *phases * bins);
-    bool designed = phases;
-    if (designed)
-        scatter(fmin(1, SCATTER_SECONDS * pitch_hz), bins, phases);
+    bool designed = true;
     for (pulse->count = 0; designed && top > LEAST_TOP && pulse->count < most; pulse->count++) {
         PulseTable *table = &pulse->tables[pulse->count];
         *table = (PulseTable){.top = top, .per_period = samples_per_period(top)};
-        designed = design_table(levels, pitch_hz, loudest - DEPTH_DB, phases, table);
+        designed = design_table(levels, pitch_hz, loudest - DEPTH_DB, table);
         top = next_top(top, index++);
     }
-    free(phases);
     return designed;
 }
 

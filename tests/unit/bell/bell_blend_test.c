@@ -14,7 +14,7 @@ static Blend blend;
 
 // The bells are keys of one instrument, or else morphs.
 static Ringer blend_ringer(const BellModel *bells, int count, bool morphs) {
-    blend = (Blend){members, count, 0};
+    blend = (Blend){.members = members, .count = count};
     for (int i = 0; i < count; i++) {
         members[i] = (BlendMember){.model = &bells[i],
                                    .key = hz_to_note(bells[i].pitch_hz),

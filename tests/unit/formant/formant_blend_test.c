@@ -8,7 +8,7 @@
 enum { MOST_MEMBERS = 4 };
 
 static BlendMember members[MOST_MEMBERS];
-static Blend blend = {members, 0, 0};
+static Blend blend = {.members = members, .count = 0};
 
 static void add_member(double hz, double velocity, int morph, const char *fields) {
     cJSON *json = singer_profile("%s", fields);

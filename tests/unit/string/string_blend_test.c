@@ -26,6 +26,11 @@ typedef struct {
     Player player;
 } Blended;
 
+static void in_turn(int count, void (*task)(void *context, int index), void *context) {
+    for (int i = 0; i < count; i++)
+        task(context, i);
+}
+
 static Player *blend_from(Blended *blended, Part first, Part second) {
     Part parts[] = {first, second};
     for (int i = 0; i < MOST_MEMBERS; i++) {
@@ -37,7 +42,7 @@ static Player *blend_from(Blended *blended, Part first, Part second) {
                                             .morph = parts[i].morph,
                                             .blends = first.morph == second.morph};
     }
-    blended->blend = (Blend){blended->members, MOST_MEMBERS, 0};
+    blended->blend = (Blend){blended->members, MOST_MEMBERS, 0, in_turn};
     blend_arrange(&blended->blend);
     StringPatch *patch;
     ASSERT_OK(patch = string_voice_kind.design_blend(&blended->blend, RATE, NULL, &error));
@@ -81,14 +86,20 @@ TEST(between_keys_levels_move_in_db_and_decays_by_ratios) {
     player_free(player);
 }
 
+// Over the velocity.
+static double early_db(Player *player, double hz, float velocity) {
+    strike(player, hz, velocity, 0.4);
+    return gain_to_db(rms_between(&player->sound, 0, 0.3) / velocity);
+}
+
 TEST(between_layers_there_is_no_step) {
     Blended blended;
     Player *player = blend_from(&blended, (Part){DULL(880, 9000), 0.5, 0}, (Part){BRIGHT(880), 0.9, 0});
+    double soft = early_db(player, 880, 0.5F), hard = early_db(player, 880, 0.9F);
     for (int step = 0; step <= 14; step++) {
         double velocity = 0.43 + 0.04 * step, share = clamp((velocity - 0.5) / 0.4, 0, 1);
-        strike(player, 880, (float)velocity, 0.4);
+        ck_assert_double_eq_tol(early_db(player, 880, (float)velocity), soft + share * (hard - soft), 0.3);
         Mode mode = partial_of(player, 0.05, 880, 0, 1);
-        ck_assert_double_eq_tol(mode.db, gain_to_db(velocity) - 42 + 12 * share, 0.3);
         ck_assert_double_eq_tol(mode.t60 / (2 * pow(4, share)), 1, 0.02);
     }
     player_free(player);
@@ -108,7 +119,7 @@ static double fundamental_db(const Player *player, double from) {
 TEST(a_zone_is_heard_as_it_is_and_between_two_a_decay_in_stages_is_their_mean) {
     static const char *const FIELDS[] = {BEATING(1000, 0), BEATING(1000, 18)};
     Blended blended;
-    Player *player = blend_from(&blended, (Part){FIELDS[0], 0.8, 0}, (Part){FIELDS[1], 1, 0});
+    Player *player = blend_from(&blended, (Part){FIELDS[0], 0.68, 0}, (Part){FIELDS[1], 1, 0});
     Player alone[] = {player_from(FIELDS[0], RATE), player_from(FIELDS[1], RATE)};
     for (int i = 0; i < 2; i++)
         strike(&alone[i], 1000, 1, 1.2);
@@ -117,11 +128,11 @@ TEST(a_zone_is_heard_as_it_is_and_between_two_a_decay_in_stages_is_their_mean) {
     for (int i = 0; i < player->sound.frames; i++)
         difference = fmax(difference, fabsf(player->sound.samples[i] - alone[1].sound.samples[i]));
     ck_assert_double_lt(difference, 1e-3 * peak_between(&player->sound, 0, 1));
-    strike(player, 1000, 0.9F, 1.2);
+    strike(player, 1000, 0.84F, 1.2);
     for (int step = 0; step < 6; step++) {
         double from = 0.02 + 0.2 * step,
                mean = (fundamental_db(&alone[0], from) + fundamental_db(&alone[1], from)) / 2;
-        ck_assert_double_eq_tol(fundamental_db(player, from), mean + gain_to_db(0.9), 0.7);
+        ck_assert_double_eq_tol(fundamental_db(player, from), mean + gain_to_db(0.84), 0.7);
     }
     player_free(player);
     player_free(&alone[0]);
@@ -235,4 +246,19 @@ TEST(hardness_past_1_brightens_only_a_string_that_asks_for_it) {
         ck_assert_double_eq_tol(partial_of(&player, 0.05, 110, 1e-4, 24).db, -48 + 6 * i, 1.3);
         player_free(&player);
     }
+}
+
+#define PEAKS(pitch, first, second)                                                                \
+    "'pitch_hz': " #pitch ", " SLOW "'excitation': {'type': 'recorded', 'levels': [{'hz': " #pitch \
+    ", 'db': " #first "}, {'hz': 2000, 'db': " #second "}, {'hz': 3000, 'db': -90}]}"
+
+TEST(notes_between_recordings_of_unlike_colour_are_as_loud_as_they) {
+    Blended blended;
+    Player *player =
+        blend_from(&blended, (Part){PEAKS(700, -30, -50), 1, 0}, (Part){PEAKS(1000, -50, -30), 1, 0});
+    double low = early_db(player, 700, 1), high = early_db(player, 1000, 1);
+    for (int i = 1; i < 6; i++)
+        ck_assert_double_eq_tol(early_db(player, 700 * pow(1000 / 700.0, i / 6.0), 1),
+                                low + (high - low) * i / 6, 1);
+    player_free(player);
 }

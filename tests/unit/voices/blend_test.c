@@ -10,11 +10,14 @@ static Blend random_blend(BlendMember *members, Random *random) {
     int count = 0;
     for (int morph = 2; morph >= 0; morph--)
         for (int column = 3; column >= 0; column--)
-            for (int layers = 1 + random_below(random, 3), key = 30 + 20 * column + random_below(random, 15); layers > 0; layers--)
+            for (int layers = 1 + random_below(random, 3), key = 30 + 20 * column + random_below(random, 15);
+                 layers > 0; layers--)
                 members[count++] = (BlendMember){.range = {20 + 20 * column, 40 + 20 * column, 0, 1},
-                                                 .key = key + random_between(random, -0.1, 0.1), .velocity = 0.3 * layers,
-                                                 .morph = morph, .blends = morph != 2};
-    Blend blend = {members, count, 0};
+                                                 .key = key + random_between(random, -0.1, 0.1),
+                                                 .velocity = 0.3 * layers,
+                                                 .morph = morph,
+                                                 .blends = morph != 2};
+    Blend blend = {.members = members, .count = count};
     blend_arrange(&blend);
     return blend;
 }
@@ -38,8 +41,10 @@ TEST_LOOP(weights_sum_to_one_move_smoothly_and_join_only_neighbours, 8) {
     Random random = {_i};
     Blend blend = random_blend(members, &random);
     for (int trial = 0; trial < 500; trial++) {
-        double key = random_between(&random, 20, 120), velocity = random_between(&random, 0.01, 1), morph = random_between(&random, 0, 1);
-        Mix mix = blend_mix(&blend, key, velocity, morph), near = blend_mix(&blend, key + 0.001, velocity + 0.0001, morph + 0.0001);
+        double key = random_between(&random, 20, 120), velocity = random_between(&random, 0.01, 1),
+               morph = random_between(&random, 0, 1);
+        Mix mix = blend_mix(&blend, key, velocity, morph),
+            near = blend_mix(&blend, key + 0.001, velocity + 0.0001, morph + 0.0001);
         double sum = 0, change[MOST] = {0};
         for (int i = 0; i < mix.count; i++) {
             sum += mix.weights[i];
@@ -56,9 +61,10 @@ TEST_LOOP(weights_sum_to_one_move_smoothly_and_join_only_neighbours, 8) {
 }
 
 TEST(shares_are_linear_and_only_notes_outside_the_layers_are_softened) {
-    BlendMember members[] = {{.key = 60, .velocity = 0.8, .blends = true}, {.key = 48, .velocity = 0.8, .blends = true},
+    BlendMember members[] = {{.key = 60, .velocity = 0.8, .blends = true},
+                             {.key = 48, .velocity = 0.8, .blends = true},
                              {.key = 48, .velocity = 0.4, .blends = true}};
-    Blend blend = {members, 3, 0};
+    Blend blend = {.members = members, .count = 3};
     blend_arrange(&blend);
     double weights[3] = {0};
     Mix mix = blend_mix(&blend, 51, 0.5, 0);
@@ -80,8 +86,11 @@ static const struct {
 TEST_LOOP(a_new_note_takes_its_share_of_its_own_keys_ring, COUNT_OF(RESTRIKES)) {
     Rig rig;
     rig_open(&rig, (EngineConfig){0}, false);
-    RIG_DO(&rig, "/profiles/preview struck {\"format\": 1, \"kind\": \"bell\", \"pitch_hz\": 440, \"restrike\": %g, "
-           "\"modes\": [{\"hz\": 440, \"t60\": 3000, \"db\": -12}]}", RESTRIKES[_i].restrike);
+    RIG_DO(
+        &rig,
+        "/profiles/preview struck {\"format\": 1, \"kind\": \"bell\", \"pitch_hz\": 440, \"restrike\": %g, "
+        "\"modes\": [{\"hz\": 440, \"t60\": 3000, \"db\": -12}]}",
+        RESTRIKES[_i].restrike);
     RIG_DO(&rig, "/pools/add p struck");
     RIG_DO(&rig, "/pool/p/on 69");
     float before = rig_run(&rig, 4801, NULL);
