@@ -32,7 +32,10 @@ static const Ensemble AGOGO = {{{"agogo", ALL_KEYS}}};
 static const Ensemble AH = CHOIR("a");
 static const Ensemble OH = CHOIR("o");
 static const Ensemble OO = CHOIR("u");
-static const Ensemble BOWED = CHOIR("e");
+static const Ensemble BOWED = {{
+    {"cello", 0, 59, 0, "violin-string", "cello-body", {{"bow", 0.45}, {"strike", 0}, {"gain", 1}}},
+    {"violin", 60, 127, 0, "violin-string", "violin-body", {{"bow", 0.45}, {"strike", 0}, {"gain", -2}}},
+}};
 
 const Ensemble general_drums = {{
     {"agogo", 56, 56, .transpose = 17}, // cowbell

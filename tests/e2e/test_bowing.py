@@ -54,6 +54,11 @@ def test_under_mpe_a_silent_key_waits_for_its_own_pressure_and_follows_its_own_b
     assert decibels(rms(between(got, 2.9, 3))) < -90
 
 
+def test_a_note_waits_for_a_modulated_bow(studio):
+    got = play(studio, "0 /pools/add p violin-string", "0 /pool/p/modulate bow square 1 -0.5", "0 /pool/p/on 60 0.7 strike 0", seconds=1)
+    assert not between(got, 0, 0.45).any() and cents_from(between(got, 0.7, 1), 60) < 5
+
+
 def test_the_violin_holds_a_midi_note_until_it_is_released(studio):
     got = play(studio, "0 /midi 144 69 90", "1.5 /midi 128 69 0", seconds=3, flags=("--scene", "violin"))
     held = decibels(rms(between(got, 1.2, 1.5)))

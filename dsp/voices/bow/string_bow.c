@@ -53,12 +53,17 @@ static CurvePoint force_points[] = {{0, 0},     {0.1, 0.045}, {0.2, 0.075}, {0.3
                                     {0.7, 0.5}, {0.8, 0.7},   {0.9, 1.7},   {1, MOST_FORCE}};
 static const Curve FORCES = {force_points, COUNT_OF(force_points)};
 
+// In steps.
+static double longest_length(double rate) {
+    return rate * ((1 + MOST_SHORTENING) / LOWEST_HZ);
+}
+
 static int bridge_room(double rate) {
-    return bow_line_room(FARTHEST_POSITION * rate / LOWEST_HZ + 1);
+    return bow_line_room(FARTHEST_POSITION * longest_length(rate) + 1);
 }
 
 size_t string_bow_size(double rate) {
-    return sizeof(StringBow) + sizeof(float) * (bridge_room(rate) + bow_line_room(1.05 * rate / LOWEST_HZ));
+    return sizeof(StringBow) + sizeof(float) * (bridge_room(rate) + bow_line_room(longest_length(rate)));
 }
 
 static bool same_stroke(const BowStroke *a, const BowStroke *b) {
@@ -112,7 +117,8 @@ static Delays set_ends(StringBow *bow, double period_now) {
     bow->controls[BOW_NUT_RATE] = (float)(1 / (1 + at_nut));
     bow->controls[BOW_BRIDGE_RATE] = (float)(1 / (1 + at_bridge));
     bow->controls[BOW_PERIOD] = (float)period;
-    double length = period * (1 - flattening(bow->force) - bow->shortening);
+    // On the way down from a high note, it still has more steps in a frame than it has room for at the end.
+    double length = clamp(period * (1 - flattening(bow->force) - bow->shortening), 0, longest_length(bow->rate));
     double to_bridge = clamp(bow->position * length - at_bridge, SHORTEST_DELAY, INFINITY);
     return (Delays){(float)to_bridge,
                     (float)clamp(length - to_bridge - at_bridge - at_nut, BOW_TILE + 3, INFINITY)};

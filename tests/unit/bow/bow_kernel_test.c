@@ -141,3 +141,30 @@ TEST_EACH_SIMD(rubbed_modes_match_plain_ones) {
     for (int i = 0; i < BOWED_MODES; i++)
         ck_assert_double_lt(cabs(added_re[i] + I * added_im[i] - added[i]), 1e-5);
 }
+
+// It plans without playing, since a line takes hundreds of blocks to grow to its longest.
+TEST_LOOP(lines_keep_within_their_memory_through_any_leaps, 2) {
+    double rate = _i ? MIN_RATE : RATE;
+    size_t size = string_bow_size(rate);
+    StringBow *bow = memory_resident(size);
+    Random random = {_i};
+    BowStroke stroke = {440, 0.5F, 1, 0.1F, 1};
+    string_bow_start(bow, rate, &stroke, 0);
+    bool fits = true;
+    for (int leap = 0; leap < 400; leap++) {
+        stroke.hz = (double[]){1, 30, 300, 3000, 30000}[random_below(&random, 5)];
+        stroke.position = (float)random_between(&random, -0.2, 0.5);
+        stroke.dulling = (float)exp(random_between(&random, -5, 5));
+        for (int block = (int)exp(random_between(&random, 0, 7.5)); block > 0; block--) {
+            bow->states[BOW_REGULAR_SLIPS] = 9;
+            bow->states[BOW_LATENESS] = leap % 2 ? 50 : -50;
+            string_bow_plan(bow, &stroke);
+            const BowLine *bridge = &bow->to_bridge, *nut = &bow->to_nut;
+            fits &= bridge->samples + bridge->size + BOW_LINE_MIRROR <= nut->samples;
+            fits &= (const char *)(nut->samples + nut->size + BOW_LINE_MIRROR) <= (const char *)bow + size;
+            fits &= bridge->delay > 2 && nut->delay > 2;
+        }
+    }
+    ck_assert(fits);
+    free(bow);
+}
