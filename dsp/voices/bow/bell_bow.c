@@ -151,7 +151,7 @@ void bell_bow_inherit(BellBow *bow, ModeBank *bank, const RimStroke *stroke, con
 
 // A whistle is softer than a note.
 static float amplitude_of(float force, float speed) {
-    return FULL_AMPLITUDE * (float)clamp(speed, 1e-4, 1) * (0.4F + 0.6F * bow_ease(force, 0.06, 0.14));
+    return FULL_AMPLITUDE * (float)clamp(speed, 1e-4, 1) * (0.4F + 0.6F * bow_ease(force, 0.1, 0.18));
 }
 
 static void follow_modes(BellBow *bow, const ModeBank *bank, float amplitude) {
@@ -194,7 +194,7 @@ static float share_out(BellBow *bow, const ModeBank *bank, const RimStroke *stro
     if (!bow->count)
         return 0;
     if (bow->slots[WHISTLING] >= 0) {
-        grip = bow_ease(bow->force, 0.12, 0.22);
+        grip = bow_ease(bow->force, 0.17, 0.24);
         share[WHISTLING] =
             (1 - grip) * push_for(bank, bow->slots[WHISTLING], bow->force, stroke->speed, stroke->rate);
     }

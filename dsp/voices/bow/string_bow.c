@@ -118,7 +118,8 @@ static Delays set_ends(StringBow *bow, double period_now) {
     bow->controls[BOW_BRIDGE_RATE] = (float)(1 / (1 + at_bridge));
     bow->controls[BOW_PERIOD] = (float)period;
     // On the way down from a high note, it still has more steps in a frame than it has room for at the end.
-    double length = clamp(period * (1 - flattening(bow->force) - bow->shortening), 0, longest_length(bow->rate));
+    double length =
+        clamp(period * (1 - flattening(bow->force) - bow->shortening), 0, longest_length(bow->rate));
     double to_bridge = clamp(bow->position * length - at_bridge, SHORTEST_DELAY, INFINITY);
     return (Delays){(float)to_bridge,
                     (float)clamp(length - to_bridge - at_bridge - at_nut, BOW_TILE + 3, INFINITY)};
