@@ -16,6 +16,8 @@ enum { FIT_STEPS = 4 };
 #define LEAST_WINDOW 0.07F    // seconds over which the ear sums power
 #define LEAST_POWER 1e-30F    // far under hearing, and far over what a float can hold
 #define LEAST_NEPERS (-34.0F) // of amplitude, which gives about that power
+#define MOST_OVERSHOOT 1.0F   // nepers of power, over the peak that is wanted
+#define MOST_CANCELLED 3.0F   // and that beats may hide of their partial
 #define STIFFNESS 0.5         // the error that moving an unknown by 1 counts as
 
 double contour_partial(int index) {
@@ -120,6 +122,16 @@ void contour_of(const PartialRing *ring, Contour *contour) {
     contour->rate = (float)ring->parts[0].rate;
 }
 
+void contour_turn(Contour *contour, float rate) {
+    float start = peak_of(contour->powers) + fminf(2 * contour->rate * contour_time(0), MOST_OVERSHOOT);
+    for (int at = 0; at < CONTOUR_TIMES; at++) {
+        float *power = &contour->powers[at], time = contour_time(at);
+        double highest = clamp(start - 2 * rate * time, *power, INFINITY);
+        *power = (float)clamp(*power + 2 * (contour->rate - rate) * time, -INFINITY, highest);
+    }
+    contour->rate = rate;
+}
+
 float contour_floor(const Contour *contour, float loudest) {
     return (float)clamp(loudest - HEARD_DEPTH, -INFINITY, peak_of(contour->powers) - OWN_DEPTH);
 }
@@ -132,7 +144,9 @@ double contour_fit_level(const Contour *wanted, float floor, PartialRing *ring) 
         total += weight;
         lack += weight * (wanted->powers[at] - powers[at]);
     }
-    lack /= total;
+    // A ring that dies much sooner than the contour must not make up for that by its start.
+    float peak = fmaxf(peak_of(powers), 2 * (float)ring->parts[0].level - MOST_CANCELLED);
+    lack = fminf(lack / total, peak_of(wanted->powers) + MOST_OVERSHOOT - peak);
     for (int i = 0; i < ring->count; i++)
         ring->parts[i].level += lack / 2;
     double cost = 0;

@@ -40,6 +40,10 @@ PartialRing contour_ring(const StringModel *string, int index);
 
 void contour_of(const PartialRing *ring, Contour *contour);
 
+// Changes its slope as if its loop had that decay. What outlasts the loop is raised no higher than a plain
+// decay from the contour's peak, so it never grows.
+void contour_turn(Contour *contour, float rate);
+
 // The logarithm of a power under which a contour's shape no longer matters, given that of the note's loudest.
 float contour_floor(const Contour *contour, float loudest);
 

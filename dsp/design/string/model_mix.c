@@ -200,10 +200,7 @@ static Contour mix_contour(const Mixing *mixing, int index, double hz) {
         add_by_frequency(&sum, source, (float)(hz / source->model->pitch_hz), index,
                          (float)(share->weight * by_frequency));
     }
-    float rate = (float)(LN_1000 / curve_at(&mixing->model->decays, hz));
-    for (int at = 0; at < CONTOUR_TIMES; at++)
-        sum.powers[at] += 2 * (sum.rate - rate) * contour_time(at);
-    sum.rate = rate;
+    contour_turn(&sum, (float)(LN_1000 / curve_at(&mixing->model->decays, hz)));
     return sum;
 }
 

@@ -3,8 +3,10 @@
 #include "dsp/base/units.h"
 #include "dsp/design/string/touch.h"
 
-#define MOST_GAIN_DB 40.0
+#define MOST_GAIN_DB 24.0
 #define MOST_TILT_DB 24.0
+#define MOST_BASS_LEAD_DB \
+    12.0                 // by which the bass may rise further than the treble, which the shelf takes along
 #define BLOCK_STEP 0.25F // the part of the way that the gains go in a block
 
 void morphing_start(Morphing *morphing, StringColour struck, double period) {
@@ -13,9 +15,10 @@ void morphing_start(Morphing *morphing, StringColour struck, double period) {
 
 // The shelf reaches down to the fundamental a little, which the gain makes up for.
 void morphing_aim(Morphing *morphing, StringColour colour) {
-    double bass = clamp(colour.bass - morphing->struck.bass, -INFINITY, MOST_GAIN_DB);
-    double tilt =
-        db_to_gain(clamp(colour.treble - morphing->struck.treble - bass, -MOST_TILT_DB, MOST_TILT_DB));
+    double treble = clamp(colour.treble - morphing->struck.treble, -INFINITY, MOST_GAIN_DB);
+    double most_bass = clamp(treble + MOST_BASS_LEAD_DB, 0, MOST_GAIN_DB);
+    double bass = clamp(colour.bass - morphing->struck.bass, -INFINITY, most_bass);
+    double tilt = db_to_gain(clamp(treble - bass, -MOST_TILT_DB, MOST_TILT_DB));
     double corner = TILT_CORNER * TILT_CORNER, at_fundamental = sqrt((corner + tilt * tilt) / (corner + 1));
     morphing->wanted[0] = (float)(db_to_gain(bass) / at_fundamental);
     morphing->wanted[1] = (float)(morphing->wanted[0] * tilt);

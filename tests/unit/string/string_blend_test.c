@@ -262,3 +262,23 @@ TEST(notes_between_recordings_of_unlike_colour_are_as_loud_as_they) {
                                 low + (high - low) * i / 6, 1);
     player_free(player);
 }
+
+#define OUTLASTING(pitch, t60, decay)                                              \
+    "'pitch_hz': " #pitch ", 'loss_order': 2, 'decays': [{'hz': 900, 't60': " #t60 \
+    "}], 'beats': [{'partial': 1, 'decay': " #decay                                \
+    "}, {'partial': 2, 'decay': 100}], " LEVELS("{'hz': 900, 'db': -30}", "{'hz': 5000, 'db': -50}")
+
+TEST_LOOP(beats_that_outlast_their_loop_make_no_mix_louder_than_its_strings, 2) {
+    static const char *const OTHERS[] = {
+        "'pitch_hz': 1400, " SLOW "'excitation': {'type': 'pluck', 'db': -12}", OUTLASTING(1400, 0.05, 0.5)};
+    Blended blended;
+    Player *player = blend_from(&blended, (Part){OUTLASTING(900, 0.02, 100), 1, 0}, (Part){OTHERS[_i], 1, 0});
+    double peaks[5];
+    for (int i = 0; i < COUNT_OF(peaks); i++) {
+        strike(player, 900 * pow(1400 / 900.0, i / 4.0), 1, 0.3);
+        peaks[i] = peak_between(&player->sound, 0, 0.3);
+    }
+    for (int i = 1; i < 4; i++)
+        ck_assert_double_lt(peaks[i], 2 * fmax(peaks[0], peaks[4]));
+    player_free(player);
+}
