@@ -77,6 +77,7 @@ library_sources += \
 	protocol/sets/plan.c protocol/sets/plan.h \
 	protocol/sets/set.c protocol/sets/set.h \
 	protocol/sets/strengths.c protocol/sets/strengths.h \
+	protocol/sets/uploaded_files.c protocol/sets/uploaded_files.h \
 	protocol/sfz/sfz.c protocol/sfz/sfz.h \
 	protocol/sfz/statements.c protocol/sfz/statements.h \
 	protocol/text/base64.c protocol/text/base64.h \

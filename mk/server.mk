@@ -82,7 +82,6 @@ library_sources += \
 	server/fitting/recording_list.c server/fitting/recording_list.h \
 	server/fitting/sfz_files.c server/fitting/sfz_files.h \
 	server/fitting/take.c server/fitting/take.h \
-	server/fitting/uploaded_files.c server/fitting/uploaded_files.h \
 	server/fitting/uploaded_instrument.c server/fitting/uploaded_instrument.h \
 	server/fitting/uploads.c server/fitting/uploads.h \
 	server/fitting/verdict.c server/fitting/verdict.h \

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from steps import Curve, Profile, Workshop, blended, damp, hz_of, impulse_for, key_of, models_of, noise_like, recast
+from steps import Curve, Profile, Workshop, blended, damp, hz_of, impulse_for, key_of, merge_modes, models_of, noise_like, recast, tune
 
 Maker = Callable[[Workshop], Profile]
 
@@ -29,7 +29,11 @@ def played(key: int, restrike: float, variation: float) -> Profile:
 
 
 def strings(pattern: str, releases: Curve) -> Maker:
-    return lambda workshop: damp(workshop.fit("string", pattern, "--figures-only"), releases)
+    return lambda workshop: tune(damp(workshop.fit("string", pattern, "--figures-only"), releases))
+
+
+def voiced_strings(folder: str, releases: Curve) -> Maker:
+    return lambda workshop: workshop.voice(strings(folder, releases)(workshop))
 
 
 def bells(workshop: Workshop, pattern: str, modes: int, *flags: object) -> Profile:
@@ -44,6 +48,7 @@ def vibraphone(workshop: Workshop) -> Profile:
     """The recordings fade after 3 s. The lowest bar was struck so that its third partial drowns its note."""
     profile = bells(workshop, "sets/vibraphone", 24, "--length", 3)
     for bar in models_of(profile):
+        merge_modes(bar, bar["pitch_hz"])
         for mode in bar["modes"]:
             mode["db"] -= 12 if key_of(bar) < 61 and mode["hz"] > 7 * bar["pitch_hz"] else 0
     return profile
@@ -92,16 +97,16 @@ ROWS = {
     "piano": Row(
         "A Steinway grand piano at three strengths, with no dampers above F6.", "Keys", (21, 108),
         "Measured from the Splendid Grand Piano by AKAI, converted by kinwie (public domain).",
-        strings("sets/piano", {24: 0.45, 42: 0.35, 60: 0.25, 69: 0.2, 89: 0.2, 90: 3600}),
-        {48: -26.5, 72: -27, 96: -30, 108: -33}, played(60, 0.8, 0.3)),
+        voiced_strings("sets/piano", {24: 0.45, 42: 0.35, 60: 0.25, 69: 0.2, 89: 0.2, 90: 3600}),
+        {48: -27.5, 72: -28, 96: -30.5, 108: -33}, played(60, 0.8, 0.3)),
     "harp": Row(
         "A Celtic harp at two strengths, whose strings ring on after note-off.", "Plucked", (36, 96),
         "Measured from Etherealwinds Harp II CE by Versilian Studios, retuned by Floe (CC BY 4.0).",
-        strings("sets/harp", {60: 20}), {36: -26, 60: -27, 72: -29, 96: -33}, played(60, 0.9, 0.4)),
+        voiced_strings("sets/harp", {60: 20}), {36: -26, 60: -27, 72: -29, 96: -33}, played(60, 0.9, 0.4)),
     "guitar-nylon": Row(
         "A classical guitar with nylon strings.", "Plucked", (40, 84),
         "Measured from the Spanish classical guitar of FreePats, recorded by Roberto (CC0 1.0).",
-        strings("sets/guitar-nylon", {40: 0.25, 64: 0.2}), {64: -27, 84: -29}, played(55, 1, 0.4) | {"pitch_hz": 196}),
+        voiced_strings("sets/guitar-nylon", {40: 0.25, 64: 0.2}), {64: -27, 84: -29}, played(55, 1, 0.4) | {"pitch_hz": 196}),
     "guitar-steel": Row(
         "An acoustic guitar with steel strings.", "Plucked", (40, 84),
         "Measured from recordings of a Martin HD28 by Jeff Learman (CC0 1.0).",

@@ -15,6 +15,9 @@ Curve = dict[float, float]  # against the MIDI key; linear between its points, a
 
 RATE = 48000
 LEVEL_SECONDS, LEVEL_VELOCITY = 0.3, 0.7  # a note's level is its RMS over so long, played so hard
+VOICING = 0.6  # how much of its difference from its neighbours a string loses
+LAYER_TREBLE_DB = 3
+MOST_PULL_CENTS = 1.5
 DECIMALS = {"db": 1, "phase": 2, "offset_hz": 3, "decay": 2}  # finer steps than these cannot be heard
 
 
@@ -72,6 +75,44 @@ class Workshop:
             amplify(zone["profile"], round(float(wanted - 10 * np.log10(np.mean(sound ** 2))), 1))
         return profile
 
+    def voice(self, profile: Profile) -> Profile:
+        """As a piano is voiced: moves each string's treble and decay towards those of its neighbours in its layer, and
+        makes each layer brighter than the softer one."""
+        strings = models_of(profile)
+        keys, velocities = np.array([(key_of(zone["profile"]), zone["velocity"]) for zone in profile["zones"]]).T
+        sounds = self.play(profile, list(zip(keys, velocities)), 2)
+        treble = np.array([treble_db(sound[:RATE // 2], string) for sound, string in zip(sounds, strings)])
+        fall = np.log([np.log(np.mean(sound[:RATE // 3] ** 2) / np.mean(sound[RATE:] ** 2)) for sound in sounds])
+        wanted_treble, wanted_fall = (trait + VOICING * (smoothed(trait, keys, velocities) - trait) for trait in (treble, fall))
+        for index in reversed(range(len(strings) - 1)):
+            if keys[index + 1] - keys[index] < 0.5:
+                wanted_treble[index] = min(wanted_treble[index], wanted_treble[index + 1] - LAYER_TREBLE_DB)
+        for string, db, factor in zip(strings, wanted_treble - treble, np.exp(fall - wanted_fall)):
+            for point in string["excitation"]["levels"] + string["excitation"]["knock"]:
+                point["db"] += float(db * treble_weight(point["hz"], string))
+            for point in string["decays"]:
+                point["t60"] *= float(factor)
+        return profile
+
+
+def treble_weight(hz: Any, model: Profile) -> Any:
+    """From 0 to 1, round 2 kHz or the second partial."""
+    slope = (hz / max(2000, 1.6 * model["pitch_hz"])) ** 6
+    return slope / (1 + slope)
+
+
+def treble_db(sound: np.ndarray, model: Profile) -> float:
+    """Over the rest of the sound."""
+    power = np.abs(np.fft.rfft(sound * np.hanning(2 * len(sound))[len(sound):])) ** 2
+    weight = treble_weight(np.fft.rfftfreq(len(sound), 1 / RATE), model) ** 4
+    return float(10 * np.log10(power @ weight / (power @ (1 - weight))))
+
+
+def smoothed(trait: np.ndarray, keys: np.ndarray, velocities: np.ndarray) -> np.ndarray:
+    """At each zone, a straight line through those of its layer within about an octave."""
+    return np.array([np.polyfit(keys - key, trait, 1, w=np.exp(-((keys - key) / 14) ** 2) * (velocities == velocity))[1]
+                     for key, velocity in zip(keys, velocities)])
+
 
 def amplify(model: Profile, db: float) -> None:
     if model["kind"] == "formant":
@@ -93,6 +134,33 @@ def damp(profile: Profile, releases: Curve) -> Profile:
     for model in models_of(profile):
         model["release"] = round(at(releases, round(key_of(model))), 2)
     return profile
+
+
+def tune(profile: Profile) -> Profile:
+    """Where beats pull a string's fundamental out of tune with its other partials, a plain one of the same energy takes their place."""
+    time, cents = np.linspace(0, 0.8, 400), np.arange(-30, 30, 0.25)
+    for string in models_of(profile):
+        hz, beats = string["pitch_hz"], [beat for beat in string["beats"] if beat["partial"] == 1]
+        rate = np.log(1000) / np.interp(hz, *([point[key] for point in string["decays"]] for key in ("hz", "t60")))
+        plain = np.exp(-rate * time)
+        beating = plain + sum(10 ** (beat["db"] / 20) * np.exp(1j * beat["phase"] + (2j * np.pi * beat["offset_hz"] - rate / beat["decay"]) * time)
+                              for beat in beats)
+        spectrum = np.exp(-2j * np.pi * np.outer(hz * (2 ** (cents / 1200) - 1), time)) @ (beating * np.hanning(len(time)))
+        if abs(cents[np.argmax(abs(spectrum))]) > MOST_PULL_CENTS:
+            string["beats"] = [beat for beat in string["beats"] if beat["partial"] != 1]
+            for point in string["excitation"]["levels"]:
+                point["db"] += float(10 * np.log10(np.sum(abs(beating) ** 2) / np.sum(plain ** 2))) if point["hz"] < 1.5 * hz else 0
+    return profile
+
+
+def merge_modes(bell: Profile, hz: float) -> None:
+    """Puts one plain decay in place of the modes within 2% of hz, with which a fit follows the ripples that a room adds."""
+    near = [mode for mode in bell["modes"] if abs(mode["hz"] / hz - 1) < 0.02]
+    time = np.linspace(0, 2, 200)
+    ring = sum(10 ** (mode["db"] / 20 - 3 * time / mode["t60"]) * np.exp(1j * (2 * np.pi * mode["hz"] * time + mode["phase"])) for mode in near)
+    slope, db = np.polyfit(time, 20 * np.log10(abs(ring)), 1)
+    merged = {"hz": hz, "t60": float(-60 / slope), "db": float(db), "phase": 0}
+    bell["modes"] = sorted([merged, *(mode for mode in bell["modes"] if mode not in near)], key=lambda mode: mode["hz"])
 
 
 def recast(bell: Profile, key: float) -> Profile:

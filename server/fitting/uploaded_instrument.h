@@ -2,9 +2,9 @@
 // Any thread but the audio thread.
 #pragma once
 
+#include "protocol/sets/uploaded_files.h"
 #include "server/fitting/instrument.h"
 #include "server/fitting/recording_list.h"
-#include "server/fitting/uploaded_files.h"
 
 // Zero it to begin.
 typedef struct {

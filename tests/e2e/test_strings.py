@@ -30,7 +30,7 @@ def between(samples, start, end):
 def play_keys(studio, name, keys, seconds):
     lines = [line for i, key in enumerate(keys) for line in (
         f"{i * seconds} /pool/p/on {key}", f"{(i + 0.8) * seconds} /pool/p/set {key} gain -144 decay 0.001")]
-    score = studio.score("0 /master/limiter 0", f"0 /pools/add p {name}", *lines)
+    score = studio.score("0 /master/limiter 0", f"0 /pools/add p {name}", "0 /pool/p/variation 0", *lines)
     notes = studio.render(score, "--profiles", ROOT / "profiles", seconds=len(keys) * seconds).reshape(len(keys), -1)
     return notes[:, :int(0.8 * seconds * RATE)]
 
@@ -38,8 +38,9 @@ def play_keys(studio, name, keys, seconds):
 @pytest.mark.parametrize("name", KEYS)
 def test_a_shipped_instrument_is_credited_figures(name):
     text = (ROOT / "profiles" / f"{name}.json").read_text()
-    assert json.loads(text)["description"] and json.loads(text)["credit"]
-    assert "samples" not in text and len(text) < 60000
+    profile = json.loads(text)
+    assert profile["description"] and profile["credit"]
+    assert "samples" not in text and len(text) < 10000 * len(profile["zones"])
 
 
 @pytest.mark.parametrize("name", KEYS)

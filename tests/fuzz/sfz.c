@@ -1,6 +1,7 @@
 // The target for SFZ instruments. Form feeds part the input into files, which are named "0", "1" and so on.
 #include "tests/fuzz/fuzz.h"
 
+#include "protocol/sets/uploaded_files.h"
 #include "protocol/sfz/sfz.h"
 
 #include <math.h>
@@ -29,7 +30,29 @@ static char *read_part(void *context, const char *name, size_t *size, Error *err
     return memcpy(bytes, part, *size);
 }
 
+// As an upload, all of it is the SFZ but for the last byte, which is its only sample.
+static void read_as_upload(const uint8_t *bytes, size_t size) {
+    cJSON *list = cJSON_CreateArray();
+    for (int i = 0; i < 2; i++) {
+        cJSON *file = json_append_object(list);
+        cJSON_AddStringToObject(file, "name", i ? "a.wav" : "programs/a.sfz");
+        cJSON_AddNumberToObject(file, "size", i ? 1 : (double)size - 1);
+    }
+    RecordingSet set = {0};
+    Error error = {0};
+    UploadedFiles *files = uploaded_files_create(list, &error);
+    if (files && uploaded_files_gather(files, (const char *)bytes, NULL, &set, NULL, &error))
+        for (const SetRecording *each = set.items; each < set.items + set.count; each++)
+            REQUIRE(each->bytes == bytes || each->bytes == bytes + size - 1);
+    else
+        require_message(&error);
+    set_free(&set);
+    uploaded_files_destroy(files);
+    cJSON_Delete(list);
+}
+
 void fuzz_sfz(const uint8_t *bytes, size_t size) {
+    read_as_upload(bytes, size);
     Input input = {bytes, bytes + size};
     RecordingSet set = {0};
     Error error = {0};

@@ -1,4 +1,4 @@
-#include "server/fitting/uploaded_files.h"
+#include "protocol/sets/uploaded_files.h"
 
 #include "protocol/json/fields.h"
 #include "protocol/sets/file_names.h"
