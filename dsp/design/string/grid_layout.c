@@ -96,8 +96,12 @@ static void lay_out(StringGrid *grid, int coarseness, float *marks) {
 
 bool string_grid_lay_out(StringGrid *grid) {
     float *marks = calloc(grid->blend->count, sizeof *marks);
-    grid->columns = calloc(MAX_COLUMNS, sizeof *grid->columns);
-    for (int coarseness = 1; marks && grid->columns && coarseness <= MAX_COARSENESS; coarseness++) {
+    grid->columns = marks ? calloc(MAX_COLUMNS, sizeof *grid->columns) : NULL;
+    if (!grid->columns) {
+        free(marks);
+        return false;
+    }
+    for (int coarseness = 1; coarseness <= MAX_COARSENESS; coarseness++) {
         lay_out(grid, coarseness, marks);
         if (grid->cell_count <= USUAL_CELLS)
             break;

@@ -28,10 +28,10 @@ static bool render(const StringModel *string, double rate, Clip *clip, Error *er
     for (int i = 0; i < string->knock_count; i++)
         frames = max_int(frames, (int)(knock_seconds(&string->knock[i]) * rate));
     bool made = !frames || clip_create(clip, frames, rate, error);
-    if (made && attack.frames)
+    if (clip->samples && attack.frames)
         memcpy(clip->samples, attack.samples, sizeof(float) * attack.frames);
     clip_free(&attack);
-    if (!made || !frames)
+    if (!made || !clip->samples)
         return made;
     for (const Mode *mode = string->knock; mode < string->knock + string->knock_count; mode++)
         if (mode->hz < rate / 2)
@@ -46,11 +46,11 @@ static bool store(const Clip *clip, KnockSound *sound) {
     float peak = 0;
     for (int i = 0; i < clip->frames; i++)
         peak = fabsf(clip->samples[i]) > peak ? fabsf(clip->samples[i]) : peak;
-    if (peak < KNOCK_END)
+    if (!clip->samples || peak < KNOCK_END)
         return true;
     float unit = peak / INT16_MAX, scale = INT16_MAX / peak;
-    int frames = clip->frames;
-    while (fabsf(clip->samples[frames - 1]) < unit / 2)
+    int frames = max_int(clip->frames, 1);
+    while (frames > 1 && fabsf(clip->samples[frames - 1]) < unit / 2)
         frames--;
     int16_t *samples = malloc(sizeof *samples * frames);
     int64_t squares = 0;

@@ -32,8 +32,9 @@ typedef struct {
     StringModel *model;
 } Mixing;
 
-#define EACH_SHARE(share, mixing) \
-    for (const StringShare *share = (mixing)->shares; (share) < (mixing)->shares + (mixing)->count; (share)++)
+static const StringShare *end_of(const Mixing *mixing) {
+    return mixing->shares + mixing->count;
+}
 
 // Of one contour, over the first LOUDNESS_TIMES.
 static double early_power(const Contour *contour, double hz) {
@@ -81,7 +82,7 @@ static void mix_figures(const Mixing *mixing) {
     StringTouch *touch = &model->touch;
     touch->type = mixing->by_formula ? mixing->shares->source->model->touch.type : STRING_RECORDED;
     double softness = 0;
-    EACH_SHARE(share, mixing) {
+    for (const StringShare *share = mixing->shares; share < end_of(mixing); share++) {
         const StringModel *own = share->source->model;
         model->inharmonicity += share->weight * own->inharmonicity;
         model->release += share->weight * log(own->release);
@@ -101,9 +102,8 @@ static void mix_figures(const Mixing *mixing) {
 
 static double mixed_t60(const Mixing *mixing, double hz) {
     double sum = 0;
-    EACH_SHARE(share, mixing) {
+    for (const StringShare *share = mixing->shares; share < end_of(mixing); share++)
         sum += share->weight * log(curve_at(&share->source->model->decays, hz));
-    }
     return exp(sum);
 }
 
@@ -111,7 +111,7 @@ static double mixed_t60(const Mixing *mixing, double hz) {
 static void mix_decays(const Mixing *mixing) {
     Curve *decays = &mixing->model->decays;
     double pitch_hz = mixing->model->pitch_hz, last = pitch_hz;
-    EACH_SHARE(share, mixing) {
+    for (const StringShare *share = mixing->shares; share < end_of(mixing); share++) {
         const Curve *own = &share->source->model->decays;
         last = fmax(last, own->points[own->count - 1].x);
     }
@@ -140,7 +140,7 @@ static const StringBeat *match_of(const StringModel *own, const StringBeat *beat
 static void mix_beat(const Mixing *mixing, const StringShare *owner, const StringBeat *beat) {
     StringBeat sum = {.partial = beat->partial};
     double weight = 0;
-    EACH_SHARE(share, mixing) {
+    for (const StringShare *share = mixing->shares; share < end_of(mixing); share++) {
         const StringModel *other = share->source->model;
         const StringBeat *match = match_of(owner->source->model, beat, other);
         if (match && share < owner)
@@ -159,7 +159,7 @@ static void mix_beat(const Mixing *mixing, const StringShare *owner, const Strin
 }
 
 static void mix_beats(const Mixing *mixing) {
-    EACH_SHARE(share, mixing) {
+    for (const StringShare *share = mixing->shares; share < end_of(mixing); share++) {
         const StringModel *own = share->source->model;
         for (int i = 0; i < own->beat_count && mixing->model->beat_count < MAX_BEATS; i++)
             mix_beat(mixing, share, &own->beats[i]);
@@ -193,7 +193,7 @@ static void add_by_frequency(Contour *sum, const StringSource *source, float rat
 static Contour mix_contour(const Mixing *mixing, int index, double hz) {
     Contour sum = {0};
     double recorded_share = index < LOWEST_PARTIALS ? LOWEST_BY_FREQUENCY : BY_FREQUENCY;
-    EACH_SHARE(share, mixing) {
+    for (const StringShare *share = mixing->shares; share < end_of(mixing); share++) {
         const StringSource *source = share->source;
         double by_frequency = source->model->touch.type == STRING_RECORDED ? recorded_share : 0;
         add_contour(&sum, &source->contours[index], (float)(share->weight * (1 - by_frequency)));
@@ -220,7 +220,7 @@ static int by_need(const void *first, const void *second) {
 static void give_beats(const Mixing *mixing, const Contour *wanted, int room, Partial *partial) {
     PartialRing best = {0};
     double least = INFINITY;
-    EACH_SHARE(share, mixing) {
+    for (const StringShare *share = mixing->shares; share < end_of(mixing); share++) {
         if (share->weight < LEAST_BEAT_WEIGHT * mixing->shares->weight)
             continue;
         PartialRing ring = contour_ring(share->source->model, partial->index);
@@ -253,9 +253,8 @@ static double fit_contours(const Mixing *mixing, const Contour *contours) {
     Partial partials[CONTOURS];
     float loudest = -INFINITY;
     int most_beats = 0;
-    EACH_SHARE(share, mixing) {
+    for (const StringShare *share = mixing->shares; share < end_of(mixing); share++)
         most_beats = max_int(most_beats, share->source->model->beat_count);
-    }
     for (int i = 0; i < CONTOURS; i++)
         loudest = fmaxf(loudest, starting_power(&contours[i]));
     for (int i = 0; i < CONTOURS; i++) {
@@ -294,7 +293,7 @@ void string_mix(const StringShare *shares, int count, double hz, double loudness
     *model = (StringModel){.pitch_hz = hz, .decays = {mixed->decay_points}, .levels = {mixed->level_points}};
     Mixing mixing = {shares, count, true, model};
     bool recorded = true;
-    EACH_SHARE(share, &mixing) {
+    for (const StringShare *share = shares; share < shares + count; share++) {
         StringExcitationType type = share->source->model->touch.type;
         recorded &= type == STRING_RECORDED;
         mixing.by_formula &= type != STRING_RECORDED && type == shares->source->model->touch.type;

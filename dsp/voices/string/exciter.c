@@ -9,7 +9,7 @@
 #define OFFSET_CORNER (1 / 6.0) // of the pitch: keeps the loop's mode at 0 Hz silent
 #define TAIL_PERIODS 12         // after which a pole at that corner has fallen by 100 dB
 #define PULSE_TAIL_PERIODS 8    // as many as are needed after a pulse's end, which is faint
-#define SLOW_PERIODS 7          // after which that pole's tail would move a beat by under -70 dB
+#define SLOW_PERIODS 10         // after which that pole's tail would move a beat by under -95 dB
 
 // At a variation of 1, echoes of this weight give each partial a standard deviation of 3 dB, and keep its
 // mean.
