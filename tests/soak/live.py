@@ -88,6 +88,12 @@ class Visitors:
             keyboard.send(0xB2, 64, 127)
             keyboard.send(0x92, 64, 80)
 
+    def warm_up(self) -> None:
+        """Fills what is meant to fill once: the cache of 32 idle designs, and the heap of each builder."""
+        for _ in range(5):
+            for visit in [self.designer] * 8 + [self.curator, self.listener, self.performer]:
+                visit()
+
     def come_and_go(self, seconds: float) -> None:
         visits: list[Callable[[], None]] = [self.performer] * 8 + [self.designer, self.listener, self.dropout] * 2
         visits += [self.curator, self.monitor, self.keyboard]
@@ -111,6 +117,9 @@ def soak(daemon: Daemon, jack: JackServer, folder: Path, seconds: float) -> str:
     keeper, visitors = daemon.osc(), Visitors(daemon, jack, folder)
     wait_for(lambda: keeper.status()["driver"] == "jack")
     descriptors = daemon.descriptors()
+    start = time.monotonic()
+    visitors.warm_up()
+    seconds = max(seconds - (time.monotonic() - start), seconds / 2)
     rounds = max(ROUNDS, round(seconds / LONGEST_ROUND))
     resident = []
     for _ in range(rounds):
