@@ -21,8 +21,8 @@ belfry_SOURCES = \
 # A test fails while either of these files differs from the table.
 .PHONY: reference
 reference: belfry$(EXEEXT)
-	./belfry commands >$(srcdir)/docs/commands.md
-	$(AWK) -f $(srcdir)/scripts/supercollider-keys.awk $(srcdir)/docs/commands.md >$(srcdir)/clients/supercollider/BelfryKeys.sc
+	./belfry commands >$(srcdir)/docs/reference/commands.md
+	$(AWK) -f $(srcdir)/scripts/supercollider-keys.awk $(srcdir)/docs/reference/commands.md >$(srcdir)/clients/supercollider/BelfryKeys.sc
 
 # Ready clients. Each folder is installed whole, for its program's search path to name.
 

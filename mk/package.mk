@@ -40,7 +40,7 @@ doc_DATA = packaging/systemd/belfry.default
 units = belfry.service belfry-jack.service
 systemd_dir = $(srcdir)/packaging/systemd
 
-manual = $(patsubst $(srcdir)/docs/%,%,$(wildcard $(addprefix $(srcdir)/docs/,*.md */*.svg */*.png)))
+manual = $(patsubst $(srcdir)/docs/%,%,$(wildcard $(addprefix $(srcdir)/docs/,*.md */*.md */*.svg */*.png)))
 
 .PHONY: package-install package-uninstall package-dist
 install-data-local: package-install

@@ -115,7 +115,7 @@ clean-threads:
 
 EXTRA_DIST += tests/threads
 
-# make fuzz [FUZZ='SECONDS TARGET...'] and make soak [SOAK='HOURS SECONDS']; see docs/testing.md.
+# make fuzz [FUZZ='SECONDS TARGET...'] and make soak [SOAK='HOURS SECONDS']; see docs/internals/testing.md.
 # Both are for a build without sanitizers.
 
 # Clang compiles what input can reach, with sanitizers, and the rest comes from the ordinary libraries.

@@ -1,4 +1,4 @@
-# Turns docs/commands.md into clients/supercollider/BelfryKeys.sc, so that events know every parameter.
+# Turns docs/reference/commands.md into clients/supercollider/BelfryKeys.sc, so that events know every parameter.
 BEGIN { FS = " *[|] *" }
 
 /^## / { parameters = /^## Parameters/ }

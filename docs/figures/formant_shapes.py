@@ -1,4 +1,4 @@
-"""Draws the figures of docs/formants.md from what `belfry render` plays.
+"""Draws the figures of docs/reference/formants.md from what `belfry render` plays.
 
 Usage: python3 docs/figures/formant_shapes.py [BELFRY]
 """

@@ -1,4 +1,4 @@
-// From a voice's place to a gain for each speaker; docs/speakers.md gives the laws. Any thread.
+// From a voice's place to a gain for each speaker; docs/reference/speakers.md gives the laws. Any thread.
 #pragma once
 
 #include <stdbool.h>

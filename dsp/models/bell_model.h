@@ -1,4 +1,4 @@
-// A bell in physical units, the same at every sample rate. docs/bells.md says what each field does.
+// A bell in physical units, the same at every sample rate. docs/reference/bells.md has the fields.
 #pragma once
 
 #include "dsp/base/clip.h"

@@ -1,4 +1,4 @@
-// An instrument's body, in physical units; docs/bodies.md gives the meaning of each field.
+// An instrument's body, in physical units; docs/reference/bodies.md gives the meaning of each field.
 // Any thread but the audio thread.
 #pragma once
 

@@ -1,4 +1,4 @@
-// A formant voice in physical units, the same at every sample rate. docs/formants.md explains each field.
+// A formant voice in physical units, the same at every sample rate. See docs/reference/formants.md.
 #pragma once
 
 #include "dsp/base/curve.h"

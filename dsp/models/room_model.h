@@ -1,4 +1,4 @@
-// A room in physical units, the same at every sample rate. docs/rooms.md says what each field does.
+// A room in physical units, the same at every sample rate. docs/reference/rooms.md has the fields.
 #pragma once
 
 #include "dsp/base/curve.h"

@@ -1,4 +1,4 @@
-// A string in physical units, the same at every sample rate. docs/strings.md says what each field does.
+// A string in physical units, the same at every sample rate. docs/reference/strings.md has the fields.
 #pragma once
 
 #include "dsp/base/curve.h"

@@ -1,4 +1,4 @@
-// A scene's `auto` section, checked and with its scores read; see docs/autoplay.md.
+// A scene's `auto` section, checked and with its scores read; see docs/reference/autoplay.md.
 // Any thread but the audio thread.
 #pragma once
 

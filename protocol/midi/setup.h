@@ -1,4 +1,5 @@
-// Reads and writes the `midi` section of a scene; see docs/midi.md. Any thread but the audio thread.
+// Reads and writes the `midi` section of a scene; see docs/reference/midi.md. Any thread but the audio
+// thread.
 #pragma once
 
 #include "protocol/json/json.h"

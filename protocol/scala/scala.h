@@ -1,4 +1,5 @@
-// Scala scales (.scl) and keyboard mappings (.kbm); see docs/tuning.md. Any thread but the audio thread.
+// Scala scales (.scl) and keyboard mappings (.kbm); see docs/reference/tuning.md. Any thread but the audio
+// thread.
 #pragma once
 
 #include "dsp/base/error.h"

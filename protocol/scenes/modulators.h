@@ -1,4 +1,4 @@
-// A pool's modulators as a scene holds them; see docs/motion.md. Any thread but the audio thread.
+// A pool's modulators as a scene holds them; see docs/guides/motion.md. Any thread but the audio thread.
 #pragma once
 
 #include "dsp/mix/modulator.h"

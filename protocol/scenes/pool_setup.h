@@ -1,4 +1,4 @@
-// A pool as a scene describes it; see docs/scenes.md. Any thread but the audio thread.
+// A pool as a scene describes it; see docs/reference/scenes.md. Any thread but the audio thread.
 #pragma once
 
 #include "dsp/mix/panner.h"

@@ -1,4 +1,5 @@
-// Slips in a scene that do not keep it from loading; see docs/scenes.md. Any thread but the audio thread.
+// Slips in a scene that do not keep it from loading; see docs/reference/scenes.md. Any thread but the audio
+// thread.
 #pragma once
 
 #include "protocol/autoplay/plan.h"

@@ -1,4 +1,5 @@
-// The scene's sections for tuning and speakers; see docs/scenes.md. Any thread but the audio thread.
+// The scene's sections for tuning and speakers; see docs/reference/scenes.md. Any thread but the audio
+// thread.
 #pragma once
 
 #include "dsp/mix/panner.h"

@@ -1,5 +1,5 @@
-// What a pool listens to, and the notes that it holds for that; see docs/sympathy.md. Any thread but the
-// audio thread.
+// What a pool listens to, and the notes that it holds for that; see docs/guides/sympathy.md. Any thread but
+// the audio thread.
 #pragma once
 
 #include "protocol/base/limits.h"

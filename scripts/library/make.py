@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Makes shipped profiles from recordings, as recipe.py says. docs/library.md describes the folder of recordings."""
+"""Makes shipped profiles from recordings, as recipe.py says. docs/internals/library.md describes the recordings."""
 import argparse
 import subprocess
 import sys

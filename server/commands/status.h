@@ -1,5 +1,5 @@
-// What the daemon says of itself; docs/api.md has the fields. For the control thread. The caller deletes
-// each.
+// What the daemon says of itself; docs/reference/api.md has the fields. For the control thread. The caller
+// deletes each.
 #pragma once
 
 #include "server/commands/backlog.h"

@@ -1,4 +1,4 @@
-// Fits an upload of many files into one instrument; docs/api.md has the options and the answer.
+// Fits an upload of many files into one instrument; docs/reference/api.md has the options and the answer.
 // Any thread but the audio thread.
 #pragma once
 

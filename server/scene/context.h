@@ -14,7 +14,8 @@ enum { READY_ROOM = 4 * EVENT_RESERVE };
 
 static const When NOW = {WHEN_NOW, 0};
 
-// Hears each change, as an address and a list of arguments; see docs/api.md. It must run no command.
+// Hears each change, as an address and a list of arguments; see docs/reference/api.md. It must run no
+// command.
 typedef void SceneObserver(void *context, const char *address, const cJSON *args);
 
 // Hears a note or a panic as it goes to the engine, which may be a little before its time. It must run no

@@ -4,7 +4,7 @@
 #include "server/scene/scene.h"
 
 // Returns to the scene kept in the folder `path`, if there is one, and from then on keeps the present scene
-// there; docs/scenes.md gives the rules.
+// there; docs/reference/scenes.md gives the rules.
 bool scene_keep_state(Scene *scene, const char *path, bool *restored, Error *error);
 
 // `name` is a file, or the name of a stored or shipped scene.

@@ -1,5 +1,5 @@
-// The files of a state folder; docs/scenes.md gives the rules. Any thread but the audio thread, one at a
-// time.
+// The files of a state folder; docs/reference/scenes.md gives the rules. Any thread but the audio thread, one
+// at a time.
 #pragma once
 
 #include "server/store/files.h"

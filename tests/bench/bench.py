@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Measures Belfry's speed, beside scsynth and FluidSynth where they are installed.
 
-It prints the tables of docs/performance.md, which explains the rows and the methods.
+It prints the tables of docs/internals/performance.md, which explains the rows and the methods.
 """
 import argparse
 import dataclasses

@@ -12,7 +12,7 @@ import soundfile
 
 from conftest import BUILD, ROOT, decibels, rms
 
-PAGE = ROOT / "docs/performance.md"
+PAGE = ROOT / "docs/internals/performance.md"
 
 
 @pytest.fixture

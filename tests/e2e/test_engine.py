@@ -294,4 +294,4 @@ def test_the_wind_chimes_play_by_themselves_and_the_same_each_time(studio):
 
 
 def test_the_reference_is_what_the_table_gives(studio):
-    assert studio.belfry("commands").stdout == (ROOT / "docs" / "commands.md").read_text(), "run: make reference"
+    assert studio.belfry("commands").stdout == (ROOT / "docs/reference/commands.md").read_text(), "run: make reference"

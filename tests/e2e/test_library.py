@@ -7,7 +7,7 @@ import pytest
 from conftest import ROOT
 
 FILES = sorted((ROOT / "profiles").rglob("*.json"))
-MANUAL = (ROOT / "docs/library.md").read_text()
+MANUAL = (ROOT / "docs/internals/library.md").read_text()
 
 
 def test_each_has_a_sentence_a_group_and_its_keys():

@@ -1,4 +1,4 @@
-"""The setup of docs/machines.md, with namespaces for machines.
+"""The setup of docs/guides/machines.md, with namespaces for machines.
 
 The test runs again inside a network namespace, as the hub, and makes one more for each of two towers. They share a
 bridge that leads nowhere else. Each has its own /dev/shm, where JACK keeps its servers, so none needs jack_lock().

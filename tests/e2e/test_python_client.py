@@ -33,7 +33,7 @@ def test_pip_installs_it_and_the_manuals_example_runs(studio, daemon):
                     "--disable-pip-version-check", "--target", site, studio.folder / "source"], check=True)
     assert (site / "belfry/py.typed").exists()
     assert list(site.glob(f"belfry-{daemon.rpc().call('/status')['version']}.dist-info"))
-    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.S)[1]
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/guides/python.md").read_text(), re.S)[1]
     script = "from ring_changes import Belfry, plain_hunt\n" + example.replace("Belfry()", f"Belfry(port={daemon.osc_port})")
     subprocess.run([sys.executable, "-S", "-c", script], env={**os.environ, "PYTHONPATH": str(site)}, cwd=site, check=True)
     wait_for(lambda: daemon.rpc().call("/status")["voices"] == 5)

@@ -1,5 +1,5 @@
-// From one recorded strike to a modal bell; docs/fitting-bells.md describes the method. Any thread but the
-// audio thread.
+// From one recorded strike to a modal bell; docs/internals/fitting-bells.md describes the method. Any thread
+// but the audio thread.
 #pragma once
 
 #include "dsp/analysis/fit.h"

@@ -12,7 +12,7 @@ export class OfflineError extends Error {
   }
 }
 
-/** A command that the daemon refused. `kind` is one of those in docs/network.md. */
+/** A command that the daemon refused. `kind` is one of those in docs/reference/network.md. */
 export class Refusal extends Error {
   constructor(
     message: string,

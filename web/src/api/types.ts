@@ -1,4 +1,4 @@
-// The daemon's answers, as docs/api.md gives them.
+// The daemon's answers, as docs/reference/api.md gives them.
 
 export type ModelKind = "bell" | "string" | "formant" | "body" | "room";
 

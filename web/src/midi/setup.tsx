@@ -1,4 +1,4 @@
-// The MIDI setup, as docs/midi.md gives it.
+// The MIDI setup, as docs/reference/midi.md gives it.
 import { range } from "d3-array";
 import { section } from "../api/remote";
 import { Select } from "../controls/Choice";

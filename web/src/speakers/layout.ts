@@ -1,4 +1,4 @@
-// The speaker layout, as docs/speakers.md gives it.
+// The speaker layout, as docs/reference/speakers.md gives it.
 import { range } from "d3-array";
 import { section } from "../api/remote";
 import { rounded } from "../lib/numbers";

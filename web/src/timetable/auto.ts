@@ -1,4 +1,4 @@
-// What the scene plays by itself, as docs/autoplay.md gives it.
+// What the scene plays by itself, as docs/reference/autoplay.md gives it.
 import { remote, section } from "../api/remote";
 
 export const DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];

@@ -1,4 +1,4 @@
-// A bell profile, as docs/bells.md gives it.
+// A bell profile, as docs/reference/bells.md gives it.
 import type { Profile } from "../../api/types";
 import type { Field } from "../../controls/fields";
 import { HZ, T60 } from "../quantities";

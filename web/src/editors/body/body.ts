@@ -1,4 +1,4 @@
-// A body profile, as docs/bodies.md gives it.
+// A body profile, as docs/reference/bodies.md gives it.
 import type { Level, Profile } from "../../api/types";
 
 export interface Resonance {

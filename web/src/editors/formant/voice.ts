@@ -1,4 +1,4 @@
-// A formant profile, as docs/formants.md gives it.
+// A formant profile, as docs/reference/formants.md gives it.
 import type { Level, Profile } from "../../api/types";
 import type { Field } from "../../controls/fields";
 

@@ -1,4 +1,4 @@
-// A room profile, as docs/rooms.md gives it.
+// A room profile, as docs/reference/rooms.md gives it.
 import type { Level, Profile } from "../../api/types";
 import type { Decay } from "../points";
 

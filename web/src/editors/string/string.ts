@@ -1,4 +1,4 @@
-// A string profile, as docs/strings.md gives it.
+// A string profile, as docs/reference/strings.md gives it.
 import type { Level, Profile } from "../../api/types";
 import type { Decay } from "../points";
 

@@ -1,4 +1,4 @@
-// A profile of key zones, as docs/zones.md gives it.
+// A profile of key zones, as docs/reference/zones.md gives it.
 import type { Profile } from "../../api/types";
 import type { Field } from "../../controls/fields";
 import { noteOfHz } from "../../lib/notes";
