@@ -55,6 +55,16 @@ def test_one_fader_moves_the_choir_from_a_to_i(studio, fader):
     assert abs(decibels(rms(a) / rms(i))) < 3
 
 
+def test_a_ramp_reaches_every_pulse_whatever_else_moves(studio):
+    """The engine passes over blocks with no pulse while only the singer's own parameters move."""
+    lines = ["0 /pools/add p tenor-a", "0 /pool/p/morphs tenor-a tenor-i", "0 /pool/p/on 43", "0 /pool/p/on 62",
+             "0.1 /pool/p/morph 1 0.3", "0.2 /pool/p/shift 3 0.4"]
+    alone = render_shipped(studio, lines, 0.8)
+    beside = render_shipped(studio, ["0 /pools/add p tenor-a", "0 /pool/p/drive -6 9", *lines], 0.8)
+    assert np.abs(alone - beside).max() < 1e-6 < rms(alone)
+    assert np.abs(alone - render_shipped(studio, lines, 0.8, "--block", 37)).max() < 1e-5
+
+
 def test_a_rendered_voice_is_fitted_and_noise_is_refused_by_name(studio):
     soundfile.write(studio.folder / "sung.flac", studio.render(SHIPPED / "bass-a.json", seconds=2), RATE)
     studio.belfry("fit", "formant", "sung.flac", "-o", "fitted.json")

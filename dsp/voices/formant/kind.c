@@ -60,6 +60,10 @@ static void update(void *memory, const float *params, int offset) {
     formant_voice_take_params(voice, params, offset);
 }
 
+static bool reads_params(const void *voice) {
+    return formant_voice_is_due(voice);
+}
+
 static void release(void *voice, int offset) {
     formant_voice_release(voice, offset);
 }
@@ -85,6 +89,7 @@ const VoiceKind formant_voice_kind = {
     .voice_size = voice_size,
     .start = start,
     .update = update,
+    .reads_params = reads_params,
     .release = release,
     .render = render,
     .level = level,

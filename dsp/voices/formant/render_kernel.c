@@ -104,7 +104,8 @@ KERNEL_INLINE Vector ring_along(Vector sum, float pole) {
     return sum;
 }
 
-KERNEL_INLINE void darken(Darkening *darkening, const Span *span, float *row) {
+// `powers` holds those of the pole from the first, or is set to them.
+KERNEL_INLINE void darken(Darkening *darkening, Vector *powers, const Span *span, float *row) {
     Darkening shelf = *darkening;
     float low = shelf.low * (1 - shelf.pole);
     if (span->end - span->begin < BLOCK_FRAMES) {
@@ -114,10 +115,12 @@ KERNEL_INLINE void darken(Darkening *darkening, const Span *span, float *row) {
         }
         return;
     }
-    Vector powers = ring_along((Vector){shelf.pole}, shelf.pole), state = vector_splat(shelf.state);
+    if ((*powers)[0] != shelf.pole)
+        *powers = ring_along((Vector){shelf.pole}, shelf.pole);
+    Vector state = vector_splat(shelf.state);
     UNROLLED
     for (int n = 0; n < BLOCK_FRAMES; n += LANES) {
-        Vector sound = vector_load(row + n), sum = ring_along(sound, shelf.pole) + powers * state;
+        Vector sound = vector_load(row + n), sum = ring_along(sound, shelf.pole) + *powers * state;
         state = VECTOR_SHUFFLE(sum, sum, LAST_LANE);
         vector_store(row + n, shelf.direct * sound + low * sum);
     }
@@ -172,7 +175,7 @@ static __attribute__((noinline)) void launch_pulses(void *const *voices, int cou
     int due_count = 0;
     for (int i = 0; i < count; i++) {
         FormantVoice *voice = due[due_count] = voices[i];
-        due_count += voice->due < (double)(voice->age + BLOCK_FRAMES);
+        due_count += formant_voice_is_due(voice);
     }
     SharedGrains shared;
     shared.plan.patch = NULL;
@@ -188,6 +191,7 @@ static __attribute__((noinline)) void launch_pulses(void *const *voices, int cou
 
 void KERNEL(formant_render)(void *const *voices, int count, const Span *span, BlockRow *rows) {
     launch_pulses(voices, count);
+    Vector powers = {0};
     for (int i = 0; i < count; i++) {
         if (i + VOICES_AHEAD < count) {
             prefetch(voices[i + VOICES_AHEAD], 5 * (size_t)CACHE_LINE);
@@ -197,7 +201,7 @@ void KERNEL(formant_render)(void *const *voices, int count, const Span *span, Bl
         for (int first = 0; first < BLOCK_FRAMES; first += RUN_FRAMES)
             render_run(voice, first, rows[i]);
         if (voice->darkening.low > 0)
-            darken(&voice->darkening, span, rows[i]);
+            darken(&voice->darkening, &powers, span, rows[i]);
         if (span->end == BLOCK_FRAMES)
             next_block(voice);
     }

@@ -101,6 +101,11 @@ static inline int formant_voice_buffer(const FormantVoice *voice, GrainRate rate
     return rate == LOW_RATE ? 0 : voice->full_rate_start;
 }
 
+// Whether it launches a pulse in the current block.
+static inline bool formant_voice_is_due(const FormantVoice *voice) {
+    return voice->due < (double)(voice->age + BLOCK_FRAMES);
+}
+
 // Where the current block lies in a pulse's row.
 static inline uint32_t stored_pulse_place(const StoredPulse *pulse, int64_t age) {
     uint32_t place = (uint32_t)age - pulse->start;

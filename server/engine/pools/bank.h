@@ -62,6 +62,7 @@ typedef struct {
 typedef enum {
     PLAN_DUE = 1,    // before the voice renders another frame
     PLAN_MOVING = 2, // on the next grid line
+    PLAN_COASTING = 4, // the same, for a pool's ramp of the kind's own parameters, in blocks that read them
 } PlanFlag;
 
 typedef struct Bank {

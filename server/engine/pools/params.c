@@ -57,6 +57,8 @@ void params_move(PoolParams *params, int index, float value, float seconds, cons
         params->settled = now + context_frames(context, SMOOTHING_SECONDS);
     if (ramp->end > params->ramps_end)
         params->ramps_end = ramp->end;
+    if (index < COMMON_PARAM_COUNT && ramp->end > params->common_ramps_end)
+        params->common_ramps_end = ramp->end;
     params_touch(params, index);
 }
 

@@ -11,6 +11,7 @@ typedef struct {
     int touched_count;
     uint64_t settled;   // the frame by which voices have caught up with the last jump
     uint64_t ramps_end; // and by which all ramps have ended
+    uint64_t common_ramps_end; // and those of the common parameters
 
     Modulator modulators[MAX_PARAMS];
     uint64_t modulator_serials[MAX_PARAMS]; // of the event that last set each

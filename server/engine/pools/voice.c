@@ -68,7 +68,7 @@ static bool aim_gains(const VoiceSet *set, const Bank *bank, int at, int offset)
 
 void voice_plan(const VoiceSet *set, Bank *bank, int at) {
     int offset = bank->cursors[at];
-    if (!(bank->flags[at] & (offset == 0 ? PLAN_DUE | PLAN_MOVING : PLAN_DUE)))
+    if (!(bank->flags[at] & (offset == 0 ? PLAN_DUE | PLAN_MOVING | PLAN_COASTING : PLAN_DUE)))
         return;
     bank_unshare(bank, at, at + 1);
     Voice *voice = &bank->voices[at];
@@ -107,9 +107,9 @@ void voice_plan(const VoiceSet *set, Bank *bank, int at) {
     }
     bool moving =
         set->params.modulated_count || voice->ramp_count || voice->sloping || voice->displaced || smoothing ||
-        later(set->params.ramps_end, later(voice->pitch.end, later(voice->fade.end, voice->kept.end))) > end;
+        later(voice->kind->reads_params ? set->params.common_ramps_end : set->params.ramps_end, later(voice->pitch.end, later(voice->fade.end, voice->kept.end))) > end;
     voice->planned = end;
-    bank->flags[at] = moving ? PLAN_MOVING : 0;
+    bank->flags[at] = moving ? PLAN_MOVING : set->params.ramps_end > end ? PLAN_COASTING : 0;
     bank->faded[at] = voice->leaving && voice->fade.end <= end;
 }
 
@@ -153,6 +153,24 @@ static inline __attribute__((always_inline)) void prefetch_plan(const Bank *bank
         __builtin_prefetch((const char *)&bank->voices[at] + byte);
 }
 
+// Plans a run of voices of one kind. True if the gains of any of them move.
+static bool plan_run(const VoiceSet *set, Bank *bank, int first, int length) {
+    const VoiceKind *kind = bank->voices[first].kind;
+    bool ramp_goes_on = set->params.ramps_end > set->context->block + BLOCK_FRAMES, sloping = false;
+    int listed[VOICE_BATCH], count = 0;
+    for (int at = first; at < first + length; at++) {
+        listed[count] = at;
+        count += bank->flags[at] == PLAN_COASTING && ramp_goes_on ? kind->reads_params(bank->states[at]) : bank->flags[at] != 0;
+    }
+    for (int i = 0; i < count; i++) {
+        if (i + 2 < count)
+            prefetch_plan(bank, listed[i + 2]);
+        voice_plan(set, bank, listed[i]);
+        sloping |= bank->flags[listed[i]] && bank->voices[listed[i]].sloping;
+    }
+    return sloping;
+}
+
 static void render_runs(const Slice *slice, int first, int end, BlockRow *scratch) {
     const VoiceSet *set = slice->set;
     Bank *bank = slice->bank;
@@ -164,12 +182,7 @@ static void render_runs(const Slice *slice, int first, int end, BlockRow *scratc
             continue;
         MixGains gains = {bank_gains(bank, first), bank->channels, false};
         if (!all_equal(bank->flags + first, length, 0))
-            for (int at = first; at < first + length; at++) {
-                if (at + 2 < first + length && bank->flags[at + 2])
-                    prefetch_plan(bank, at + 2);
-                voice_plan(set, bank, at);
-                gains.sloping |= bank->flags[at] && bank->voices[at].sloping;
-            }
+            gains.sloping = plan_run(set, bank, first, length);
         bank->voices[first].kind->render(bank->states + first, length, &span, scratch);
         KERNEL_PICK(mix_voices)(slice->bus, scratch, length, &gains, span.begin, span.end);
         if (slice->tap) {
