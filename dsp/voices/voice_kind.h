@@ -76,8 +76,8 @@ typedef struct {
     // compare them with those it has and redo only what they affect.
     void (*update)(void *voice, const float *params, int offset);
 
-    // On a grid line: false if the coming block does not depend on the kind's own parameters, so that a ramp of
-    // those may pass over this `update`. NULL if every block does.
+    // On a grid line: false if the coming block does not depend on the kind's own parameters, so that a ramp
+    // of those may pass over this `update`. NULL if every block does.
     bool (*reads_params)(const void *voice);
 
     // The key is up and no pedal holds it. At most once for a voice.

@@ -153,6 +153,7 @@ void formant_patch_destroy(FormantPatch *patch) {
     for (int v = 0; v < patch->vowel_count; v++) {
         free(patch->vowels[v].pitch_levels.points);
         free(patch->vowels[v].response.rows);
+        free(patch->vowels[v].table);
     }
     free(patch->blend);
     free(patch);

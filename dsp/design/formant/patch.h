@@ -24,6 +24,8 @@ typedef struct {
     float half_length, offset; // as in GrainSet
 } StoredResponse;
 
+struct GrainTable;
+
 typedef struct {
     int formant_count, skirt_count;
     PerFormant present;                             // 1 or 0
@@ -41,6 +43,7 @@ typedef struct {
 
     Curve pitch_levels; // dB against Hz
     StoredResponse response;
+    struct GrainTable *table; // of its grains at the initial parameters; NULL if it is not stored
 } VowelPatch;
 
 // Amplitude against the note's age. The points lie at least 1 ms apart.

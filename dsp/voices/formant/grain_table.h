@@ -8,24 +8,25 @@
 
 #include "dsp/voices/formant/grains.h"
 
-enum { TABLE_TERMS = 7, TABLE_FLOATS = 8192 };
+enum { TABLE_TERMS = 8, TABLE_FLOATS = 8192 };
 
-// One term of one formant: a vector of the even function, one of the odd, and so on outward.
+// Two terms of one formant. For each vector of time, outward, it has a row of four vectors: the even and the
+// odd function of the first term, and those of the second.
 typedef struct {
-    uint16_t start, pairs; // `start` is in `values`
-    uint16_t weight;       // term · MAX_FORMANTS + formant
+    uint16_t start, rows; // `start` is in `values`
+    uint16_t weight;      // the first term · MAX_FORMANTS + the formant
 } TableRun;
 
 typedef struct {
     FormantMask
         formants; // those that it holds: the others are shaped or too long, or have no grain at this rate
-    int term_count, pairs; // the most of any formant
+    int term_count, rows; // the most of any formant
     int run_count;
-    TableRun runs[MAX_FORMANTS * TABLE_TERMS];
+    TableRun runs[MAX_FORMANTS * TABLE_TERMS / 2];
 } RateTable;
 
 // It suits only the instruction set that made it.
-typedef struct {
+typedef struct GrainTable {
     RateTable rates[GRAIN_RATE_COUNT];
     _Alignas(CACHE_LINE) float values[TABLE_FLOATS];
 } GrainTable;

@@ -64,6 +64,8 @@ static const GrainSet *planned_grains(SharedGrains *shared, const FormantVoice *
 static const GrainTable *tabled_grains(SharedGrains *shared, const FormantVoice *voice) {
     if (voice->mixed || voice->patch->train_count > 1 || voice->patch->enveloped)
         return NULL;
+    if (voice->in_place && voice->from->table)
+        return voice->from->table;
     if (!shared->tabled)
         KERNEL_PICK(grain_table_fill)(&shared->table, &shared->plan.set);
     shared->tabled = true;

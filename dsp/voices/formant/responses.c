@@ -1,7 +1,7 @@
 #include "dsp/voices/formant/responses.h"
 
 #include "dsp/base/units.h"
-#include "dsp/voices/formant/grains.h"
+#include "dsp/voices/formant/grain_table.h"
 #include "dsp/voices/voice_kind.h"
 
 // Radians by which the highest strong frequency may turn from one stored row to the next. Interpolating
@@ -65,6 +65,11 @@ bool formant_store_responses(FormantPatch *patch) {
         KERNEL_PICK(grains_plan)(&set, patch, &request);
         if (!store_response(&patch->vowels[v].response, &set, &budget))
             return false;
+        request.low_rate_allowed = true;
+        KERNEL_PICK(grains_plan)(&set, patch, &request);
+        if (!(patch->vowels[v].table = memory_resident(sizeof(GrainTable))))
+            return false;
+        KERNEL_PICK(grain_table_fill)(patch->vowels[v].table, &set);
     }
     return true;
 }

@@ -3,5 +3,6 @@
 
 #include "dsp/design/formant/patch.h"
 
-// Fills in the `response` of as many vowels as a quick design allows. False if there is not enough memory.
+// Fills in the `table` of each vowel, and the `response` of as many as a quick design allows. False if there
+// is not enough memory.
 bool formant_store_responses(FormantPatch *patch);

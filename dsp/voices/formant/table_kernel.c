@@ -7,12 +7,12 @@
 // dB.
 #define TOLERANCE 2.5e-4F
 
-// As many pairs as can stay in registers while runs are summed.
-enum { PAIR = 2 * LANES, HELD_PAIRS = LANES == 16 ? 10 : 6 };
+// As many rows as can stay in registers while runs are summed.
+enum { ROW = 4 * LANES, HELD_ROWS = LANES == 16 ? 10 : 5 };
 
 // For each grain at one rate, the terms and vectors that it needs.
 typedef struct {
-    int32_t terms[MAX_GRAIN_LAYERS][MAX_FORMANTS], pairs[MAX_GRAIN_LAYERS][MAX_FORMANTS];
+    int32_t terms[MAX_GRAIN_LAYERS][MAX_FORMANTS], rows[MAX_GRAIN_LAYERS][MAX_FORMANTS];
     PerFormant last[MAX_GRAIN_LAYERS]; // the time after which it is 0
 } Needs;
 
@@ -31,28 +31,29 @@ KERNEL_INLINE void find_needs(Needs *needs, const GrainSet *set, GrainRate rate)
             UNROLLED
             for (int m = 2; m < TABLE_TERMS; m++) {
                 square *= r_squared * (1.0F / (float)m);
-                terms -= square > allowed;
+                terms -= m % 2 ? (IntVector){0} : 2 * (square > allowed); // they come in twos
             }
             Vector last =
                 vector_load(layer->half_length + first) * (1.0F / (float)grain_rate_step(rate)) + 0.5F;
-            IntVector pairs = __builtin_convertvector((last - 0.5F) * (1.0F / LANES), IntVector) + 1;
+            IntVector rows = __builtin_convertvector((last - 0.5F) * (1.0F / LANES), IntVector) + 1;
             vector_store(needs->last[l] + first, last);
             __builtin_memcpy(needs->terms[l] + first, &terms, sizeof terms);
-            __builtin_memcpy(needs->pairs[l] + first, &pairs, sizeof pairs);
+            __builtin_memcpy(needs->rows[l] + first, &rows, sizeof rows);
         }
     }
 }
 
-// Adds a grain's terms to the first vector of each pair in its formant's runs.
+// Adds a grain's terms to the places of their even functions. `runs` has the first of those for each term.
 KERNEL_INLINE void add_window(float *const *runs, const GrainLayer *layer, const Needs *needs, int l, int k) {
-    static const float inverses[TABLE_TERMS] = {0, 1, 1 / 2.0F, 1 / 3.0F, 1 / 4.0F, 1 / 5.0F, 1 / 6.0F};
+    static const float inverses[TABLE_TERMS] = {0,        1,        1 / 2.0F, 1 / 3.0F,
+                                                1 / 4.0F, 1 / 5.0F, 1 / 6.0F, 1 / 7.0F};
     float fall = layer->fall[k], steepness = fall * (float)(-2 * M_LN2), last = needs->last[l][k],
           keep = layer->keep[k];
-    int terms = needs->terms[l][k], end = needs->pairs[l][k] * PAIR;
+    int terms = needs->terms[l][k], end = needs->rows[l][k] * ROW;
     Vector time = vector_lane_numbers() + 0.5F, bell = layer->height[k] * vector_exp2(fall * time * time);
-    Vector ratio = end > PAIR ? vector_exp2(fall * LANES * (LANES + 2 * time)) : bell;
+    Vector ratio = end > ROW ? vector_exp2(fall * LANES * (LANES + 2 * time)) : bell;
     float *flat = runs[0], *sloped = runs[1];
-    for (int at = 0; at < end; at += PAIR) {
+    for (int at = 0; at < end; at += ROW) {
         Vector slope = steepness * time, before = (Vector)((time <= last) & (IntVector)bell),
                term = slope * before;
         vector_store(flat + at, vector_load(flat + at) + before);
@@ -70,16 +71,15 @@ KERNEL_INLINE void add_window(float *const *runs, const GrainLayer *layer, const
 }
 
 // Turns each term into its even and its odd product with the carrier.
-KERNEL_INLINE void modulate(float *const *runs, const int *pairs, const GrainSet *set, GrainRate rate,
-                            int k) {
+KERNEL_INLINE void modulate(float *const *runs, const int *rows, const GrainSet *set, GrainRate rate, int k) {
     const GrainCarriers *carriers = &set->carriers[rate];
     Vector turns = (vector_lane_numbers() + 0.5F) * (set->centre[k] * (float)grain_rate_step(rate));
     Vector cosine = vector_sin_turns(turns + 0.25F), sine = vector_sin_turns(turns);
     float along = carriers->flip[k] * (1 + carriers->turn_pull[k] / 2),
           across = carriers->flip[k] * carriers->turn_sine[k];
-    for (int pair = 0; pair < pairs[0]; pair++) {
-        for (int m = 0; pair < pairs[m]; m++) {
-            float *at = runs[m] + pair * PAIR;
+    for (int row = 0; row < rows[0]; row++) {
+        for (int m = 0; row < rows[m]; m++) {
+            float *at = runs[m] + row * ROW;
             Vector term = vector_load(at);
             vector_store(at + m % 2 * LANES, term * cosine);
             vector_store(at + (1 - m % 2) * LANES, term * sine);
@@ -93,15 +93,15 @@ KERNEL_INLINE void modulate(float *const *runs, const int *pairs, const GrainSet
 // `used` counts the table's values. A formant is left out if it is special or does not fit.
 KERNEL_INLINE void fill_formant(GrainTable *table, int *used, const GrainSet *set, const Needs *needs,
                                 GrainRate rate, int k) {
-    int pairs[TABLE_TERMS + 1] = {0}, size = 0;
+    int rows[TABLE_TERMS + 1] = {0}, size = 0;
     for (int l = 0; l < set->layer_count; l++) {
         if (!(set->layers[l].formants[rate] >> k & 1))
             continue;
         if (set->layers[l].special >> k & 1)
             return;
         for (int m = 0; m < needs->terms[l][k]; m++) {
-            size += max_int(needs->pairs[l][k] - pairs[m], 0) * PAIR;
-            pairs[m] = max_int(pairs[m], needs->pairs[l][k]);
+            size += max_int(needs->rows[l][k] - rows[m], 0) * ROW / 2;
+            rows[m] = max_int(rows[m], needs->rows[l][k]);
         }
     }
     if (size == 0 || *used + size > TABLE_FLOATS)
@@ -109,29 +109,30 @@ KERNEL_INLINE void fill_formant(GrainTable *table, int *used, const GrainSet *se
 
     RateTable *own = &table->rates[rate];
     float *runs[TABLE_TERMS];
-    for (int m = 0; m < TABLE_TERMS; m++) {
+    for (int m = 0; m < TABLE_TERMS; m += 2) {
         runs[m] = table->values + *used;
-        if (pairs[m] == 0)
+        runs[m + 1] = runs[m] + (rows[m] ? ROW / 2 : 0);
+        if (rows[m] == 0)
             continue;
-        own->runs[own->run_count++] = (TableRun){*used, pairs[m], m * MAX_FORMANTS + k};
-        own->term_count = max_int(own->term_count, m + 1);
-        for (int pair = 0; pair < pairs[m]; pair++)
-            vector_store(runs[m] + pair * PAIR, (Vector){0});
-        *used += pairs[m] * PAIR;
+        own->runs[own->run_count++] = (TableRun){*used, rows[m], m * MAX_FORMANTS + k};
+        own->term_count = max_int(own->term_count, m + 2);
+        for (int at = 0; at < rows[m] * ROW; at += ROW / 2)
+            vector_store(runs[m] + at, (Vector){0});
+        *used += rows[m] * ROW;
     }
     own->formants |= 1U << k;
-    own->pairs = max_int(own->pairs, pairs[0]);
+    own->rows = max_int(own->rows, rows[0]);
     for (int l = 0; l < set->layer_count; l++)
         if (set->layers[l].formants[rate] >> k & 1)
             add_window(runs, &set->layers[l], needs, l, k);
-    modulate(runs, pairs, set, rate, k);
+    modulate(runs, rows, set, rate, k);
 }
 
 void KERNEL(grain_table_fill)(GrainTable *table, const GrainSet *set) {
     int used = 0;
     for (int rate = GRAIN_RATE_COUNT - 1; rate >= 0; rate--) {
         RateTable *own = &table->rates[rate];
-        own->formants = own->term_count = own->pairs = own->run_count = 0;
+        own->formants = own->term_count = own->rows = own->run_count = 0;
         if (!set->carriers[rate].formants)
             continue;
         Needs needs;
@@ -166,8 +167,8 @@ KERNEL_INLINE void weigh(Weights *weights, int term_count, const GrainSet *set, 
             odd = real * sine - imaginary * cosine;
         }
         IntVector sounds = ((IntVector){EACH_LANE(LANE_BIT)} & (int32_t)(pulse->formants >> first)) != 0;
-        even = (Vector)(sounds & (IntVector)(even * pulse->gain));
-        odd = (Vector)(sounds & (IntVector)(odd * pulse->gain));
+        even = (Vector)(sounds & (IntVector)even);
+        odd = (Vector)(sounds & (IntVector)odd);
         for (int m = 0; m < term_count; m++) {
             vector_store(weights->even + m * MAX_FORMANTS + first, even);
             vector_store(weights->odd + m * MAX_FORMANTS + first, odd);
@@ -189,31 +190,36 @@ void KERNEL(grain_table_add)(float *out, GrainRate rate, const GrainTable *table
     weigh(&weights, own->term_count, set, pulse, (rate == LOW_RATE ? frames / LOW_RATE_STEP : frames) - 0.5F,
           (float)step);
 
-    for (int first = 0; first < own->pairs; first += HELD_PAIRS) {
-        Vector evens[HELD_PAIRS] = {0}, odds[HELD_PAIRS] = {0};
+    for (int first = 0; first < own->rows; first += HELD_ROWS) {
+        Vector evens[HELD_ROWS] = {0}, odds[HELD_ROWS] = {0};
         for (const TableRun *run = own->runs; run < own->runs + own->run_count; run++) {
-            const float *values = table->values + run->start + first * PAIR;
-            Vector even = vector_splat(weights.even[run->weight]),
-                   odd = vector_splat(weights.odd[run->weight]);
-            int left = run->pairs - first;
+            const float *values = table->values + run->start + first * ROW;
+            const float *on_even = weights.even + run->weight, *on_odd = weights.odd + run->weight;
+            Vector even[] = {vector_splat(on_even[0]), vector_splat(on_even[MAX_FORMANTS])};
+            Vector odd[] = {vector_splat(on_odd[0]), vector_splat(on_odd[MAX_FORMANTS])};
+            int left = run->rows - first;
             UNROLLED
-            for (int i = 0; i < HELD_PAIRS; i++) {
+            for (int i = 0; i < HELD_ROWS; i++) {
                 if (i >= left)
                     break;
-                evens[i] += even * vector_load(values + i * PAIR);
-                odds[i] += odd * vector_load(values + i * PAIR + LANES);
+                const float *row = values + i * ROW;
+                evens[i] = evens[i] + even[0] * vector_load(row) + even[1] * vector_load(row + 2 * LANES);
+                odds[i] = odds[i] + odd[0] * vector_load(row + LANES) + odd[1] * vector_load(row + 3 * LANES);
             }
         }
-        int left = own->pairs - first;
+        // The gain comes last, so that the sums need not wait for the pulse's period.
+        float gain = pulse->gain;
+        int left = own->rows - first;
         UNROLLED
-        for (int i = 0; i < HELD_PAIRS; i++) {
+        for (int i = 0; i < HELD_ROWS; i++) {
             if (i >= left)
                 break;
             float *late = out + before + 1 + (first + i) * LANES,
                   *early = out + before + 1 - (first + i + 1) * LANES;
             Vector mirrored = evens[i] - odds[i];
-            vector_store(late, vector_load(late) + evens[i] + odds[i]);
-            vector_store(early, vector_load(early) + VECTOR_SHUFFLE(mirrored, mirrored, REVERSED_LANE));
+            vector_store(late, vector_load(late) + gain * (evens[i] + odds[i]));
+            vector_store(early,
+                         vector_load(early) + gain * VECTOR_SHUFFLE(mirrored, mirrored, REVERSED_LANE));
         }
     }
 }

@@ -127,10 +127,14 @@ void formant_voice_take_params(FormantVoice *voice, const float *params, int off
         pace_release(voice, offset);
 }
 
-static bool formants_stand_still(const FormantVoice *voice) {
+static bool formants_are_in_place(const FormantVoice *voice) {
     static const float initial[FORMANT_GRAIN_PARAMS] = FORMANT_GRAIN_INITIAL;
     return voice->blend == 0 && formant_grain_params_equal(voice->params + FORMANT_SHIFT, initial) &&
-           !voice->each_is_set && voice->breath == 0 && voice->note.variation == 0 &&
+           !voice->each_is_set;
+}
+
+static bool response_applies(const FormantVoice *voice) {
+    return voice->in_place && voice->breath == 0 && voice->note.variation == 0 &&
            voice->from->response.rows && voice->hz <= voice->from->lowest_tracking * voice->patch->rate;
 }
 
@@ -188,7 +192,8 @@ void formant_voice_refresh(FormantVoice *voice) {
     voice->gain = voice->note.velocity * voice->note.strike *
                   exp2f(pitch_level_db(voice, stop) * (float)(M_LN10 / M_LN2 / 20));
     voice->breath = (float)clamp(voice->delivery->breath + voice->params[FORMANT_BREATH], 0, 1);
-    voice->response = formants_stand_still(voice) ? &voice->from->response : NULL;
+    voice->in_place = formants_are_in_place(voice);
+    voice->response = response_applies(voice) ? &voice->from->response : NULL;
     voice->stale = false;
 }
 

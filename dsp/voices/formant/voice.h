@@ -82,7 +82,8 @@ typedef struct {
 
     const VowelPatch *from, *to;
     const Delivery *delivery;
-    bool mixed; // either vowel is in `blended`
+    bool in_place; // its formants are those of `from`, but for breath, variation and tracking
+    bool mixed;    // either vowel is in `blended`
     float blend, gain, breath;
     const StoredResponse *response; // NULL if the stored one does not apply
     PitchLevels levels;

@@ -60,8 +60,8 @@ typedef struct {
 } Voice;
 
 typedef enum {
-    PLAN_DUE = 1,    // before the voice renders another frame
-    PLAN_MOVING = 2, // on the next grid line
+    PLAN_DUE = 1,      // before the voice renders another frame
+    PLAN_MOVING = 2,   // on the next grid line
     PLAN_COASTING = 4, // the same, for a pool's ramp of the kind's own parameters, in blocks that read them
 } PlanFlag;
 

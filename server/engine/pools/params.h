@@ -9,8 +9,8 @@ typedef struct {
     Ramp values[MAX_PARAMS];
     uint8_t touched[MAX_PARAMS]; // those that the pool or a voice has ever set
     int touched_count;
-    uint64_t settled;   // the frame by which voices have caught up with the last jump
-    uint64_t ramps_end; // and by which all ramps have ended
+    uint64_t settled;          // the frame by which voices have caught up with the last jump
+    uint64_t ramps_end;        // and by which all ramps have ended
     uint64_t common_ramps_end; // and those of the common parameters
 
     Modulator modulators[MAX_PARAMS];

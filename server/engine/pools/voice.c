@@ -105,9 +105,10 @@ void voice_plan(const VoiceSet *set, Bank *bank, int at) {
         bank_tap_gain(bank, at)[1] = 0;
         voice->sloping = false;
     }
-    bool moving =
-        set->params.modulated_count || voice->ramp_count || voice->sloping || voice->displaced || smoothing ||
-        later(voice->kind->reads_params ? set->params.common_ramps_end : set->params.ramps_end, later(voice->pitch.end, later(voice->fade.end, voice->kept.end))) > end;
+    bool moving = set->params.modulated_count || voice->ramp_count || voice->sloping || voice->displaced ||
+                  smoothing ||
+                  later(voice->kind->reads_params ? set->params.common_ramps_end : set->params.ramps_end,
+                        later(voice->pitch.end, later(voice->fade.end, voice->kept.end))) > end;
     voice->planned = end;
     bank->flags[at] = moving ? PLAN_MOVING : set->params.ramps_end > end ? PLAN_COASTING : 0;
     bank->faded[at] = voice->leaving && voice->fade.end <= end;
@@ -160,7 +161,8 @@ static bool plan_run(const VoiceSet *set, Bank *bank, int first, int length) {
     int listed[VOICE_BATCH], count = 0;
     for (int at = first; at < first + length; at++) {
         listed[count] = at;
-        count += bank->flags[at] == PLAN_COASTING && ramp_goes_on ? kind->reads_params(bank->states[at]) : bank->flags[at] != 0;
+        count += bank->flags[at] == PLAN_COASTING && ramp_goes_on ? kind->reads_params(bank->states[at])
+                                                                  : bank->flags[at] != 0;
     }
     for (int i = 0; i < count; i++) {
         if (i + 2 < count)
