@@ -26,8 +26,8 @@ typedef struct {
 typedef struct Profile {
     atomic_int references;
     cJSON *json;
-    const ProfileKind *kind; // of every zone
-    double pitch_hz;         // the note that `trigger` plays; 0 for an effect
+    const ProfileKind *kind;           // of every zone
+    double pitch_hz;                   // the note that `trigger` plays; 0 for an effect
     struct Profile *parts[MAX_MORPHS]; // those whose models it borrows, if it is made by profile_morphing
     int zone_count;
     Zone zones[];
@@ -39,8 +39,8 @@ Profile *profile_from_json(cJSON *json, Error *error);
 // From a file's bytes.
 Profile *profile_parse(const void *bytes, size_t size, Error *error);
 
-// The zones of all `morphs`, each marked with its place among them, and the pitch, `restrike` and `variation` of
-// `base`. They are of one kind. Its JSON serves only to tell it from others. NULL on failure.
+// The zones of all `morphs`, each marked with its place among them, and the pitch, `restrike` and `variation`
+// of `base`. They are of one kind. Its JSON serves only to tell it from others. NULL on failure.
 Profile *profile_morphing(const Profile *base, Profile *const *morphs, int count, Error *error);
 
 // Both accept NULL.

@@ -91,6 +91,6 @@ int engine_promote_workers(Engine *engine, PromoteThread *promote, void *context
 
 // ---- The audio thread
 
-// In a cycle with a clock, events for now get up to a quarter of the period, and the rest of a burst waits
-// for the next. Batches, events for later and the cycle's own MIDI are never put off for want of time.
+// In a cycle with a clock, events for now get a share of the period (see queue.h), and the rest of a burst
+// waits for the next. Batches, events for later and the cycle's own MIDI are never put off for want of time.
 void engine_run(Engine *engine, const Cycle *cycle);

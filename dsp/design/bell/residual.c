@@ -46,8 +46,8 @@ static void fill_tables(void) {
 bool residual_create(Residual *residual, const Clip *clip, double gain, Error *error) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, fill_tables);
-    *residual =
-        (Residual){calloc(clip->frames + 2 * RESIDUAL_PADDING, sizeof(float)), clip->frames, clip->rate, 0, 0};
+    *residual = (Residual){calloc(clip->frames + 2 * RESIDUAL_PADDING, sizeof(float)), clip->frames,
+                           clip->rate, 0, 0};
     if (!residual->padded)
         return fail_memory(error);
     double energy = 0;

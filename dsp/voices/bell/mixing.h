@@ -1,7 +1,8 @@
 // The modes of one note: varied by its seed, and in a blend, mixed from several bells. Audio thread.
 //
-// A mixed partial has the modes of the heaviest bell that has it, so it beats as a real one does. They are moved
-// together to the mix's ratio, level and decay. Such a mode's `rank` is negative, and says where it came from.
+// A mixed partial has the modes of the heaviest bell that has it, so it beats as a real one does. They are
+// moved together to the mix's ratio, level and decay. Such a mode's `rank` is negative, and says where it
+// came from.
 #pragma once
 
 #include "dsp/design/bell/patch.h"

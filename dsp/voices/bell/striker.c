@@ -29,14 +29,15 @@ static const Excitation *choose(const Excitation *excitations, int count, const 
     return &excitations[nearest[note->turn % tied]];
 }
 
-// A fitted bell's modes begin with a step that its residual cancels, but only as they were recorded. The share of
-// the attack that a note needs is 0 for the recording itself, and 1 from a small change on.
+// A fitted bell's modes begin with a step that its residual cancels, but only as they were recorded. The
+// share of the attack that a note needs is 0 for the recording itself, and 1 from a small change on.
 static double attack_share(const Stroke *stroke, float tilt) {
     double semitones_down = fmax(0, -ratio_to_semitones(stroke->ratio));
     return stroke->altered ? 1 : fmin(1, semitones_down / 2 + 2 * fabs((double)stroke->brightness - tilt));
 }
 
-void striker_start(Striker *striker, const Excitation *excitations, int count, const Note *note, const Stroke *stroke) {
+void striker_start(Striker *striker, const Excitation *excitations, int count, const Note *note,
+                   const Stroke *stroke) {
     double ratio = stroke->ratio;
     const Excitation *excitation = choose(excitations, count, note);
     *striker = (Striker){
@@ -62,7 +63,8 @@ void striker_start(Striker *striker, const Excitation *excitations, int count, c
         length = max_int(length, residual_length(&excitation->residual, striker->speed));
     }
     if (excitation->attack_frames > 0)
-        striker->attack_frames = excitation->attack_frames / fmax(ratio, LONGEST_ATTACK_RATIO) * attack_share(stroke, striker->tilt);
+        striker->attack_frames = excitation->attack_frames / fmax(ratio, LONGEST_ATTACK_RATIO) *
+                                 attack_share(stroke, striker->tilt);
     length = max_int(length, (int)striker->attack_frames);
     striker->end = striker->amplitude > 0 ? (int64_t)excitation->last_impact + length : 0;
 }
@@ -121,7 +123,8 @@ static int64_t stretch_from(const Striker *striker, int64_t frame) {
 }
 
 bool striker_has_force(const Striker *striker, int64_t frame) {
-    return frame < striker->end && ((double)frame < striker->attack_frames || stretch_from(striker, frame) != -INT64_MAX);
+    return frame < striker->end &&
+           ((double)frame < striker->attack_frames || stretch_from(striker, frame) != -INT64_MAX);
 }
 
 bool striker_force(Striker *striker, int64_t first, int frames, float *force) {
@@ -152,8 +155,8 @@ void striker_add_clapper(Striker *striker, int64_t first, int frames, float *out
     BlockRow sound = {0};
     for (int i = 0; i < excitation->impact_count; i++)
         KERNEL_PICK(clapper_add)
-        (&excitation->residual, striker->speed, (int)(first - excitation->impacts[i].frame), frames,
-         striker->amplitude * striker->clapper * excitation->impacts[i].gain, striker->air == 1 ? output : sound);
+    (&excitation->residual, striker->speed, (int)(first - excitation->impacts[i].frame), frames,
+     striker->amplitude * striker->clapper * excitation->impacts[i].gain, striker->air == 1 ? output : sound);
     float dull = striker->memory.dull;
     for (int n = 0; striker->air != 1 && n < frames; n++) {
         dull += striker->smoothing * (sound[n] - dull);

@@ -22,9 +22,9 @@ typedef struct {
     int force_frames;     // of each impact
     double speed;         // of the residual
     float smoothing, air; // the residual's shelf: its lowpass, and the gain above that
-    float clapper; // a factor on the residual
+    float clapper;        // a factor on the residual
     double attack_frames;
-    int64_t end;          // from this frame on it does nothing
+    int64_t end; // from this frame on it does nothing
     StrikerMemory memory;
 } Striker;
 
@@ -38,7 +38,8 @@ typedef struct {
 } Stroke;
 
 // Picks among `count` excitations.
-void striker_start(Striker *striker, const Excitation *excitations, int count, const Note *note, const Stroke *stroke);
+void striker_start(Striker *striker, const Excitation *excitations, int count, const Note *note,
+                   const Stroke *stroke);
 
 // The first impact, where it is an impulse: that costs far less to apply directly. 0 for other shapes.
 float striker_impulse(const Striker *striker);

@@ -63,7 +63,8 @@ static bool read_excitation(const cJSON *json, BellExcitation *excitation, Error
         return false;
     *excitation = bell_excitation_default(type);
     return read_shape(json, excitation, error) && read_impacts(json, excitation, error) &&
-           field_number(json, (NumberField){"attack", 0, MAX_BELL_ATTACK}, OPTIONAL, &excitation->attack, error) &&
+           field_number(json, (NumberField){"attack", 0, MAX_BELL_ATTACK}, OPTIONAL, &excitation->attack,
+                        error) &&
            field_number(json, (NumberField){"velocity_tilt", 0, 24}, OPTIONAL, &excitation->velocity_tilt,
                         error) &&
            field_number(json, (NumberField){"velocity_low", 0, 1}, OPTIONAL, &excitation->velocity_low,

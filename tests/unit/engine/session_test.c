@@ -34,7 +34,7 @@ static const char *const REFUSALS[][2] = {
     {"/pool/none/on 60", "no pool \"none\""},
     {"/pool/p/loudness 3", "no parameter \"loudness\""},
     {"/pool/p/PARAM 3", "no parameter \"PARAM\""},
-    {"/pool/p//panic", "no parameter"},
+    {"/pool/p//panic", "matches no address"},
     {"/pool/p/on", "\"note\" is missing"},
     {"/pool/p/on loud", "note: expected a number, not \"loud\""},
     {"/pool/p/on 60 127", "velocity: 127 is outside 0 to 1"},
