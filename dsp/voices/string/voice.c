@@ -4,6 +4,8 @@
 #include "dsp/voices/string/kernels.h"
 #include "dsp/voices/string/params.h"
 
+#include <string.h>
+
 #define DAMPER_SECONDS 0.006 // that a damper takes to come down
 #define MOST_CELL_DB 6.0     // by which a note's level and tilt may differ from those of its cell
 
@@ -167,6 +169,7 @@ static void prepare(StringVoice *voice, const float *params, Strike *strike) {
     voice->plain = !knock_sounds(&voice->knock) && !voice->beats.bank.count;
     voice->exciting = voice->exciting_beats = true;
     voice->bending = false;
+    voice->ahead = false;
     voice->level_uses = 0;
 }
 
@@ -340,7 +343,7 @@ static void after_span(StringVoice *voice, const Span *span, float *row, const S
         add_knock(voice, span, row);
 }
 
-void string_voice_render(void *const *voices, int count, const Span *span, BlockRow *rows) {
+static void render_together(void *const *voices, int count, const Span *span, BlockRow *rows) {
     enum { AHEAD = 4 };
     StringWaveguide *guides[VOICE_BATCH] = {0};
     int fuller[VOICE_BATCH], fuller_count = 0; // the voices that are more than their waveguide
@@ -370,6 +373,41 @@ void string_voice_render(void *const *voices, int count, const Span *span, Block
     for (int i = 0; i < fuller_count; i++)
         after_span(voices[fuller[i]], span, rows[fuller[i]],
                    voices[fuller[min_int(i + 1, fuller_count - 1)]]);
+}
+
+// Each move of a pitch wheel cuts a block in two, which would nearly double its cost. But a string acts on
+// its parameters and its release only on grid lines. So a bending one renders the whole block at once, and a
+// bow or an input that begins within that block waits for the next.
+static bool renders_ahead(const StringVoice *voice, const Span *span) {
+    return span->begin > 0 ? voice->ahead : voice->bending && !voice->bowed && !span->input;
+}
+
+static void render_cut(void *const *voices, int count, const Span *span, BlockRow *rows) {
+    void *ahead[VOICE_BATCH], *others[VOICE_BATCH];
+    int ahead_count = 0, other_count = 0;
+    for (int i = 0; i < count; i++) {
+        StringVoice *voice = voices[i];
+        voice->ahead = renders_ahead(voice, span);
+        *(voice->ahead ? &ahead[ahead_count++] : &others[other_count++]) = voice;
+        for (int at = 0; voice->ahead && at < BLOCK_FRAMES; at += TILE)
+            __builtin_prefetch(voice->rendered + at, 1);
+    }
+    if (ahead_count && span->begin == 0) {
+        render_together(ahead, ahead_count, &(Span){0, BLOCK_FRAMES, NULL}, rows);
+        for (int i = 0; i < ahead_count; i++)
+            memcpy(((StringVoice *)ahead[i])->rendered, rows[i], sizeof(BlockRow));
+    }
+    if (other_count)
+        render_together(others, other_count, span, rows);
+    for (int i = count - 1; i >= other_count; i--) {
+        StringVoice *voice = voices[i];
+        memcpy(rows[i], voice->ahead ? voice->rendered : rows[--other_count], sizeof(BlockRow));
+        voice->ahead &= span->end < BLOCK_FRAMES;
+    }
+}
+
+void string_voice_render(void *const *voices, int count, const Span *span, BlockRow *rows) {
+    (span->end - span->begin == BLOCK_FRAMES ? render_together : render_cut)(voices, count, span, rows);
 }
 
 // A loud string that is neither driven nor damped is measured only now and then.
@@ -425,7 +463,10 @@ void string_voice_carry_on(void *memory, const void *patch, const void *earlier,
     exciter_inherit(&voice->exciter, &old->exciter);
     voice->exciting = exciter_sounds(&voice->exciter);
     bool settled = !old->listening && old->exciter.age >= old->exciter.frames / 4;
-    string_waveguide_inherit(&voice->guide, &old->guide, offset, settled);
+    voice->ahead = old->ahead;
+    if (old->ahead)
+        memcpy(voice->rendered, old->rendered, sizeof voice->rendered);
+    string_waveguide_inherit(&voice->guide, &old->guide, old->ahead ? 0 : offset, settled);
     if (old->guide.blocks_dc)
         string_waveguide_block_dc(&voice->guide, voice->patch->rate / voice->now.hz);
     beats_inherit(&voice->beats, &old->beats);

@@ -24,6 +24,7 @@ typedef struct {
     bool busy;           // its next span needs more than rendering
     bool plain;          // it is only its waveguide
     bool morphed;        // since it was struck
+    bool ahead;          // it stands at the end of this block, which is in `rendered`
     bool bowed;          // its `bowing` is active
     uint8_t level_uses;  // left before the level is measured again
 
@@ -48,6 +49,7 @@ typedef struct {
     Morphing morphing; // once morphed
     Exciter exciter;
     _Alignas(CACHE_LINE) BlockRow drive; // what the exciter gives in this span
+    BlockRow rendered;
     Bowing bowing;
 } StringVoice;
 

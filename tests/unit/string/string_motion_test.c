@@ -1,3 +1,4 @@
+#include "dsp/base/memory.h"
 #include "dsp/base/random.h"
 #include "dsp/base/units.h"
 #include "tests/unit/string/player.h"
@@ -210,4 +211,38 @@ TEST_LOOP(wild_playing_stays_bounded_and_ends, 12) {
     ck_assert_double_lt(peak_between(&player.sound, 0, 12), 1);
     ck_assert_float_lt(string_voice_kind.level(player.voice), SILENCE);
     player_free(&player);
+}
+
+TEST(bending_and_steady_strings_share_cut_blocks_without_a_change) {
+    enum { VOICES = 5, BLOCKS = 40, CUT = 27 };
+    Player cut[VOICES], whole[VOICES];
+    void *voices[VOICES];
+    for (int i = 0; i < 2 * VOICES; i++) {
+        Player *player = i < VOICES ? &cut[i] : &whole[i - VOICES];
+        *player = player_from(
+            "'pitch_hz': 220, 'decays': [{'hz': 220, 't60': 3}], 'beats': [{'partial': 2, 'offset_hz': 2}]",
+            22050);
+        player_note(player, 200 + 90 * (i % VOICES));
+        player_set(player, PARAM_BEND, i % VOICES % 2 ? 12 : 0);
+    }
+    for (int i = 0; i < VOICES; i++) {
+        voices[i] = cut[i].voice;
+        player_run(&whole[i], BLOCKS * BLOCK_FRAMES, BLOCK_FRAMES);
+    }
+    float difference = 0;
+    for (int part = 0; part < 2 * BLOCKS; part++) {
+        _Alignas(CACHE_LINE) BlockRow rows[VOICES] = {0};
+        Span span = {part % 2 ? CUT : 0, part % 2 ? BLOCK_FRAMES : CUT, NULL};
+        string_voice_kind.render(voices, VOICES, &span, rows);
+        for (int i = 0; i < VOICES; i++)
+            for (int frame = span.begin; frame < span.end; frame++)
+                difference =
+                    fmaxf(difference,
+                          fabsf(rows[i][frame] - whole[i].sound.samples[part / 2 * BLOCK_FRAMES + frame]));
+    }
+    ck_assert_float_lt(difference, 2e-6);
+    for (int i = 0; i < VOICES; i++) {
+        player_free(&cut[i]);
+        player_free(&whole[i]);
+    }
 }
