@@ -102,7 +102,7 @@ Resource *bank_create(Design *design, int voices, int channels) {
 
 static void set_indexed(Bank *bank, int at, bool indexed) {
     const Voice *voice = &bank->voices[at];
-    const double values[INDEX_COUNT] = {voice->note, voice->id ? (double)voice->id : NAN};
+    const double values[INDEX_COUNT] = {voice->note, voice->id ? id_value(voice->id) : NAN};
     uint64_t order = (uint64_t)(voice->key_state != KEY_DOWN) << 63 | voice->turn;
     for (int index = 0; index < INDEX_COUNT; index++)
         if (voice->leaving || isnan(values[index]))

@@ -18,6 +18,11 @@ typedef enum { KEY_RELEASED, KEY_SUSTAINED, KEY_DOWN } KeyState;
 // are down come first, and then the oldest.
 typedef enum { BY_NOTE, BY_ID, INDEX_COUNT } VoiceIndex;
 
+// An id's value in that index. A double would round off the low bits, in which MIDI notes' ids differ.
+static inline double id_value(uint64_t id) {
+    return (double)((id ^ id >> 53) & ((UINT64_C(1) << 53) - 1));
+}
+
 enum { MAX_VOICE_RAMPS = 8 };
 
 // Of a voice's own value of a parameter.

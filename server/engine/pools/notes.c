@@ -154,7 +154,7 @@ static bool answers_to(const Event *event, const Bank *bank, int at) {
 static bool find_in_bank(Search *search) {
     const Event *event = search->event;
     const Bank *bank = search->bank;
-    double value = search->index == BY_ID ? (double)event->note.id : event->note.note;
+    double value = search->index == BY_ID ? id_value(event->note.id) : event->note.note;
     double tolerance = search->index == BY_ID ? 0 : NOTE_TOLERANCE;
     if (!search->within_bank) {
         search->at = bank->count;
