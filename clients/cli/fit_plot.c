@@ -27,14 +27,14 @@ typedef enum { UNIT_HZ, UNIT_SECONDS, UNIT_DB } Unit;
 typedef struct {
     Unit unit;
     double low, high;
-} Axis;
+} PlotAxis;
 
 typedef struct {
     double left, top, width, height;
-    Axis x, y;
+    PlotAxis x, y;
 } Panel;
 
-static double axis_place(const Axis *axis, double value) {
+static double axis_place(const PlotAxis *axis, double value) {
     return clamp(axis->unit == UNIT_HZ ? log(value / axis->low) / log(axis->high / axis->low)
                                        : (value - axis->low) / (axis->high - axis->low),
                  0, 1);
@@ -46,14 +46,14 @@ static double round_step_above(double value) {
     return decade * (digit < 2 ? 2 : digit < 5 ? 5 : 10);
 }
 
-static double tick_after(const Axis *axis, double value) {
+static double tick_after(const PlotAxis *axis, double value) {
     double step = round_step_above((axis->high - axis->low) / 9);
     return axis->unit == UNIT_HZ ? round_step_above(value) : step * (floor(value / step + 1e-3) + 1);
 }
 
 static void draw_axis(FILE *out, const Panel *panel, bool across) {
     static const char *const UNITS[] = {"Hz", "s", "dB"};
-    const Axis *axis = across ? &panel->x : &panel->y;
+    const PlotAxis *axis = across ? &panel->x : &panel->y;
     double tick = tick_after(axis, axis->low);
     while (tick <= axis->high) {
         double x = panel->left + (across ? panel->width * axis_place(axis, tick) : 0);
@@ -87,11 +87,11 @@ static void draw_line(FILE *out, const Panel *panel, const float *db, int count,
     fputs("'/>\n", out);
 }
 
-static Axis level_axis(const float *db, int count) {
+static PlotAxis level_axis(const float *db, int count) {
     double peak = gain_to_db(0);
     for (int i = 0; i < count; i++)
         peak = fmax(peak, db[i]);
-    return (Axis){UNIT_DB, peak - DEPTH_DB, peak + 5};
+    return (PlotAxis){UNIT_DB, peak - DEPTH_DB, peak + 5};
 }
 
 static bool draw_spectra(FILE *out, const FitResult *result, double width, Error *error) {
@@ -115,7 +115,7 @@ static bool draw_spectra(FILE *out, const FitResult *result, double width, Error
 
 static void draw_times(FILE *out, const Panel *panel, const Reverberation *measured, const char *colour,
                        double radius) {
-    for (const Decay *octave = measured->octaves; octave < measured->octaves + ROOM_OCTAVES; octave++)
+    for (const BandDecay *octave = measured->octaves; octave < measured->octaves + ROOM_OCTAVES; octave++)
         if (decay_is_clear(octave))
             fprintf(out, "<circle cx='%.1f' cy='%.1f' r='%g' fill='%s'/>\n",
                     panel->left + panel->width * axis_place(&panel->x, octave->hz),

@@ -19,9 +19,9 @@ static double dot(const double *a, const double *b, int count) {
 
 typedef struct {
     double *errors, *slopes, *normal, *damped, *gradient, *trial;
-} Work;
+} DescentArrays;
 
-static void linearise(const Descent *descent, const Work *work) {
+static void linearise(const Descent *descent, const DescentArrays *work) {
     int size = descent->unknowns, rows = descent->rows;
     for (int i = 0; i < size; i++) {
         work->gradient[i] = dot(work->slopes + i * rows, work->errors, rows);
@@ -30,7 +30,7 @@ static void linearise(const Descent *descent, const Work *work) {
     }
 }
 
-static bool propose(int size, const Work *work, double damping, const double *unknowns) {
+static bool propose(int size, const DescentArrays *work, double damping, const double *unknowns) {
     double mean = 0, longest = 1;
     memcpy(work->damped, work->normal, sizeof(double) * size * size);
     memcpy(work->trial, work->gradient, sizeof(double) * size);
@@ -49,7 +49,7 @@ static bool propose(int size, const Work *work, double damping, const double *un
 
 double descend(const Descent *descent, double *unknowns) {
     int size = descent->unknowns, rows = descent->rows;
-    Work work = {.errors = calloc((size_t)(size + 1) * (rows + 2 * size), sizeof(double))};
+    DescentArrays work = {.errors = calloc((size_t)(size + 1) * (rows + 2 * size), sizeof(double))};
     if (!work.errors)
         return INFINITY;
     work.slopes = work.errors + rows;

@@ -57,9 +57,9 @@ typedef struct {
     const Blend *blend;
     double key, velocity;
     Mix mix;
-} Mixing;
+} MixSearch;
 
-static void add(Mixing *mixing, int member, double weight, double softness) {
+static void add(MixSearch *mixing, int member, double weight, double softness) {
     Mix *mix = &mixing->mix;
     if (!((float)weight > 0))
         return;
@@ -73,7 +73,7 @@ static void add(Mixing *mixing, int member, double weight, double softness) {
     mix->softness += weight * softness;
 }
 
-static void add_column(Mixing *mixing, int member, double weight) {
+static void add_column(MixSearch *mixing, int member, double weight) {
     const BlendMember *members = mixing->blend->members;
     int column = members[member].column, below = member;
     while (below > 0 && members[below - 1].column == column)
@@ -103,7 +103,7 @@ static int find(const Blend *blend, int morph, double key) {
     return low;
 }
 
-static void add_morph(Mixing *mixing, int morph, double weight) {
+static void add_morph(MixSearch *mixing, int morph, double weight) {
     const Blend *blend = mixing->blend;
     const BlendMember *members = blend->members;
     int first = find(blend, morph, -INFINITY), end = find(blend, morph, INFINITY);
@@ -125,7 +125,7 @@ static void add_morph(Mixing *mixing, int morph, double weight) {
 }
 
 Mix blend_mix(const Blend *blend, double key, double velocity, double morph) {
-    Mixing mixing = {blend, key, velocity, {0}};
+    MixSearch mixing = {blend, key, velocity, {0}};
     double place = clamp(morph, 0, 1) * (blend->morph_count - 1);
     int lower = (int)place;
     add_morph(&mixing, lower, 1 - (place - lower));
@@ -135,7 +135,7 @@ Mix blend_mix(const Blend *blend, double key, double velocity, double morph) {
 }
 
 Mix blend_mix_of_morph(const Blend *blend, double key, double velocity, int morph) {
-    Mixing mixing = {blend, key, velocity, {0}};
+    MixSearch mixing = {blend, key, velocity, {0}};
     add_morph(&mixing, morph, 1);
     return mixing.mix;
 }

@@ -15,9 +15,9 @@ typedef struct {
     int alignment;
     int preamble; // bytes before the samples in the audio's chunk
     bool big_endian, counts_head;
-} Format;
+} ChunkFormat;
 
-static const Format FORMATS[] = {
+static const ChunkFormat FORMATS[] = {
     {"RIFF", "WAVE", "data", 12, 4, 4, 2, 0, false, false},
     {"RF64", "WAVE", "data", 12, 4, 4, 2, 0, false, false},
     {"BW64", "WAVE", "data", 12, 4, 4, 2, 0, false, false},
@@ -27,21 +27,21 @@ static const Format FORMATS[] = {
     {"caff", NULL, "data", 8, 4, 8, 1, 4, true, false},
 };
 
-static const Format *const WAV = &FORMATS[0];
+static const ChunkFormat *const WAV = &FORMATS[0];
 
 // All places count from the start of the file.
 typedef struct {
     FileBytes file;
-    const Format *format;
+    const ChunkFormat *format;
     size_t head_size; // of a chunk
     size_t ds64;      // the content of RF64's chunk of long sizes, or 0
     size_t audio;     // the content of the audio's chunk, or 0
     uint64_t stated;  // its size
     bool holds_mp3;
-} Survey;
+} ChunkSurvey;
 
-static const Format *format_at(FileBytes file, size_t at) {
-    for (const Format *format = FORMATS; format < FORMATS + COUNT_OF(FORMATS); format++)
+static const ChunkFormat *format_at(FileBytes file, size_t at) {
+    for (const ChunkFormat *format = FORMATS; format < FORMATS + COUNT_OF(FORMATS); format++)
         if (file_has(file, at, format->mark, 4) &&
             (!format->form || file_has(file, at + format->first_chunk - format->name_size, format->form,
                                        strlen(format->form))))
@@ -64,18 +64,18 @@ static void put_number(char *bytes, int width, bool big_endian, uint64_t number)
         bytes[big_endian ? width - 1 - i : i] = (char)(number >> 8 * i);
 }
 
-static bool has_head(const Survey *survey, size_t at) {
+static bool has_head(const ChunkSurvey *survey, size_t at) {
     return at <= survey->file.size && survey->file.size - at >= survey->head_size;
 }
 
-static uint64_t content_size(const Survey *survey, size_t chunk) {
-    const Format *format = survey->format;
+static uint64_t content_size(const ChunkSurvey *survey, size_t chunk) {
+    const ChunkFormat *format = survey->format;
     uint64_t size =
         get_number(survey->file.bytes + chunk + format->name_size, format->width, format->big_endian);
     return !format->counts_head ? size : size > survey->head_size ? size - survey->head_size : 0;
 }
 
-static bool has_name(const Survey *survey, size_t at) {
+static bool has_name(const ChunkSurvey *survey, size_t at) {
     for (int i = 0; i < 4; i++)
         if (!has_head(survey, at) || survey->file.bytes[at + i] < ' ' || survey->file.bytes[at + i] > '~')
             return false;
@@ -83,7 +83,7 @@ static bool has_name(const Survey *survey, size_t at) {
 }
 
 // Past the padding after content that ends at `end`, which some programs leave out.
-static size_t after_padding(const Survey *survey, size_t end) {
+static size_t after_padding(const ChunkSurvey *survey, size_t end) {
     size_t alignment = survey->format->alignment;
     size_t padded = end + (alignment - (end - survey->file.at) % alignment) % alignment;
     if (padded > survey->file.size)
@@ -92,20 +92,20 @@ static size_t after_padding(const Survey *survey, size_t end) {
 }
 
 // Where the chunk after the one at `at` would start. `at` itself if no whole chunk is there.
-static size_t after_chunk(const Survey *survey, size_t at) {
+static size_t after_chunk(const ChunkSurvey *survey, size_t at) {
     size_t content = at + survey->head_size;
     if (!has_name(survey, at) || content_size(survey, at) > survey->file.size - content)
         return at;
     return after_padding(survey, content + content_size(survey, at));
 }
 
-static size_t after_chunks(const Survey *survey, size_t at) {
+static size_t after_chunks(const ChunkSurvey *survey, size_t at) {
     for (size_t next; !format_at(survey->file, at) && (next = after_chunk(survey, at)) > at;)
         at = next;
     return at;
 }
 
-static void find_audio(Survey *survey) {
+static void find_audio(ChunkSurvey *survey) {
     FileBytes file = survey->file;
     for (size_t at = file.at + survey->format->first_chunk, next; has_head(survey, at); at = next) {
         size_t content = at + survey->head_size;
@@ -137,7 +137,7 @@ static bool starts_trailer(FileBytes file, size_t at) {
 }
 
 // Whether what follows the stated end of the audio is anything but more of it.
-static bool ends_as_stated(const Survey *survey) {
+static bool ends_as_stated(const ChunkSurvey *survey) {
     FileBytes file = survey->file;
     size_t end = after_padding(survey, survey->audio + survey->stated);
     if (!has_head(survey, end) || format_at(file, end) || starts_trailer(file, end))
@@ -151,7 +151,7 @@ static bool ends_as_stated(const Survey *survey) {
     return has_samples && file_is_zeros(file, after, file.size);
 }
 
-static size_t true_end(const Survey *survey) {
+static size_t true_end(const ChunkSurvey *survey) {
     FileBytes file = survey->file;
     size_t at = file.size - survey->audio > TRAILER_REACH ? file.size - TRAILER_REACH : survey->audio;
     for (; at < file.size; at++)
@@ -162,8 +162,8 @@ static size_t true_end(const Survey *survey) {
 }
 
 // The header up to the audio, for a file that ends at `part->end` and has `size` bytes in its audio's chunk.
-static void write_head(const Survey *survey, uint64_t size, AudioPart *part) {
-    const Format *format = survey->format;
+static void write_head(const ChunkSurvey *survey, uint64_t size, AudioPart *part) {
+    const ChunkFormat *format = survey->format;
     const uint8_t *bytes = survey->file.bytes;
     size_t origin = survey->file.at, chunks = origin + format->first_chunk;
     size_t ds64 = survey->ds64 ? survey->ds64 - origin : 0;
@@ -192,7 +192,7 @@ static void write_head(const Survey *survey, uint64_t size, AudioPart *part) {
 }
 
 bool chunks_find_part(FileBytes file, AudioPart *part, Remarks *remarks) {
-    Survey survey = {.file = file, .format = format_at(file, file.at)};
+    ChunkSurvey survey = {.file = file, .format = format_at(file, file.at)};
     if (!survey.format)
         return false;
     survey.head_size = survey.format->name_size + survey.format->width;

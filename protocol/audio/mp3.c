@@ -22,16 +22,16 @@ typedef struct {
     size_t size; // 0 for what is not a frame
     int layer, rate, samples;
     bool mono;
-} Frame;
+} Mp3Frame;
 
-static Frame read_header(const uint8_t *header) {
+static Mp3Frame read_header(const uint8_t *header) {
     static const int RATES[] = {44100, 48000, 32000};
     int version = header[1] >> 3 & 3, layer = 4 - (header[1] >> 1 & 3);
     int kbps_index = header[2] >> 4, rate_index = header[2] >> 2 & 3;
     if (header[0] != 0xFF || header[1] < 0xE0 || version == MPEG_RESERVED || layer == 4 || kbps_index == 0 ||
         kbps_index == 15 || rate_index == 3)
-        return (Frame){0};
-    Frame frame = {.layer = layer, .mono = header[3] >> 6 == MONO};
+        return (Mp3Frame){0};
+    Mp3Frame frame = {.layer = layer, .mono = header[3] >> 6 == MONO};
     frame.rate = RATES[rate_index] / (version == MPEG_1 ? 1 : version == MPEG_2 ? 2 : 4);
     frame.samples = layer == 1 ? 384 : layer == 3 && version != MPEG_1 ? 576 : 1152;
     int kbps = (version == MPEG_1 ? MPEG_1_KBPS[layer - 1] : MPEG_2_KBPS[layer > 1])[kbps_index - 1];
@@ -40,19 +40,19 @@ static Frame read_header(const uint8_t *header) {
     return frame;
 }
 
-static Frame frame_at(FileBytes file, size_t at) {
-    Frame frame = file.size - at >= HEADER_SIZE ? read_header(file.bytes + at) : (Frame){0};
-    return frame.size <= file.size - at ? frame : (Frame){0};
+static Mp3Frame frame_at(FileBytes file, size_t at) {
+    Mp3Frame frame = file.size - at >= HEADER_SIZE ? read_header(file.bytes + at) : (Mp3Frame){0};
+    return frame.size <= file.size - at ? frame : (Mp3Frame){0};
 }
 
-static bool continues(Frame frame, Frame first) {
+static bool continues(Mp3Frame frame, Mp3Frame first) {
     return frame.size && frame.layer == first.layer && frame.rate == first.rate && frame.mono == first.mono;
 }
 
 static bool starts_frames(FileBytes file, size_t at) {
-    Frame first = frame_at(file, at);
+    Mp3Frame first = frame_at(file, at);
     int count = 0;
-    for (Frame frame = first; continues(frame, first) && count < CONVINCING_FRAMES; count++)
+    for (Mp3Frame frame = first; continues(frame, first) && count < CONVINCING_FRAMES; count++)
         frame = frame_at(file, at += frame.size);
     return count == CONVINCING_FRAMES || (count > 1 && (at == file.size || FILE_HAS(file, at, "TAG")));
 }
@@ -71,7 +71,7 @@ static size_t next_frames_or_end(FileBytes file, size_t at) {
 
 // An encoder's first frame may hold, in place of sound, a tag that counts the frames after it. This gives
 // that count, 0 for a tag that has none, and -1 for a frame of sound.
-static int64_t tagged_frames(FileBytes file, size_t at, Frame frame) {
+static int64_t tagged_frames(FileBytes file, size_t at, Mp3Frame frame) {
     size_t side_info = frame.samples == 1152 ? (frame.mono ? 17 : 32) : (frame.mono ? 9 : 17);
     size_t tag = at + HEADER_SIZE + side_info;
     if (frame.layer != 3 || tag + TAG_SIZE > at + frame.size ||
@@ -87,7 +87,7 @@ static int64_t tagged_frames(FileBytes file, size_t at, Frame frame) {
 // gives. A silent first frame of the least size makes it too long, and never too short.
 static void lead_with_silence(const uint8_t *header, AudioPart *part) {
     uint8_t least[HEADER_SIZE] = {header[0], header[1] | NO_CHECKSUM, 0x10 | (header[2] & 0x0C), header[3]};
-    Frame frame = read_header(least);
+    Mp3Frame frame = read_header(least);
     uint8_t *bytes = buffer_extend(&part->head, frame.size);
     if (bytes)
         memcpy(memset(bytes, 0, frame.size), least, HEADER_SIZE);
@@ -99,9 +99,9 @@ static bool starts_tag(FileBytes file, size_t at) {
 }
 
 // Gathers the frames of sound from `file.at` on. Returns how many, and leaves `file.at` at the next part.
-static int64_t gather_frames(FileBytes *file, Frame first, Buffer *frames, Remarks *remarks) {
+static int64_t gather_frames(FileBytes *file, Mp3Frame first, Buffer *frames, Remarks *remarks) {
     for (int64_t count = 0;; count++) {
-        Frame frame = frame_at(*file, file->at);
+        Mp3Frame frame = frame_at(*file, file->at);
         size_t gap = file->at;
         if (!continues(frame, first))
             frame = frame_at(*file, file->at = next_frames_or_end(*file, gap));
@@ -118,7 +118,7 @@ void mp3_find_part(FileBytes file, AudioPart *part, Remarks *remarks) {
     size_t start = next_frames_or_end(file, file.at);
     if (start == file.size)
         return;
-    Frame first = frame_at(file, start);
+    Mp3Frame first = frame_at(file, start);
     int64_t stated = tagged_frames(file, start, first);
     Buffer frames = {0};
     file.at = start + (stated >= 0 ? first.size : 0);

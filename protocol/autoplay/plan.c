@@ -21,7 +21,7 @@ typedef struct {
     ScoreReader *reader;
     void *context;
     int lines; // of all scores so far
-} Reading;
+} PlanReading;
 
 static bool read_lines(const cJSON *list, Score *score, Error *error) {
     char *text = malloc(json_weight(list));
@@ -37,7 +37,7 @@ static bool read_lines(const cJSON *list, Score *score, Error *error) {
     return read || fail_at(error, "score");
 }
 
-static bool read_score(Reading *reading, cJSON *item, Score *score, Error *error) {
+static bool read_score(PlanReading *reading, cJSON *item, Score *score, Error *error) {
     const char *file = NULL;
     const cJSON *lines = NULL;
     if (!field_text(item, "file", OPTIONAL, &file, error) ||
@@ -54,8 +54,8 @@ static bool read_score(Reading *reading, cJSON *item, Score *score, Error *error
            fail_as(error, ERROR_LIMIT, "the scores have more than %d lines in all", MAX_SCORE_LINES);
 }
 
-static bool read_loop(Reading *reading, cJSON *item, Error *error) {
-    Loop *loop = &reading->plan->loops[reading->plan->loop_count++];
+static bool read_loop(PlanReading *reading, cJSON *item, Error *error) {
+    ScoreLoop *loop = &reading->plan->loops[reading->plan->loop_count++];
     if (!read_score(reading, item, &loop->score, error))
         return false;
     double last = loop->score.lines[loop->score.count - 1].seconds;
@@ -64,12 +64,12 @@ static bool read_loop(Reading *reading, cJSON *item, Error *error) {
                         OPTIONAL, &loop->every, error);
 }
 
-static bool read_chimes(Reading *reading, cJSON *item, Error *error) {
+static bool read_chimes(PlanReading *reading, cJSON *item, Error *error) {
     int place = reading->plan->chime_count++;
     return chimes_from_json(&reading->plan->chimes[place], item, place, error);
 }
 
-static bool read_quiet(Reading *reading, cJSON *item, Error *error) {
+static bool read_quiet(PlanReading *reading, cJSON *item, Error *error) {
     return quiet_hours_from_json(&reading->plan->quiet[reading->plan->quiet_count++], item, error);
 }
 
@@ -108,7 +108,7 @@ static bool read_strike(const cJSON *json, Score *score, Error *error) {
     return true;
 }
 
-static bool read_entry(Reading *reading, cJSON *item, Error *error) {
+static bool read_entry(PlanReading *reading, cJSON *item, Error *error) {
     Entry *entry = &reading->plan->entries[reading->plan->entry_count++];
     const cJSON *command = NULL;
     const cJSON *strike = NULL;
@@ -130,8 +130,8 @@ static bool read_entry(Reading *reading, cJSON *item, Error *error) {
     return read_score(reading, item, &entry->score, error);
 }
 
-static bool read_list(Reading *reading, const char *key, int most,
-                      bool (*read)(Reading *reading, cJSON *item, Error *error), Error *error) {
+static bool read_list(PlanReading *reading, const char *key, int most,
+                      bool (*read)(PlanReading *reading, cJSON *item, Error *error), Error *error) {
     const cJSON *list = NULL;
     if (!field_list(reading->plan->json, (NumberField){key, 0, most}, OPTIONAL, &list, error))
         return false;
@@ -150,7 +150,7 @@ AutoPlan *auto_plan_create(cJSON *json, ScoreReader *reader, void *context, Erro
         return NULL;
     }
     plan->json = json;
-    Reading reading = {plan, reader, context, 0};
+    PlanReading reading = {plan, reader, context, 0};
     if (read_list(&reading, "loops", MAX_PLAYERS, read_loop, error) &&
         read_list(&reading, "chimes", MAX_PLAYERS, read_chimes, error) &&
         read_list(&reading, "timetable", MAX_ENTRIES, read_entry, error) &&

@@ -11,7 +11,7 @@ enum { MAX_PLAYERS = 64, MAX_ENTRIES = 256 };
 typedef struct {
     Score score;
     double every; // s
-} Loop;
+} ScoreLoop;
 
 typedef enum { ENTRY_COMMAND, ENTRY_STRIKE, ENTRY_SCORE } EntryType;
 
@@ -24,7 +24,7 @@ typedef struct {
 
 typedef struct {
     cJSON *json;
-    Loop loops[MAX_PLAYERS];
+    ScoreLoop loops[MAX_PLAYERS];
     Chimes chimes[MAX_PLAYERS];
     Entry entries[MAX_ENTRIES];
     QuietHours quiet[MAX_PLAYERS];

@@ -50,7 +50,7 @@ typedef struct {
     char key[KEY_SIZE];
     char place[PATH_SIZE]; // "" for the top
     bool moved;
-} Guess;
+} KeyGuess;
 
 // A slip of the finger weighs as much as being this many levels away.
 enum { LEVELS_A_SLIP = 2 };
@@ -73,14 +73,14 @@ static void write_path(const Level *level, bool indexed, char *path) {
 // Looks at one level and those inside it. A name that is both far away and misspelt is no likely guess, and
 // neither is one that `object` has already.
 static void guess_within(const char *outline, const char *place, int away, const cJSON *object,
-                         Guess *guess) {
+                         KeyGuess *guess) {
     for (Known known; next_known(&outline, &known);) {
         int distance = names_distance(guess->wanted, known.key);
         int cost = LEVELS_A_SLIP * distance + away;
         bool likely =
             away == 0 ? distance < NAMES_UNLIKE && !json_member(object, known.key) : distance <= (away == 1);
         if (likely && cost < guess->cost) {
-            *guess = (Guess){.wanted = guess->wanted, .cost = cost, .moved = away > 0};
+            *guess = (KeyGuess){.wanted = guess->wanted, .cost = cost, .moved = away > 0};
             memcpy(guess->key, known.key, KEY_SIZE);
             snprintf(guess->place, PATH_SIZE, "%s", place);
         }
@@ -93,7 +93,7 @@ static void guess_within(const char *outline, const char *place, int away, const
 }
 
 static void describe_unknown(const Level *level, const char *key, char *text, size_t size) {
-    Guess guess = {.wanted = key, .cost = NAMES_UNLIKE};
+    KeyGuess guess = {.wanted = key, .cost = NAMES_UNLIKE};
     char place[PATH_SIZE];
     int away = 0;
     for (const Level *around = level; around; around = around->outer) {

@@ -34,7 +34,7 @@ typedef struct {
     int track_start; // the first item of the track that is being read
     uint64_t last_tick;
     MidiAssembler assembler;
-} Reading;
+} MidiReading;
 
 static uint32_t big_endian(const uint8_t *bytes, int count) {
     uint32_t number = 0;
@@ -65,7 +65,7 @@ static bool take_quantity(Bytes *bytes, uint32_t *number, Error *error) {
     return fail(error, "a time or length runs past four bytes");
 }
 
-static bool add_item(Reading *reading, Item item, Error *error) {
+static bool add_item(MidiReading *reading, Item item, Error *error) {
     if (reading->count == MAX_SCORE_LINES)
         return fail_as(error, ERROR_LIMIT, "more than the limit of %d events", MAX_SCORE_LINES);
     if (reading->count == reading->room) {
@@ -83,7 +83,7 @@ static bool add_item(Reading *reading, Item item, Error *error) {
 
 // A file leaves the first byte out of its content, and may send the rest in several events. Only the
 // messages that Belfry obeys are kept.
-static bool read_exclusive(Reading *reading, uint8_t status, const uint8_t *content, size_t size,
+static bool read_exclusive(MidiReading *reading, uint8_t status, const uint8_t *content, size_t size,
                            uint64_t tick, Error *error) {
     if (status == MIDI_EXCLUSIVE)
         midi_assemble(&reading->assembler, &status, 1);
@@ -108,7 +108,7 @@ static bool read_exclusive(Reading *reading, uint8_t status, const uint8_t *cont
 }
 
 // A meta event or system exclusive, after its status.
-static bool read_long_event(Reading *reading, Bytes *track, uint8_t status, uint64_t tick, Error *error) {
+static bool read_long_event(MidiReading *reading, Bytes *track, uint8_t status, uint64_t tick, Error *error) {
     const uint8_t *type = NULL;
     const uint8_t *content;
     uint32_t size;
@@ -131,7 +131,7 @@ static bool read_long_event(Reading *reading, Bytes *track, uint8_t status, uint
 }
 
 // Running status carries across meta events, against the standard, since files in use rely on that.
-static bool read_event(Reading *reading, Bytes *track, uint64_t *tick, uint8_t *running, Error *error) {
+static bool read_event(MidiReading *reading, Bytes *track, uint64_t *tick, uint8_t *running, Error *error) {
     uint32_t delay;
     const uint8_t *data;
     if (!take_quantity(track, &delay, error) || !take(track, 1, &data, error))
@@ -189,7 +189,7 @@ static bool starts_chunk(Bytes file) {
 
 // Moves `file` past the track that it starts with. The stated length is believed only if a chunk or the
 // file's end follows it. Otherwise the track runs to its end-of-track event, or to the next track.
-static bool read_track(Reading *reading, Bytes *file, Error *error) {
+static bool read_track(MidiReading *reading, Bytes *file, Error *error) {
     const uint8_t *stated = stated_end(*file);
     const uint8_t *first = file->next + CHUNK_HEAD;
     bool believed = stated && (stated >= reading->padding || starts_chunk((Bytes){stated, file->end, false}));
@@ -220,7 +220,7 @@ static bool read_track(Reading *reading, Bytes *file, Error *error) {
 }
 
 // Reads the tracks that are there, whatever the header counts.
-static bool read_tracks(Reading *reading, Bytes file, int count, Error *error) {
+static bool read_tracks(MidiReading *reading, Bytes file, int count, Error *error) {
     while (file.end - file.next >= CHUNK_HEAD && !starts_with(file, "MThd", 4)) {
         if (starts_with(file, "MTrk", 4)) {
             reading->tracks++;
@@ -272,7 +272,7 @@ static bool append_message(Score *score, double seconds, const MidiFileMessage *
     return score_append(score, seconds, score->count + 1, &command, error);
 }
 
-static bool make_score(Score *score, Reading *reading, int division, Error *error) {
+static bool make_score(Score *score, MidiReading *reading, int division, Error *error) {
     if (reading->count > 1)
         qsort(reading->items, reading->count, sizeof *reading->items, compare_items);
     MidiOverlaps overlaps = {0};
@@ -314,7 +314,7 @@ bool midi_file_recognised(const void *bytes, size_t size) {
     return find_header(bytes, size);
 }
 
-static bool read_file(Score *score, Reading *reading, size_t size, Error *error) {
+static bool read_file(Score *score, MidiReading *reading, size_t size, Error *error) {
     Bytes file = {find_header(reading->start, size), reading->start + size, false};
     if (!file.next)
         return fail(error, "this is not a MIDI file: it does not start with MThd");
@@ -341,7 +341,7 @@ static bool read_file(Score *score, Reading *reading, size_t size, Error *error)
 }
 
 bool midi_file_parse(Score *score, const void *bytes, size_t size, Remarks *remarks, Error *error) {
-    Reading reading = {.start = bytes, .remarks = remarks};
+    MidiReading reading = {.start = bytes, .remarks = remarks};
     bool read = read_file(score, &reading, size, error);
     for (int i = 0; i < reading.count; i++)
         free(reading.items[i].message.exclusive);

@@ -20,15 +20,15 @@ static const Channels AT_FIRST = {.drums[DRUM_CHANNEL] = true};
 typedef struct {
     int channel, key;
     const Ensemble *ensemble; // NULL if the message starts no note
-} Strike;
+} NoteStart;
 
-static Strike follow(Channels *channels, const Command *message) {
+static NoteStart follow(Channels *channels, const Command *message) {
     const Value *bytes = message->args;
     MidiExclusive exclusive;
     if (bytes->type == VALUE_BYTES) {
         if (midi_exclusive_parse(&exclusive, bytes->bytes, bytes->size) && exclusive.type == EXCLUSIVE_RESET)
             *channels = AT_FIRST;
-        return (Strike){0};
+        return (NoteStart){0};
     }
     int type = midi_type((uint8_t)bytes[0].number), channel = midi_channel((uint8_t)bytes[0].number);
     int first = message->count > 1 ? (int)bytes[1].number : 0,
@@ -41,13 +41,13 @@ static Strike follow(Channels *channels, const Command *message) {
                                    channels->banks[channel] == XG_DRUM_BANK;
     }
     if (type != MIDI_NOTE_ON || second == 0)
-        return (Strike){0};
-    return (Strike){channel, first,
-                    channels->drums[channel] ? &general_drums
-                                             : general_ensemble(channels->programs[channel])};
+        return (NoteStart){0};
+    return (NoteStart){channel, first,
+                       channels->drums[channel] ? &general_drums
+                                                : general_ensemble(channels->programs[channel])};
 }
 
-static const Part *part_for(Strike strike) {
+static const Part *part_for(NoteStart strike) {
     for (const Part *part = strike.ensemble->parts; part->pool; part++)
         if (strike.key >= part->low && strike.key <= part->high)
             return part;
@@ -112,7 +112,7 @@ static bool set_up(Arrangement *arrangement, const Score *song, Remarks *remarks
     Channels channels = AT_FIRST;
     int unplayed = 0;
     for (const ScoreLine *line = song->lines; line < song->lines + song->count; line++) {
-        Strike strike = follow(&channels, line->command);
+        NoteStart strike = follow(&channels, line->command);
         const Part *part = strike.ensemble ? part_for(strike) : NULL;
         if (part && !add_pool(arrangement, part, error))
             return false;
@@ -134,7 +134,7 @@ bool general_midi_arrange(Score *score, Remarks *remarks, Error *error) {
     Channels channels = AT_FIRST;
     bool made = set_up(&arrangement, score, remarks, error);
     for (const ScoreLine *line = score->lines; made && line < score->lines + score->count; line++) {
-        Strike strike = follow(&channels, line->command);
+        NoteStart strike = follow(&channels, line->command);
         if (strike.ensemble && strike.ensemble != arrangement.routed[strike.channel]) {
             arrangement.routed[strike.channel] = strike.ensemble;
             made = add_routes(&arrangement, line->seconds, line->line, error);

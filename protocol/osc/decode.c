@@ -14,7 +14,7 @@ typedef struct {
     void *context;
     int values;
     Error *error;
-} Walk;
+} PacketWalk;
 
 static uint32_t read_word(const char *bytes) {
     uint32_t word;
@@ -56,7 +56,7 @@ static bool check_arguments(const char *tags, const char *bytes, size_t size, Er
     return size == 0 || fail(error, "%zu bytes follow the last argument", size);
 }
 
-static bool check_message(Walk *walk, const char *bytes, size_t size) {
+static bool check_message(PacketWalk *walk, const char *bytes, size_t size) {
     Error *error = walk->error;
     size_t address_size = string_size(bytes, size);
     if (bytes[0] != '/')
@@ -137,7 +137,7 @@ static Value argument_value(char tag, const char *bytes, double now) {
     }
 }
 
-static bool visit_message(Walk *walk, const char *bytes, size_t size, When when) {
+static bool visit_message(PacketWalk *walk, const char *bytes, size_t size, When when) {
     Value values[MAX_ARGUMENTS];
     Command command = {bytes, values, 0};
     lo_message message = NULL;
@@ -157,7 +157,7 @@ static bool visit_message(Walk *walk, const char *bytes, size_t size, When when)
     return true;
 }
 
-static bool walk_element(Walk *walk, const char *bytes, size_t size, When when, int depth) {
+static bool walk_element(PacketWalk *walk, const char *bytes, size_t size, When when, int depth) {
     Error *error = walk->error;
     if (size < sizeof BUNDLE_MARK || memcmp(bytes, BUNDLE_MARK, sizeof BUNDLE_MARK) != 0)
         return walk->visit ? visit_message(walk, bytes, size, when) : check_message(walk, bytes, size);
@@ -189,7 +189,7 @@ bool osc_decode(const void *packet, size_t size, double now, OscVisitor *visit, 
         return fail(error, "the packet is empty");
     if (size > MAX_OSC_PACKET)
         return fail_as(error, ERROR_LIMIT, "the packet is larger than %d MB", MAX_OSC_PACKET >> 20);
-    Walk walk = {.now = now, .context = context, .error = error};
+    PacketWalk walk = {.now = now, .context = context, .error = error};
     if (!walk_element(&walk, packet, size, (When){WHEN_NOW, 0}, 0))
         return false;
     walk.visit = visit;

@@ -30,10 +30,10 @@ typedef struct {
 typedef struct {
     char *cursor;
     int line;
-} Reader;
+} ScalaReader;
 
 // The next line that is not a comment, trimmed. NULL at the end, where `line` counts the one that is missing.
-static char *next_line(Reader *reader) {
+static char *next_line(ScalaReader *reader) {
     for (;;) {
         char *line = text_next_line(&reader->cursor);
         reader->line++;
@@ -47,7 +47,7 @@ static char *next_line(Reader *reader) {
     }
 }
 
-static char *next_filled_line(Reader *reader) {
+static char *next_filled_line(ScalaReader *reader) {
     char *line = next_line(reader);
     while (line && !*line)
         line = next_line(reader);
@@ -107,7 +107,7 @@ static bool is_count(const char *line) {
     return rest > line && strchr("!", rest[strspn(rest, SPACE)]);
 }
 
-static bool read_scale(Reader *reader, Scale *scale, Error *error) {
+static bool read_scale(ScalaReader *reader, Scale *scale, Error *error) {
     // The description may be blank. Words after blank lines are a description that was pushed down.
     const char *description = next_line(reader);
     const char *line = description ? next_filled_line(reader) : NULL;
@@ -124,11 +124,11 @@ static bool read_scale(Reader *reader, Scale *scale, Error *error) {
     return true;
 }
 
-static bool read_whole(Reader *reader, const char *what, int min, int max, int *result, Error *error) {
+static bool read_whole(ScalaReader *reader, const char *what, int min, int max, int *result, Error *error) {
     return parse_whole(next_filled_line(reader), what, min, max, result, error);
 }
 
-static bool read_frequency(Reader *reader, double *hz, Error *error) {
+static bool read_frequency(ScalaReader *reader, double *hz, Error *error) {
     const char *line = next_filled_line(reader);
     const char *rest = line;
     bool has_point;
@@ -161,7 +161,7 @@ static double key_cents(const Scale *scale, const Mapping *mapping, int key) {
            repeats * degree_cents(scale, mapping->octave ? mapping->octave : scale->count);
 }
 
-static bool read_mapping(Reader *reader, const Scale *scale, Mapping *mapping, Error *error) {
+static bool read_mapping(ScalaReader *reader, const Scale *scale, Mapping *mapping, Error *error) {
     if (!read_whole(reader, "the size of the map", 0, MAX_SCALA_DEGREES, &mapping->size, error) ||
         !read_whole(reader, "the first key", -MAX_WHOLE, MAX_WHOLE, &mapping->first, error) ||
         !read_whole(reader, "the last key", mapping->first, MAX_WHOLE, &mapping->last, error) ||
@@ -205,7 +205,7 @@ static bool read_file(const char *text, Scale *scale, Mapping *mapping, Error *e
     char *copy = strdup(text);
     if (!copy)
         return fail_memory(error);
-    Reader reader = {.cursor = copy};
+    ScalaReader reader = {.cursor = copy};
     bool read = mapping ? read_mapping(&reader, scale, mapping, error) : read_scale(&reader, scale, error);
     free(copy);
     if (!read)

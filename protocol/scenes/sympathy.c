@@ -93,9 +93,9 @@ typedef struct {
     uint64_t hashes[MAX_POOLS];
     bool cleared[MAX_POOLS]; // no circle can be reached from it
     int path[MAX_POOLS];
-} Walk;
+} CircleSearch;
 
-static bool refuse_circle(const Walk *walk, int first, int end, Error *error) {
+static bool refuse_circle(const CircleSearch *walk, int first, int end, Error *error) {
     if (first + 1 == end)
         return fail(error, "the pool \"%s\" cannot listen to itself", walk->pools[walk->path[first]].name);
     Buffer names = {0};
@@ -108,7 +108,7 @@ static bool refuse_circle(const Walk *walk, int first, int end, Error *error) {
     return false;
 }
 
-static bool follow(Walk *walk, int pool, int depth, Error *error) {
+static bool follow(CircleSearch *walk, int pool, int depth, Error *error) {
     if (walk->cleared[pool])
         return true;
     for (int i = 0; i < depth; i++)
@@ -126,7 +126,7 @@ static bool follow(Walk *walk, int pool, int depth, Error *error) {
 }
 
 bool sympathy_check_circles(const NamedSympathy *pools, int count, Error *error) {
-    Walk walk = {pools, .count = count};
+    CircleSearch walk = {pools, .count = count};
     for (int pool = 0; pool < count; pool++)
         walk.hashes[pool] = name_hash(pools[pool].name);
     for (int pool = 0; pool < count; pool++)

@@ -21,7 +21,7 @@ static double claimed_note(const Label *label, int column) {
 typedef struct {
     int column, shift;
     double score;
-} Reading;
+} LabelReading;
 
 // Any one name agrees with its sound at some shift, so a shift that is no octave needs several notes to show
 // it. A set that lies about midway between two shifts takes the nearer.
@@ -47,10 +47,10 @@ static double score(const RecordingSet *set, int column, int shift) {
 }
 
 void keys_read_labels(RecordingSet *set, Remarks *remarks) {
-    Reading best = {0};
+    LabelReading best = {0};
     for (int column = 0; column < COLUMNS; column++)
         for (int shift = -WIDEST_SHIFT; shift <= WIDEST_SHIFT; shift++) {
-            Reading reading = {column, shift, score(set, column, shift)};
+            LabelReading reading = {column, shift, score(set, column, shift)};
             if (reading.score > best.score)
                 best = reading;
         }

@@ -74,7 +74,7 @@ typedef struct {
     const UploadedFiles *files;
     const char *bytes;
     const char *sfz; // paths count from its folder
-} Search;
+} FileSearch;
 
 static const char *base_name(const char *path) {
     const char *slash = strrchr(path, '/');
@@ -83,7 +83,7 @@ static const char *base_name(const char *path) {
 
 // A browser often gives files without their folders, so a bare name serves where only one file has it. -1 if
 // there is none.
-static int find(const Search *search, const char *name) {
+static int find(const FileSearch *search, const char *name) {
     char joined[3 * MAX_UPLOADED_PATH], path[MAX_UPLOADED_PATH];
     snprintf(joined, sizeof joined, "%.*s%s", (int)(base_name(search->sfz) - search->sfz), search->sfz, name);
     if (!tidy_path(joined, path))
@@ -103,17 +103,17 @@ static int find(const Search *search, const char *name) {
     return alike < 0 && namesakes == 1 ? namesake : alike;
 }
 
-static size_t size_of(const Search *search, int file) {
+static size_t size_of(const FileSearch *search, int file) {
     return search->files->offsets[file + 1] - search->files->offsets[file];
 }
 
-static void point_at(const Search *search, int file, SetRecording *recording) {
+static void point_at(const FileSearch *search, int file, SetRecording *recording) {
     recording->bytes = search->bytes + search->files->offsets[file];
     recording->size = size_of(search, file);
 }
 
 static char *read_text(void *context, const char *name, size_t *size, Error *error) {
-    const Search *search = context;
+    const FileSearch *search = context;
     int file = find(search, name);
     char *text = NULL;
     if (file < 0)
@@ -127,7 +127,7 @@ static char *read_text(void *context, const char *name, size_t *size, Error *err
     return text;
 }
 
-static bool gather_samples(Search *search, RecordingSet *set, Remarks *remarks, Error *error) {
+static bool gather_samples(FileSearch *search, RecordingSet *set, Remarks *remarks, Error *error) {
     if (!sfz_parse(&(SfzFiles){read_text, search}, base_name(search->sfz), set, remarks, error))
         return false;
     const SetRecording *first = NULL;
@@ -162,7 +162,7 @@ static bool is_sfz(const char *path) {
     return dot && strcasecmp(dot, ".sfz") == 0;
 }
 
-static bool gather_all(const Search *search, RecordingSet *set, Error *error) {
+static bool gather_all(const FileSearch *search, RecordingSet *set, Error *error) {
     const UploadedFiles *files = search->files;
     size_t shared = file_names_shared_folder(files->paths, files->count);
     for (int i = 0; i < files->count; i++) {
@@ -179,7 +179,7 @@ static bool gather_all(const Search *search, RecordingSet *set, Error *error) {
 
 bool uploaded_files_gather(const UploadedFiles *files, const char *bytes, const char *sfz, RecordingSet *set,
                            Remarks *remarks, Error *error) {
-    Search search = {files, bytes, ""};
+    FileSearch search = {files, bytes, ""};
     int chosen = sfz && *sfz ? find(&search, sfz) : -1;
     if (sfz && *sfz && chosen < 0)
         return fail_as(error, ERROR_MISSING, "sfz: there is no file \"%s\" in the upload", sfz);

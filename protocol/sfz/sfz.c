@@ -76,7 +76,7 @@ typedef struct {
     char sample[MAX_PATH_BYTES];
 } Scope;
 
-typedef enum { GLOBAL, MASTER, GROUP, REGION, CONTROL, OTHER } Header;
+typedef enum { GLOBAL, MASTER, GROUP, REGION, CONTROL, OTHER } SfzHeader;
 static const char *const HEADER_NAMES[] = {"global", "master", "group", "region", "control"};
 
 // Where one sample plays.
@@ -88,7 +88,7 @@ typedef struct {
     RecordingSet *set;
     Velocities velocities[MAX_RECORDINGS];
     Scope scopes[CONTROL + 1];
-    Header header;
+    SfzHeader header;
     char default_path[MAX_PATH_BYTES], place[MAX_PATH_BYTES];
     double controllers[CONTROLLERS], first_switch;
     int regions, passed_over;
@@ -174,7 +174,7 @@ static bool end_region(Parser *parser, Error *error) {
 static bool begin_header(Parser *parser, const SfzStatement *statement, Error *error) {
     if (!end_region(parser, error))
         return false;
-    for (Header below = parser->header + 1; below < REGION; below++)
+    for (SfzHeader below = parser->header + 1; below < REGION; below++)
         parser->scopes[below] = parser->scopes[parser->header];
     for (parser->header = GLOBAL; parser->header < OTHER; parser->header++)
         if (strcmp(statement->name, HEADER_NAMES[parser->header]) == 0)

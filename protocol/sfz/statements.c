@@ -25,11 +25,11 @@ typedef struct {
     size_t work; // bytes read or put in place of a name, and names compared
     const char *open[MAX_DEPTH];
     bool placed; // the error names its line already
-} Reader;
+} SfzReader;
 
-static bool read_file(Reader *reader, const char *name, Error *error);
+static bool read_file(SfzReader *reader, const char *name, Error *error);
 
-static bool spend(Reader *reader, size_t work, Error *error) {
+static bool spend(SfzReader *reader, size_t work, Error *error) {
     reader->work += work;
     return reader->work <= 8 * (size_t)MAX_SFZ_BYTES ||
            fail_as(error, ERROR_LIMIT,
@@ -60,7 +60,7 @@ static char *skip_name(char *text) {
 }
 
 // A name has no end mark, so the longest that is defined wins.
-static const Definition *definition_at(const Reader *reader, const char *text, size_t room) {
+static const Definition *definition_at(const SfzReader *reader, const char *text, size_t room) {
     const Definition *best = NULL;
     size_t longest = 0;
     for (const Definition *each = reader->definitions; each < reader->definitions + reader->definition_count;
@@ -75,7 +75,7 @@ static const Definition *definition_at(const Reader *reader, const char *text, s
 }
 
 // The text up to `end` without blanks round it, and with its names filled in. The caller frees it.
-static char *expand(Reader *reader, const char *text, const char *end, Error *error) {
+static char *expand(SfzReader *reader, const char *text, const char *end, Error *error) {
     while (text < end && isspace((unsigned char)*text))
         text++;
     while (end > text && isspace((unsigned char)end[-1]))
@@ -111,7 +111,7 @@ static char *value_end(char *at) {
 
 // Each of these takes what starts at `at`, and returns what follows it, or NULL on failure.
 
-static char *read_define(Reader *reader, char *at, Error *error) {
+static char *read_define(SfzReader *reader, char *at, Error *error) {
     char *name = at + strspn(at, BLANKS), *name_end = skip_name(name), *end = value_end(name_end);
     if (*name != '$' || name_end == name + 1) {
         error_set(error, ERROR_INVALID, "#define needs a name that starts with $, and then its value");
@@ -134,7 +134,7 @@ static char *read_define(Reader *reader, char *at, Error *error) {
     return end;
 }
 
-static char *read_include(Reader *reader, char *at, Error *error) { // NOLINT(misc-no-recursion): MAX_DEPTH
+static char *read_include(SfzReader *reader, char *at, Error *error) { // NOLINT(misc-no-recursion): MAX_DEPTH
     at += strspn(at, BLANKS);
     char *end = *at == '"' ? strchr(at + 1, '"') : NULL;
     if (!end) {
@@ -147,14 +147,14 @@ static char *read_include(Reader *reader, char *at, Error *error) { // NOLINT(mi
     return read ? end + 1 : NULL;
 }
 
-static bool tell(Reader *reader, char *name, const char *value, int line, Error *error) {
+static bool tell(SfzReader *reader, char *name, const char *value, int line, Error *error) {
     for (char *c = name; *c; c++)
         *c = (char)tolower((unsigned char)*c);
     return reader->listen(reader->context,
                           &(SfzStatement){name, value, reader->open[reader->depth - 1], line}, error);
 }
 
-static char *read_header(Reader *reader, char *at, int line, Error *error) {
+static char *read_header(SfzReader *reader, char *at, int line, Error *error) {
     char *end = strchr(at, '>');
     if (!end) {
         error_set(error, ERROR_INVALID, "a header lacks its closing >");
@@ -167,7 +167,7 @@ static char *read_header(Reader *reader, char *at, int line, Error *error) {
 }
 
 // Players pass over stray words, so libraries have them.
-static char *read_opcode(Reader *reader, char *at, int line, Error *error) {
+static char *read_opcode(SfzReader *reader, char *at, int line, Error *error) {
     char *name_end = skip_name(at), *equals = name_end + strspn(name_end, BLANKS);
     if (*equals != '=' || name_end == at)
         return equals > at ? equals : at + 1;
@@ -179,7 +179,7 @@ static char *read_opcode(Reader *reader, char *at, int line, Error *error) {
     return told ? end : NULL;
 }
 
-static bool read_line(Reader *reader, char *at, int line, Error *error) { // NOLINT(misc-no-recursion)
+static bool read_line(SfzReader *reader, char *at, int line, Error *error) { // NOLINT(misc-no-recursion)
     while (at && *(at += strspn(at, BLANKS)))
         if (*at == '<')
             at = read_header(reader, at, line, error);
@@ -192,7 +192,7 @@ static bool read_line(Reader *reader, char *at, int line, Error *error) { // NOL
     return at;
 }
 
-static bool may_open(Reader *reader, const char *name, Error *error) {
+static bool may_open(SfzReader *reader, const char *name, Error *error) {
     for (int i = 0; i < reader->depth; i++)
         if (strcasecmp(reader->open[i], name) == 0)
             return fail(error, "\"%s\" includes itself, by way of this line; remove this #include", name);
@@ -202,7 +202,7 @@ static bool may_open(Reader *reader, const char *name, Error *error) {
            fail_as(error, ERROR_LIMIT, "there are over %d includes", MAX_SFZ_INCLUDES);
 }
 
-static bool read_file(Reader *reader, const char *name, Error *error) { // NOLINT(misc-no-recursion)
+static bool read_file(SfzReader *reader, const char *name, Error *error) { // NOLINT(misc-no-recursion)
     size_t size = 0;
     char *bytes = may_open(reader, name, error)
                       ? reader->files->read(reader->files->context, name, &size, error)
@@ -229,7 +229,7 @@ static bool read_file(Reader *reader, const char *name, Error *error) { // NOLIN
 
 bool sfz_read_statements(const SfzFiles *files, const char *name, SfzListener *listen, void *context,
                          Error *error) {
-    Reader *reader = calloc(1, sizeof *reader);
+    SfzReader *reader = calloc(1, sizeof *reader);
     if (!reader)
         return fail_memory(error);
     reader->files = files;

@@ -9,27 +9,27 @@ enum { PIECE_SAMPLES = 8192, ALL_CHANNELS = -1 };
 
 typedef struct {
     double sum, squares;
-} Moments;
+} ChannelSums;
 
 typedef struct {
     Recording *recording;
     int channel; // the one to keep, or ALL_CHANNELS
     int capacity;
-    Moments of_channel[MAX_FILE_CHANNELS], of_average;
-} Mix;
+    ChannelSums of_channel[MAX_FILE_CHANNELS], of_average;
+} Downmix;
 
-static void moments_add(Moments *moments, double sample) {
+static void moments_add(ChannelSums *moments, double sample) {
     moments->sum += sample;
     moments->squares += sample * sample;
 }
 
 // Without the offset.
-static double moments_energy(const Moments *moments, int frames) {
+static double moments_energy(const ChannelSums *moments, int frames) {
     return fmax(0, moments->squares - moments->sum * moments->sum / frames);
 }
 
 // Headers lie about length, so the clip grows with what is really decoded.
-static bool mix_add(Mix *mix, const float *interleaved, int frames, Error *error) {
+static bool mix_add(Downmix *mix, const float *interleaved, int frames, Error *error) {
     Clip *clip = &mix->recording->clip;
     int channels = mix->recording->channels;
     if (clip->frames + frames >= mix->capacity) {
@@ -57,7 +57,7 @@ static bool fail_too_long(const char *name, Error *error) {
                    MAX_RECORDING_SECONDS / 60);
 }
 
-static bool mix_region(Mix *mix, AudioReader *reader, const char *name, Region region, Error *error) {
+static bool mix_region(Downmix *mix, AudioReader *reader, const char *name, Region region, Error *error) {
     double rate = audio_reader_rate(reader);
     int channels = mix->recording->channels = audio_reader_channels(reader);
     mix->recording->clip.rate = rate;
@@ -88,7 +88,7 @@ static bool mix_region(Mix *mix, AudioReader *reader, const char *name, Region r
            fail(error, "%s: it ends at %.3f s, so nothing starts at %g s", name, at / rate, region.start);
 }
 
-static bool mix_file(Mix *mix, const AudioSource *source, Region region, Remarks *remarks, Error *error) {
+static bool mix_file(Downmix *mix, const AudioSource *source, Region region, Remarks *remarks, Error *error) {
     AudioReader *reader = audio_reader_open(source, 0, error);
     if (!reader)
         return false;
@@ -99,7 +99,7 @@ static bool mix_file(Mix *mix, const AudioSource *source, Region region, Remarks
 }
 
 // Against what unrelated channels of the same levels would give.
-static double average_gain_db(const Mix *mix, int *loudest) {
+static double average_gain_db(const Downmix *mix, int *loudest) {
     int frames = mix->recording->clip.frames, channels = mix->recording->channels;
     double sum = 0;
     *loudest = 0;
@@ -119,7 +119,7 @@ static bool can_read_twice(const AudioSource *source) {
 
 static bool mix_without_cancelling(const AudioSource *source, Region region, Recording *recording,
                                    Remarks *remarks, Error *error) {
-    Mix mix = {.recording = recording, .channel = ALL_CHANNELS};
+    Downmix mix = {.recording = recording, .channel = ALL_CHANNELS};
     if (!mix_file(&mix, source, region, remarks, error))
         return false;
     int loudest;

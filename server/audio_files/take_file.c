@@ -35,19 +35,19 @@ typedef struct __attribute__((packed)) {
     uint32_t fact_size, frames;
     char data[4];
     uint32_t data_size;
-} Header;
+} WavHeader;
 
 static size_t frame_size(const TakeFile *file) {
     return sizeof(float) * file->channels;
 }
 
 static off_t end_of(const TakeFile *file) {
-    return (off_t)(sizeof(Header) + file->frames * frame_size(file));
+    return (off_t)(sizeof(WavHeader) + file->frames * frame_size(file));
 }
 
-static Header header_of(const TakeFile *file) {
-    uint64_t riff_size = end_of(file) - 8, data_size = end_of(file) - sizeof(Header);
-    Header header = {
+static WavHeader header_of(const TakeFile *file) {
+    uint64_t riff_size = end_of(file) - 8, data_size = end_of(file) - sizeof(WavHeader);
+    WavHeader header = {
         .riff = {'R', 'I', 'F', 'F'},
         .riff_size = riff_size,
         .wave = {'W', 'A', 'V', 'E'},
@@ -99,7 +99,7 @@ static size_t write_at(int descriptor, const void *bytes, size_t size, off_t off
 }
 
 static bool write_header(const TakeFile *file, Error *error) {
-    Header header = header_of(file);
+    WavHeader header = header_of(file);
     return write_at(file->descriptor, &header, sizeof header, 0) == sizeof header || fail_writing(error);
 }
 
@@ -117,7 +117,7 @@ bool take_file_create(TakeFile *file, const char *path, int rate, int channels, 
     *file = (TakeFile){open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666), rate, channels, 0};
     if (file->descriptor < 0)
         return errno == EEXIST ? fail_as(error, ERROR_CONFLICT, "it exists already") : fail_writing(error);
-    if (check_room(file, sizeof(Header), error) && write_header(file, error))
+    if (check_room(file, sizeof(WavHeader), error) && write_header(file, error))
         return true;
     close(file->descriptor);
     file->descriptor = -1;
@@ -169,13 +169,13 @@ int take_file_open(const char *path, Error *error) {
 }
 
 bool take_file_measure(TakeFile *file) {
-    Header header;
+    WavHeader header;
     if (pread(file->descriptor, &header, sizeof header, 0) != sizeof header || header.channels == 0 ||
         header.rate == 0 || header.rate > INT32_MAX)
         return false;
     file->rate = (int)header.rate;
     file->channels = header.channels;
     file->frames = header.frames == UINT32_MAX ? header.long_frames : header.frames;
-    Header expected = header_of(file);
+    WavHeader expected = header_of(file);
     return memcmp(&header, &expected, sizeof header) == 0;
 }

@@ -18,9 +18,9 @@ typedef struct {
     const char *extension;
     int format;
     int max_channels; // 0 for as many as there can be
-} Format;
+} OutputFormat;
 
-static const Format FORMATS[] = {
+static const OutputFormat FORMATS[] = {
     {".wav", SF_FORMAT_WAV | SF_FORMAT_FLOAT, 0},
     {".rf64", SF_FORMAT_RF64 | SF_FORMAT_FLOAT, 0},
     {".flac", SF_FORMAT_FLAC | SF_FORMAT_PCM_24, 8},
@@ -78,7 +78,7 @@ static bool check(const AudioWriter *writer, bool encoded, Error *error) {
     return !cause || fail_as(error, ERROR_SYSTEM, "%s: cannot write: %s", writer->pending.path, cause);
 }
 
-static const Format *format_of(const char *path) {
+static const OutputFormat *format_of(const char *path) {
     for (int i = 0; i < COUNT_OF(FORMATS); i++)
         if (path_has_extension(path, FORMATS[i].extension))
             return &FORMATS[i];
@@ -91,7 +91,7 @@ bool audio_writer_knows(const char *path) {
 }
 
 static bool begin(AudioWriter *writer, const char *path, AudioShape shape, Error *error) {
-    const Format *format = format_of(path);
+    const OutputFormat *format = format_of(path);
     if (!format)
         return fail(error, "%s: the name must end in " AUDIO_WRITER_EXTENSIONS, path);
     if (format->max_channels && shape.channels > format->max_channels)

@@ -10,7 +10,7 @@ typedef struct Sync Sync;
 // Zero it and TAILQ_INIT `claims` to begin.
 typedef struct {
     Claims claims;
-    Lanes lanes;
+    SenderLanes lanes;
     CommandSchedule schedule;
     Sync *syncs, **syncs_end;
     int sync_count;

@@ -173,7 +173,7 @@ static bool lane_must_wait(const Dispatcher *dispatcher, const Call *head) {
 
 // Moves the shared lane's first bundle or command to its sender's own lane, so that it holds up no other.
 static void step_aside(Dispatcher *dispatcher, Lane *shared) {
-    Lanes *lanes = &dispatcher->backlog.lanes;
+    SenderLanes *lanes = &dispatcher->backlog.lanes;
     for (bool more = true; more;) {
         more = shared->first->next && shared->first->next->bundled;
         Call *call = lanes_take(lanes, shared);
@@ -190,7 +190,7 @@ static void step_aside(Dispatcher *dispatcher, Lane *shared) {
 
 // Runs the lane's first bundle or command.
 static void run_lane(Dispatcher *dispatcher, Lane *lane) {
-    Lanes *lanes = &dispatcher->backlog.lanes;
+    SenderLanes *lanes = &dispatcher->backlog.lanes;
     uint64_t sender = lane->sender;
     bool waits = lane_must_wait(dispatcher, lane->first);
     if (sender == SHARED_LANE && (waits || lanes_find(lanes, call_sender(lane->first)))) {
@@ -214,7 +214,7 @@ static void run_lane(Dispatcher *dispatcher, Lane *lane) {
 }
 
 static void run_lanes(Dispatcher *dispatcher) {
-    Lanes *lanes = &dispatcher->backlog.lanes;
+    SenderLanes *lanes = &dispatcher->backlog.lanes;
     while (lanes_have_turn(lanes) &&
            (is_offline(dispatcher) || (scene_is_ready(&dispatcher->scene->context) && has_time(dispatcher))))
         run_lane(dispatcher, lanes_turn(lanes));
@@ -222,7 +222,7 @@ static void run_lanes(Dispatcher *dispatcher) {
 
 // With `paced` it also waits for room in the engine's queue, and for its turn.
 static Outcome admit(Dispatcher *dispatcher, Call *call, bool paced, cJSON **result, Error *error) {
-    Lanes *lanes = &dispatcher->backlog.lanes;
+    SenderLanes *lanes = &dispatcher->backlog.lanes;
     uint64_t lane = call->caller.connectionless ? SHARED_LANE : call_sender(call);
     bool behind =
         lanes_find(lanes, lane) || lanes_find(lanes, call_sender(call)) || must_wait(dispatcher, call, call);

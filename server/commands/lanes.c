@@ -5,22 +5,22 @@
 // Past the first limit an empty lane still takes one, so that those who flood do not shut out those who play.
 enum { MAX_WAITING_BYTES = 96 << 20, MAX_FIRST_BYTES = 128 << 20, MAX_LANES = 2048 };
 
-static Lane **find_link(Lanes *lanes, uint64_t sender) {
+static Lane **find_link(SenderLanes *lanes, uint64_t sender) {
     Lane **link = &lanes->first;
     while (*link && (*link)->sender != sender)
         link = &(*link)->next;
     return link;
 }
 
-Lane *lanes_find(const Lanes *lanes, uint64_t sender) {
-    return *find_link((Lanes *)lanes, sender);
+Lane *lanes_find(const SenderLanes *lanes, uint64_t sender) {
+    return *find_link((SenderLanes *)lanes, sender);
 }
 
 static size_t weight(const Call *call) {
     return sizeof *call + call->size;
 }
 
-bool lanes_add(Lanes *lanes, uint64_t sender, Call *call, bool at_front, Error *error) {
+bool lanes_add(SenderLanes *lanes, uint64_t sender, Call *call, bool at_front, Error *error) {
     Lane **link = find_link(lanes, sender);
     if (lanes->bytes > (*link ? MAX_WAITING_BYTES : MAX_FIRST_BYTES))
         return fail_as(error, ERROR_LIMIT, "more than %d MB of commands are waiting",
@@ -42,7 +42,7 @@ bool lanes_add(Lanes *lanes, uint64_t sender, Call *call, bool at_front, Error *
     return true;
 }
 
-Call *lanes_take(Lanes *lanes, Lane *lane) {
+Call *lanes_take(SenderLanes *lanes, Lane *lane) {
     Call *call = lane->first;
     lane->first = call->next;
     lane->bytes -= weight(call);
@@ -56,14 +56,14 @@ Call *lanes_take(Lanes *lanes, Lane *lane) {
     return call;
 }
 
-static Lane **find_open(Lanes *lanes) {
+static Lane **find_open(SenderLanes *lanes) {
     Lane **link = &lanes->first;
     while (*link && (*link)->blocked)
         link = &(*link)->next;
     return link;
 }
 
-Lane *lanes_turn(Lanes *lanes) {
+Lane *lanes_turn(SenderLanes *lanes) {
     Lane **link = find_open(lanes);
     Lane *lane = *link;
     if (lane) {
@@ -74,11 +74,11 @@ Lane *lanes_turn(Lanes *lanes) {
     return lane;
 }
 
-bool lanes_have_turn(const Lanes *lanes) {
-    return *find_open((Lanes *)lanes);
+bool lanes_have_turn(const SenderLanes *lanes) {
+    return *find_open((SenderLanes *)lanes);
 }
 
-void lanes_wake(Lanes *lanes) {
+void lanes_wake(SenderLanes *lanes) {
     for (Lane *lane = lanes->first; lane; lane = lane->next)
         lane->blocked = false;
 }

@@ -23,19 +23,19 @@ typedef struct {
     int count;
     size_t bytes;
     size_t connectionless_bytes;
-} Lanes;
+} SenderLanes;
 
 // NULL if that sender has nothing waiting.
-Lane *lanes_find(const Lanes *lanes, uint64_t sender);
+Lane *lanes_find(const SenderLanes *lanes, uint64_t sender);
 
 // Takes a copy of a call, unless it fails.
-bool lanes_add(Lanes *lanes, uint64_t sender, Call *call, bool at_front, Error *error);
+bool lanes_add(SenderLanes *lanes, uint64_t sender, Call *call, bool at_front, Error *error);
 
 // Removes the first call. A lane that is then empty is freed.
-Call *lanes_take(Lanes *lanes, Lane *lane);
+Call *lanes_take(SenderLanes *lanes, Lane *lane);
 
 // The next lane that is not blocked, which goes to the back; or NULL.
-Lane *lanes_turn(Lanes *lanes);
+Lane *lanes_turn(SenderLanes *lanes);
 
-bool lanes_have_turn(const Lanes *lanes);
-void lanes_wake(Lanes *lanes);
+bool lanes_have_turn(const SenderLanes *lanes);
+void lanes_wake(SenderLanes *lanes);

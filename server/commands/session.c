@@ -178,7 +178,7 @@ bool session_is_ready(const Session *session) {
 }
 
 size_t session_waiting_bytes(const Session *session, const Caller *caller) {
-    const Lanes *lanes = &session->dispatcher.backlog.lanes;
+    const SenderLanes *lanes = &session->dispatcher.backlog.lanes;
     const Lane *lane = caller->connectionless ? NULL : lanes_find(lanes, caller->sender);
     return lane ? lane->bytes : caller->connectionless ? lanes->connectionless_bytes : 0;
 }

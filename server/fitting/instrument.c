@@ -18,25 +18,25 @@
 
 enum { GUESSED_RECORDINGS = 7 };
 
-typedef struct Work Work;
+typedef struct InstrumentWork InstrumentWork;
 
 typedef struct {
-    Work *work;
+    InstrumentWork *work;
     double done, spread_db;
     bool finished, failed;
     Error error;
     const ProfileKind *heard;
     uint64_t order_hash;
     FitResult *result;
-} Job;
+} InstrumentJob;
 
-struct Work {
+struct InstrumentWork {
     const InstrumentOrder *order;
     const ProfileKind *kind, *heard;
     RecordingSet *set;
     ZoneFits fits;
     Plan plan;
-    Job jobs[MAX_RECORDINGS];
+    InstrumentJob jobs[MAX_RECORDINGS];
     pthread_mutex_t lock; // for the callbacks, and for all below
     double done, share;   // of the whole, and of each job
     int reported;
@@ -45,8 +45,8 @@ struct Work {
 };
 
 static bool report_progress(void *context, double done) {
-    Job *job = context;
-    Work *work = job->work;
+    InstrumentJob *job = context;
+    InstrumentWork *work = job->work;
     const FitOrder *each = &work->order->each;
     pthread_mutex_lock(&work->lock);
     work->done += work->share * (done - job->done);
@@ -58,16 +58,16 @@ static bool report_progress(void *context, double done) {
     return going;
 }
 
-static bool run_jobs(Work *work, int count, double share, void (*run)(void *, int)) {
+static bool run_jobs(InstrumentWork *work, int count, double share, void (*run)(void *, int)) {
     work->share = share / count;
     for (int i = 0; i < count; i++)
-        work->jobs[i] = (Job){.work = work};
+        work->jobs[i] = (InstrumentJob){.work = work};
     parallel_for_on(work->order->most_threads, count, run, work);
     return !work->stopped;
 }
 
 // False if that ends the work.
-static bool skip(const Work *work, const SetRecording *recordings, int count, const Error *why) {
+static bool skip(const InstrumentWork *work, const SetRecording *recordings, int count, const Error *why) {
     if (work->order->skipped && why->kind != ERROR_SYSTEM) {
         work->order->skipped(work->order->context, recordings, count, why);
         return true;
@@ -77,7 +77,8 @@ static bool skip(const Work *work, const SetRecording *recordings, int count, co
 }
 
 // An SFZ counts in frames.
-static bool order_for(const Work *work, const SetRecording *recording, FitOrder *order, Error *error) {
+static bool order_for(const InstrumentWork *work, const SetRecording *recording, FitOrder *order,
+                      Error *error) {
     *order = work->order->each;
     order->source = (AudioSource){recording->path, recording->bytes, recording->size};
     order->kind = work->kind;
@@ -98,8 +99,8 @@ static bool order_for(const Work *work, const SetRecording *recording, FitOrder 
 
 // Of its share of the set, it tries each recording until one is sound.
 static void guess(void *context, int index) {
-    Work *work = context;
-    Job *job = &work->jobs[index];
+    InstrumentWork *work = context;
+    InstrumentJob *job = &work->jobs[index];
     int count = work->set->count, shares = min_int(count, GUESSED_RECORDINGS);
     for (int i = index * count / shares;
          !job->heard && i < (index + 1) * count / shares && report_progress(job, 0); i++) {
@@ -112,12 +113,12 @@ static void guess(void *context, int index) {
     }
 }
 
-static bool settle_kind(Work *work, Remarks *remarks) {
+static bool settle_kind(InstrumentWork *work, Remarks *remarks) {
     int count = min_int(work->set->count, GUESSED_RECORDINGS), most = 0;
     if (!run_jobs(work, count, 0, guess))
         return false;
     work->heard = work->order->each.kind ? work->order->each.kind : profile_kind_named("bell");
-    for (const Job *job = work->jobs; job < work->jobs + count; job++) {
+    for (const InstrumentJob *job = work->jobs; job < work->jobs + count; job++) {
         int votes = 0;
         for (int i = 0; job->heard && i < count; i++)
             votes += work->jobs[i].heard == job->heard;
@@ -133,9 +134,9 @@ static bool settle_kind(Work *work, Remarks *remarks) {
 
 // The first time with no hint, so that the sounds can judge the names; then again where they disagree.
 static void hear(void *context, int index) {
-    Work *work = context;
+    InstrumentWork *work = context;
     SetRecording *recording = &work->set->items[index];
-    Job *job = &work->jobs[index];
+    InstrumentJob *job = &work->jobs[index];
     bool again = recording->summary.bands.db;
     FitOrder order;
     Take take = {0};
@@ -159,13 +160,13 @@ static void hear(void *context, int index) {
     report_progress(job, 1);
 }
 
-static void pass_on(const Work *work, Remarks *remarks) {
+static void pass_on(const InstrumentWork *work, Remarks *remarks) {
     for (int i = 0; i < remarks->count; i++)
         work->order->remarked(work->order->context, remarks->lines[i]);
     remarks->count = 0;
 }
 
-static bool drop_unheard(Work *work, bool last_chance) {
+static bool drop_unheard(InstrumentWork *work, bool last_chance) {
     for (int i = 0, job = 0; i < work->set->count; job++) {
         const SetRecording *each = &work->set->items[i];
         if (!work->jobs[job].failed && !(last_chance && isnan(each->note) && isnan(each->given_key)))
@@ -178,7 +179,7 @@ static bool drop_unheard(Work *work, bool last_chance) {
     return work->set->count > 0 || fail(work->error, "no recording could be fitted");
 }
 
-static bool make_plan(Work *work) {
+static bool make_plan(InstrumentWork *work) {
     RecordingSet *set = work->set;
     Remarks remarks = {0};
     if (!settle_kind(work, &remarks) || !run_jobs(work, set->count, HEARING_SHARE, hear) ||
@@ -203,9 +204,9 @@ static bool make_plan(Work *work) {
 }
 
 // In order, whichever thread finishes first.
-static void report_finished(Work *work) {
+static void report_finished(InstrumentWork *work) {
     for (; work->reported < work->plan.count && work->jobs[work->reported].finished; work->reported++) {
-        Job *job = &work->jobs[work->reported];
+        InstrumentJob *job = &work->jobs[work->reported];
         PlannedZone *zone = &work->plan.zones[work->reported];
         if (job->failed) {
             work->stopped = work->stopped || !skip(work, zone->takes, zone->take_count, &job->error);
@@ -237,7 +238,7 @@ static uint64_t hash_order(const FitOrder *order, const PlannedZone *zone) {
     return hash;
 }
 
-static bool recall(Job *job) {
+static bool recall(InstrumentJob *job) {
     const ZoneFits *earlier = job->work->order->earlier;
     for (int i = 0; earlier && i < MAX_ZONES; i++)
         if (earlier->results[i] && earlier->orders[i] == job->order_hash) {
@@ -248,7 +249,7 @@ static bool recall(Job *job) {
     return false;
 }
 
-static bool fit_takes(Job *job, const PlannedZone *zone) {
+static bool fit_takes(InstrumentJob *job, const PlannedZone *zone) {
     const TakeSummary *summaries[MAX_AVERAGED_TAKES];
     int count = min_int(zone->take_count, MAX_AVERAGED_TAKES);
     for (int i = 0; i < count; i++)
@@ -278,8 +279,8 @@ static bool fit_takes(Job *job, const PlannedZone *zone) {
 }
 
 static void fit_zone(void *context, int index) {
-    Work *work = context;
-    Job *job = &work->jobs[index];
+    InstrumentWork *work = context;
+    InstrumentJob *job = &work->jobs[index];
     bool fitted = report_progress(job, 0) && fit_takes(job, &work->plan.zones[index]);
     report_progress(job, 1);
     pthread_mutex_lock(&work->lock);
@@ -289,7 +290,7 @@ static void fit_zone(void *context, int index) {
     pthread_mutex_unlock(&work->lock);
 }
 
-static Profile *join(const Work *work) {
+static Profile *join(const InstrumentWork *work) {
     double squares = 0, repeats = 0;
     bool any = false;
     for (int i = 0; i < work->plan.count; i++) {
@@ -314,7 +315,7 @@ void zone_fits_free(ZoneFits *fits) {
 }
 
 Profile *instrument_fit(const InstrumentOrder *order, RecordingSet *set, Error *error) {
-    Work *work = calloc(1, sizeof *work);
+    InstrumentWork *work = calloc(1, sizeof *work);
     if (!work) {
         fail_memory(error);
         return NULL;

@@ -81,16 +81,16 @@ typedef struct {
     cJSON *remarks;
     int graded[GRADES];
     Verdict verdicts[GRADES]; // one of each grade
-} Report;
+} InstrumentReport;
 
 static void note_plan(void *context, const Plan *plan) {
-    recording_list_place(((Report *)context)->list, plan);
+    recording_list_place(((InstrumentReport *)context)->list, plan);
 }
 
 static bool note_fit(void *context, const PlannedZone *zone, int index, int count, const FitResult *result,
                      Error *error) {
     (void)index, (void)count, (void)error;
-    Report *report = context;
+    InstrumentReport *report = context;
     report->graded[result->verdict.grade]++;
     report->verdicts[result->verdict.grade] = result->verdict;
     recording_list_fitted(report->list, zone, result);
@@ -99,26 +99,26 @@ static bool note_fit(void *context, const PlannedZone *zone, int index, int coun
 
 static void note_skipped(void *context, const SetRecording *recordings, int count, const Error *why) {
     for (int i = 0; i < count; i++)
-        recording_list_skipped(((Report *)context)->list, &recordings[i], why->message);
+        recording_list_skipped(((InstrumentReport *)context)->list, &recordings[i], why->message);
 }
 
 static void note_remark(void *context, const char *line) {
     cJSON *text = cJSON_CreateString(line);
     if (text)
         text_mend_utf8(text->valuestring);
-    if (!cJSON_AddItemToArray(((Report *)context)->remarks, text))
+    if (!cJSON_AddItemToArray(((InstrumentReport *)context)->remarks, text))
         cJSON_Delete(text);
 }
 
 // The worst grade that a quarter of the zones have or fall below.
-static const Verdict *overall_verdict(const Report *report, int zones) {
+static const Verdict *overall_verdict(const InstrumentReport *report, int zones) {
     Grade grade = GRADE_POOR;
     for (int count = report->graded[grade]; grade > GRADE_GOOD && 4 * count < zones;)
         count += report->graded[--grade];
     return &report->verdicts[grade];
 }
 
-static cJSON *make_answer(const Profile *profile, const Report *report, Error *error) {
+static cJSON *make_answer(const Profile *profile, const InstrumentReport *report, Error *error) {
     cJSON *answer = cJSON_CreateObject(), *json = cJSON_AddObjectToObject(answer, "report");
     cJSON_AddStringToObject(json, "kind", profile->kind->name);
     fit_report_add_verdict(json, overall_verdict(report, profile->zone_count));
@@ -133,7 +133,7 @@ static cJSON *make_answer(const Profile *profile, const Report *report, Error *e
 cJSON *uploaded_instrument_fit(const UploadedInstrument *upload, Error *error) {
     RecordingSet set = {0};
     Remarks remarks = {0};
-    Report report = {.list = upload->list, .remarks = cJSON_CreateArray()};
+    InstrumentReport report = {.list = upload->list, .remarks = cJSON_CreateArray()};
     InstrumentOrder order = {.each = upload->each,
                              .plan = upload->options.plan,
                              .most_threads = MOST_THREADS,

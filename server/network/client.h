@@ -10,7 +10,7 @@ typedef enum { TOPIC_CHANGES, TOPIC_METERS, TOPIC_LOG, TOPIC_AUDIO, TOPIC_COUNT 
 typedef enum {
     DELIVERY_SURE,       // it waits; past MAX_UNSENT the client is dropped
     DELIVERY_PERISHABLE, // it is left out past MAX_STALE, since a newer one will follow
-} Delivery;
+} MessageDelivery;
 
 enum { MAX_STALE = 256 << 10, MAX_UNSENT = 32 << 20, MAX_CONNECTIONS = 256 };
 
@@ -22,7 +22,7 @@ typedef struct {
     // The outcome of the command that was submitted with `call`. A scheduled command may have a second.
     void (*answer)(Client *client, uint64_t call, const char *address, const cJSON *result,
                    const Error *error);
-    void (*notify)(Client *client, const char *address, const cJSON *args, Delivery delivery);
+    void (*notify)(Client *client, const char *address, const cJSON *args, MessageDelivery delivery);
 
     // Hears every change, whether or not it subscribes.
     void (*overhear)(Client *client, const char *address, const cJSON *args);
@@ -31,7 +31,7 @@ typedef struct {
     void (*hear_note)(Client *client, const Command *note);
 
     // Takes one packet, if the client speaks OSC. False if it is too large for the transport.
-    bool (*send_osc)(Client *client, const void *packet, size_t size, Delivery delivery);
+    bool (*send_osc)(Client *client, const void *packet, size_t size, MessageDelivery delivery);
     void (*send_audio)(Client *client, const void *bytes, size_t size);
 
     // Ends each turn of the loop: sends what waits, pauses or resumes reading, closes.

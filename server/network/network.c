@@ -13,7 +13,7 @@ typedef struct {
     Watch watch;
     Network *network;
     bool web;
-} Listener;
+} ListeningSocket;
 
 struct Network {
     AddressRanges allowed;
@@ -23,13 +23,13 @@ struct Network {
     UdpServer *udp;
     TcpServer tcp;
     WebServer *web;
-    Listener listeners[2 * SOCKET_SETS];
+    ListeningSocket listeners[2 * SOCKET_SETS];
     int listener_count;
 };
 
 static void accept_connections(void *context, uint32_t events) {
     (void)events;
-    Listener *listener = context;
+    ListeningSocket *listener = context;
     Network *network = listener->network;
     for (int i = 0; i < ACCEPTS_A_TURN; i++) {
         Address peer = {0};
@@ -49,8 +49,8 @@ static void accept_connections(void *context, uint32_t events) {
 }
 
 static void add_listener(Network *network, int descriptor, bool web) {
-    Listener *listener = &network->listeners[network->listener_count++];
-    *listener = (Listener){{descriptor, accept_connections, listener, 0}, network, web};
+    ListeningSocket *listener = &network->listeners[network->listener_count++];
+    *listener = (ListeningSocket){{descriptor, accept_connections, listener, 0}, network, web};
 }
 
 static bool watch_listeners(Network *network) {

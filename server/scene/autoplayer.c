@@ -36,7 +36,7 @@ void autoplayer_start(Autoplayer *player, const AutoPlan *plan, double seconds) 
     player->start = seconds;
     memset(player->playbacks, 0, sizeof player->playbacks);
     for (int i = 0; i < plan->loop_count; i++) {
-        const Loop *loop = &plan->loops[i];
+        const ScoreLoop *loop = &plan->loops[i];
         player->playbacks[i] = (Playback){&loop->score, 0, loop->score.count, seconds, loop->every};
     }
     for (int i = 0; i < plan->chime_count; i++)

@@ -48,9 +48,9 @@ static bool take_controller(Routes *routes, MidiMessage message, Error *error) {
         routes_edit(routes)->mpe = mpe_zones_with(routes->setup.mpe, channel > 0, message.bytes[2]);
         return routes_commit(routes, routes->learning, NOW, error);
     }
-    routes->pupil.source = message.bytes[1];
-    routes->pupil.channel = mpe_leader(routes->setup.mpe, channel) + 1;
-    return !routes->learning || (midi_setup_learn_control(routes_edit(routes), &routes->pupil, error) &&
+    routes->pending.source = message.bytes[1];
+    routes->pending.channel = mpe_leader(routes->setup.mpe, channel) + 1;
+    return !routes->learning || (midi_setup_learn_control(routes_edit(routes), &routes->pending, error) &&
                                  routes_commit(routes, false, NOW, error));
 }
 

@@ -11,7 +11,7 @@ typedef struct {
     MidiSetup setup;
     MidiSetup draft; // what a change edits, so that a refusal changes nothing
     bool learning;
-    MidiControl pupil;   // the control that waits for its source
+    MidiControl pending; // the control that waits for its source
     int program;         // the last program change from a port that has a scene to load, plus 1; or 0
     RouterState playing; // the audio thread's
 } Routes;

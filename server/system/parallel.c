@@ -11,10 +11,10 @@ typedef struct {
     void *context;
     int count;
     atomic_int next;
-} Loop;
+} ParallelLoop;
 
 static void *take_indexes(void *argument) {
-    Loop *loop = argument;
+    ParallelLoop *loop = argument;
     for (int index; (index = loop->next++) < loop->count;)
         loop->work(loop->context, index);
     return NULL;
@@ -25,7 +25,7 @@ void parallel_for(int count, void (*work)(void *context, int index), void *conte
 }
 
 void parallel_for_on(int most_threads, int count, void (*work)(void *context, int index), void *context) {
-    Loop loop = {work, context, count, 0};
+    ParallelLoop loop = {work, context, count, 0};
     cpu_set_t processors;
     int wanted =
         count > 1 && sched_getaffinity(0, sizeof processors, &processors) == 0 ? CPU_COUNT(&processors) : 1;

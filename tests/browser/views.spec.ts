@@ -11,7 +11,7 @@ const DEVICES = {
   tablet: { viewport: { width: 820, height: 1100 }, colorScheme: "light", hasTouch: true, isMobile: true },
 } as const;
 
-async function furnish(daemon: Daemon): Promise<void> {
+async function fillScene(daemon: Daemon): Promise<void> {
   const commands: [string, ...unknown[]][] = [
     ["/pools/add", "bells", "handbell"],
     ["/pools/add", "hum", "drone"],
@@ -82,7 +82,7 @@ for (const [device, options] of Object.entries(DEVICES)) {
     });
 
     test("the other views have no serious fault of accessibility", async ({ editor, daemon }) => {
-      await furnish(daemon);
+      await fillScene(daemon);
       await editor.visit("fit");
       await editor.drop("strike.wav", RECORDINGS.bell());
       await expect(editor.plot("Spectrogram of the model")).toBeVisible({ timeout: 120_000 });

@@ -115,7 +115,7 @@ def test_a_rename_reaches_every_place_where_a_saved_scene_plays_the_profile(stud
 def test_a_scene_that_is_sent_whole_takes_over_and_the_daemon_knows_its_name(daemon):
     client = daemon.rpc()
     assert client.call("/scenes/name") == ""
-    furnish(client)
+    fill_scene(client)
     before, stored = client.call("/scenes/current"), client.call("/scenes/list")
     client.call("/scenes/load", "choir")
     with pytest.raises(Refused, match="nothing"):
@@ -136,7 +136,7 @@ def test_every_shipped_profile_opens_and_a_broken_one_is_listed_with_its_fault(s
     assert len(info) > 30 and not [item for item in info.values() if "error" in item]
 
 
-def furnish(client):
+def fill_scene(client):
     for method, *params in [
             ("/pools/add", "~choir", "tenor-a", 12), ("/pool/~choir/vowels", "tenor-a", "tenor-i"), ("/pool/~choir/morph", 0.3),
             ("/pools/add", "Glöckchen", "tone"), ("/pool/Glöckchen/body", "violin-body"), ("/pool/Glöckchen/outputs", 2),
@@ -154,7 +154,7 @@ def furnish(client):
 def test_a_saved_scene_returns_whole_and_keeps_its_description(studio, daemon):
     client = daemon.rpc()
     client.call("/scenes/put", "mine", {"format": 1, "description": "Mine"})
-    scene = furnish(client)
+    scene = fill_scene(client)
     client.call("/scenes/save", "mine")
     assert client.call("/scenes/get", "mine") == {**scene, "description": "Mine"}
     with Daemon(studio.folder, "--scene", "mine") as other:
@@ -164,7 +164,7 @@ def test_a_saved_scene_returns_whole_and_keeps_its_description(studio, daemon):
 def test_the_state_returns_after_kill_9_and_rests_while_nothing_changes(studio):
     folder = studio.folder / "state"
     with Daemon(studio.folder, "--state", folder) as running:
-        scene = furnish(running.rpc())
+        scene = fill_scene(running.rpc())
         wait_for(lambda: state_of(folder) == scene)
         running.kill()
     written = (folder / "state.json").stat()

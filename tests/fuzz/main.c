@@ -66,7 +66,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv) {
     const char *seconds = getenv("FUZZ_PROCESSOR_SECONDS");
     if (seconds)
         limit_processor_time(seconds);
-    stage_furnish();
+    stage_write_profiles();
     return 0;
 }
 

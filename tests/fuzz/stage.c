@@ -33,7 +33,7 @@ static void write_file(const char *path, const void *bytes, size_t size) {
     REQUIRE(file && fwrite(bytes, 1, size, file) == size && fclose(file) == 0);
 }
 
-void stage_furnish(void) {
+void stage_write_profiles(void) {
     for (int i = 0; i < COUNT_OF(FILES); i++)
         write_file(FILES[i][0], FILES[i][1], strlen(FILES[i][1]));
 }

@@ -10,7 +10,7 @@ typedef struct {
 } Stage;
 
 // Writes the profiles into the current folder, which must be a scratch one. Once, before the rest.
-void stage_furnish(void);
+void stage_write_profiles(void);
 
 // With no pools.
 void stage_open(Stage *stage, double rate);

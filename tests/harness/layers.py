@@ -1,7 +1,7 @@
 """Checks the includes of the C sources: python3 tests/harness/layers.py [ROOT]
 
 It fails on an include that points up the layers, on a circle between modules (a .c file and its .h file are one
-module), and on a header that a folder may not see even through other headers.
+module), on a header that a folder may not see even through other headers, and on one name for two types.
 """
 import os
 import re
@@ -28,6 +28,7 @@ HIDDEN = {"server/engine/": JSON_AND_PROFILES, "server/midi/": JSON_AND_PROFILES
 
 COMMENT_OR_STRING = re.compile(r'//[^\n]*|/\*.*?\*/|"(?:\\.|[^"\\\n])*"', re.S)
 INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*["<]([^">]+)[">]', re.M)
+TYPE_NAME = re.compile(r"^(?:\}|typedef (?:enum|struct|union) \{.*\}) (\w+);|^struct (\w+) \{", re.M)
 
 Graph = dict[str, set[str]]
 
@@ -95,11 +96,21 @@ def circles(includes: Graph) -> Iterator[str]:
             yield f"a circle: {' -> '.join(way)}"
 
 
+def reused_type_names(root: Path, sources: list[str]) -> Iterator[str]:
+    homes: dict[str, str] = {}
+    for source in sources:
+        for match in TYPE_NAME.finditer((root / source).read_text("utf-8")):
+            name = match[1] or match[2]
+            if homes.setdefault(name, source) != source:
+                yield f"{name} names a type in {homes[name]} and another in {source}"
+
+
 def faults(root: Path) -> list[str]:
     includes = read_includes(root)
     if not includes:
         return [f"{root} holds no sources"]
-    return [*upward_includes(includes), *hidden_includes(includes), *circles(includes)]
+    return [*upward_includes(includes), *hidden_includes(includes), *circles(includes),
+            *reused_type_names(root, sorted(includes))]
 
 
 if __name__ == "__main__":

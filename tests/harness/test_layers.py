@@ -51,3 +51,13 @@ def test_the_command_fails_on_a_folder_that_is_in_no_layer(tmp_path):
     check(tmp_path, {"server/other/a.c": []})
     done = subprocess.run([sys.executable, layers.__file__, tmp_path], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (1, "server/other/a.c is in no layer\n")
+
+
+@pytest.mark.parametrize("definition", ["typedef struct {\n    int n;\n} Loop;", "typedef enum { ONCE } Loop;", "struct Loop {\n};"])
+def test_a_name_may_stand_for_one_type_only(tmp_path, definition):
+    assert check(tmp_path, {"dsp/a.h": [], "dsp/a.c": [], "protocol/b.c": []}) == []
+    (tmp_path / "dsp/a.h").write_text("typedef struct Loop Loop;\n")
+    (tmp_path / "dsp/a.c").write_text("struct Loop {\n};\n")
+    assert layers.faults(tmp_path) == []
+    (tmp_path / "protocol/b.c").write_text(definition)
+    assert layers.faults(tmp_path) == ["Loop names a type in dsp/a.c and another in protocol/b.c"]

@@ -114,8 +114,8 @@ def never_close(folder: Path) -> None:
 
 
 def soak(daemon: Daemon, jack: JackServer, folder: Path, seconds: float) -> str:
-    keeper, visitors = daemon.osc(), Visitors(daemon, jack, folder)
-    wait_for(lambda: keeper.status()["driver"] == "jack")
+    owner, visitors = daemon.osc(), Visitors(daemon, jack, folder)
+    wait_for(lambda: owner.status()["driver"] == "jack")
     descriptors = daemon.descriptors()
     start = time.monotonic()
     visitors.warm_up()
@@ -123,19 +123,19 @@ def soak(daemon: Daemon, jack: JackServer, folder: Path, seconds: float) -> str:
     rounds = max(ROUNDS, round(seconds / LONGEST_ROUND))
     resident = []
     for _ in range(rounds):
-        keeper.run("/auto/resume")
+        owner.run("/auto/resume")
         visitors.come_and_go(seconds / rounds)
-        keeper.run("/pool/choir/on", 60)
+        owner.run("/pool/choir/on", 60)
         with jack.recorder() as recorder:
             wait_for(lambda: 0.001 < abs(recorder.next(0.05)).max() <= 1)
-        keeper.run("/pool/choir/off", 60)
-        keeper.run("/auto/pause")
-        wait_for(lambda: {"voices": 0, "scheduled": 0, "driver": "jack"}.items() <= keeper.status().items())
+        owner.run("/pool/choir/off", 60)
+        owner.run("/auto/pause")
+        wait_for(lambda: {"voices": 0, "scheduled": 0, "driver": "jack"}.items() <= owner.status().items())
         wait_for(lambda: daemon.descriptors() <= descriptors)
         resident.append(daemon.resident_bytes())
     first, last = max(resident[:rounds // 3]), min(resident[-(rounds // 3):])
     assert last <= first + RESIDENT_SLACK, f"resident memory grew, in kB: {[size >> 10 for size in resident]}"
-    assert keeper.status()["dropped"] == 0
+    assert owner.status()["dropped"] == 0
     return (f"live: {rounds} rounds and {sum(visitors.counts.values())} visits; resident {first >> 10} kB at most in the "
             f"first third, and {last >> 10} to {max(resident[-(rounds // 3):]) >> 10} kB in the last")
 

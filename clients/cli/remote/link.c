@@ -83,10 +83,10 @@ typedef struct {
     OscVisitor *visit;
     void *context;
     bool understood;
-} Reader;
+} PacketReader;
 
 static void read_packet(void *context, const void *packet, size_t size) {
-    Reader *reader = context;
+    PacketReader *reader = context;
     Error error;
     reader->understood &= osc_decode(packet, size, clock_wall(), reader->visit, reader->context, &error);
 }
@@ -98,7 +98,7 @@ bool link_receive(Link *link, OscVisitor *visit, void *context, Error *error) {
         errno = ECONNRESET;
     if (size <= 0)
         return errno == EINTR || fail_link(link, error);
-    Reader reader = {visit, context, true};
+    PacketReader reader = {visit, context, true};
     return (osc_stream_feed(&link->stream, bytes, size, read_packet, &reader, error) && reader.understood) ||
            fail(error, "%s port %d: the answer is not OSC; is that belfryd's OSC port?", link->host,
                 link->port);

@@ -19,10 +19,10 @@ typedef struct {
     const char *out, *profiles;
     int rate, channels, block, threads;
     double seconds; // NaN: until silence
-} Settings;
+} RenderSettings;
 
 typedef struct {
-    const Settings *settings;
+    const RenderSettings *settings;
     Session *session;
     Piece piece;
     Feed feed;
@@ -130,7 +130,7 @@ static void report_flaws(const Render *render) {
 }
 
 static bool write_piece(Render *render, Error *error) {
-    const Settings *settings = render->settings;
+    const RenderSettings *settings = render->settings;
     bool timed = !isnan(settings->seconds);
     uint64_t most = timed                 ? frames_in(render, settings->seconds)
                     : render->feed.reader ? UINT64_MAX
@@ -151,7 +151,7 @@ static bool write_piece(Render *render, Error *error) {
 }
 
 static bool prepare(Render *render, Error *error) {
-    const Settings *settings = render->settings;
+    const RenderSettings *settings = render->settings;
     SceneConfig config = {
         {.rate = settings->rate, .channels = settings->channels, .threads = settings->threads},
         settings->profiles,
@@ -173,7 +173,7 @@ static bool prepare(Render *render, Error *error) {
     return render->samples || fail_memory(error);
 }
 
-static int render_with(const Settings *settings, const Usage *usage) {
+static int render_with(const RenderSettings *settings, const Usage *usage) {
     Render render = {.settings = settings};
     Error error;
     bool done = prepare(&render, &error) && write_piece(&render, &error);
@@ -193,7 +193,7 @@ static int render_with(const Settings *settings, const Usage *usage) {
 }
 
 int render_main(int argc, char **argv) {
-    Settings settings = {.rate = 48000, .channels = 2, .block = 64, .threads = 1, .seconds = NAN};
+    RenderSettings settings = {.rate = 48000, .channels = 2, .block = 64, .threads = 1, .seconds = NAN};
     PieceSources *sources = &settings.sources;
     const Option options[] = {
         {"output", "OUT", "the sound file: " AUDIO_WRITER_EXTENSIONS, 'o', .text = &settings.out},

@@ -15,7 +15,7 @@ typedef struct {
         gram[MAX_CLUSTER][MAX_CLUSTER][3];      // Σ n^p · weight · conj(ring i) · ring j, with penalties
     double complex projections[MAX_CLUSTER][3]; // Σ n^p · weight · conj(ring i) · target
     double cost;                                // the misfit and the penalties
-} Point;
+} ClusterSums;
 
 // Complex equations, written as real ones so that a decay or a frequency can be held by itself. Unknown 2k is
 // the real part of complex unknown k, and 2k + 1 its imaginary part.
@@ -76,8 +76,8 @@ static int lifetime(const ClusterProblem *problem, double complex pole) {
 }
 
 // Finds the best amplitudes for the point's poles, and what they cost.
-static void evaluate(const ClusterProblem *problem, Point *point) {
-    Ring *rings = point->cluster.rings;
+static void evaluate(const ClusterProblem *problem, ClusterSums *point) {
+    ZoomRing *rings = point->cluster.rings;
     int count = point->cluster.count, lengths[MAX_CLUSTER];
     double complex plain[MAX_CLUSTER][MAX_CLUSTER];
     Equations equations;
@@ -120,9 +120,9 @@ static double complex within(PoleRange range, double complex pole) {
 }
 
 // The unknowns are the changes of the amplitudes, then those of the poles.
-static bool step_poles(const ClusterProblem *problem, const Point *from, double damping, Cluster *to) {
+static bool step_poles(const ClusterProblem *problem, const ClusterSums *from, double damping, Cluster *to) {
     static const double HELD = 1e12;
-    const Ring *rings = from->cluster.rings;
+    const ZoomRing *rings = from->cluster.rings;
     int count = from->cluster.count;
     Equations equations;
     equations.size = 4 * count;
@@ -156,7 +156,7 @@ static bool step_poles(const ClusterProblem *problem, const Point *from, double 
 }
 
 void cluster_refine(const ClusterProblem *problem, Cluster *cluster, double tolerance) {
-    Point points[2], *best = points, *trial = points + 1;
+    ClusterSums points[2], *best = points, *trial = points + 1;
     best->cluster = *cluster;
     for (int i = 0; i < cluster->count; i++)
         best->cluster.rings[i].pole = within(problem->range, cluster->rings[i].pole);
@@ -169,7 +169,7 @@ void cluster_refine(const ClusterProblem *problem, Cluster *cluster, double tole
             evaluate(problem, trial);
         double gain = best->cost - trial->cost;
         if (gain > 0) {
-            Point *spare = best;
+            ClusterSums *spare = best;
             best = trial;
             trial = spare;
         }

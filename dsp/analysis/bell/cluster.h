@@ -8,7 +8,7 @@
 enum { MAX_CLUSTER = 12 };
 
 typedef struct {
-    Ring rings[MAX_CLUSTER];
+    ZoomRing rings[MAX_CLUSTER];
     int count;
     double misfit; // the weighted energy that the rings leave of the target
 } Cluster;

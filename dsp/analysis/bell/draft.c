@@ -51,7 +51,7 @@ void draft_destroy(Draft *draft) {
 void draft_mix(Draft *draft, Mode mode, double factor) {
     static const double LIFE_IN_T60 = 2; // 120 dB
     Clip *clip = &draft->remainder;
-    Ring ring = mode_to_ring(mode, 0, clip->rate);
+    ZoomRing ring = mode_to_ring(mode, 0, clip->rate);
     int frames = (int)fmin(clip->frames, LIFE_IN_T60 * mode.t60 * clip->rate);
     KERNEL_PICK(ring_add)(clip->samples, frames, factor * ring.amplitude, ring.pole);
 }

@@ -10,7 +10,7 @@
 #define WHOLE 0.1
 
 static double shared_energy(Mode first, Mode second, double window) {
-    Ring a = mode_to_ring(first, 0, 1), b = mode_to_ring(second, 0, 1);
+    ZoomRing a = mode_to_ring(first, 0, 1), b = mode_to_ring(second, 0, 1);
     return creal(conj(a.amplitude) * b.amplitude / (2 * window - conj(a.pole) - b.pole));
 }
 
@@ -34,7 +34,7 @@ static double centre_hz(const Mode *modes, int count) {
     return sum / weights;
 }
 
-static const Mode *strongest_mode(const Partial *partial, const Mode *except) {
+static const Mode *strongest_mode(const BellPartial *partial, const Mode *except) {
     const Mode *best = NULL;
     for (const Mode *mode = partial->modes; mode < partial->modes + partial->count; mode++)
         if (mode != except && (!best || energy_of(mode, 1, WHOLE) > energy_of(best, 1, WHOLE)))
@@ -43,11 +43,11 @@ static const Mode *strongest_mode(const Partial *partial, const Mode *except) {
 }
 
 static int by_level(const void *a, const void *b) {
-    double first = ((const Partial *)a)->db, second = ((const Partial *)b)->db;
+    double first = ((const BellPartial *)a)->db, second = ((const BellPartial *)b)->db;
     return (first < second) - (first > second);
 }
 
-void partials_gather(const Mode *modes, int count, double width, Partials *partials) {
+void partials_gather(const Mode *modes, int count, double width, BellPartials *partials) {
     double untaken[2 * MAX_MODES] = {0}; // each mode's energy, until it is in a partial
     count = min_int(count, COUNT_OF(untaken));
     for (int i = 0; i < count; i++)
@@ -64,13 +64,13 @@ void partials_gather(const Mode *modes, int count, double width, Partials *parti
         while (end < count && untaken[end] > 0 && modes[end].hz < (1 + width) * modes[top].hz)
             end++;
         memset(untaken + first, 0, sizeof(double) * (end - first));
-        Partial *partial = &partials->items[partials->count++];
-        *partial = (Partial){.modes = modes + first, .count = end - first};
+        BellPartial *partial = &partials->items[partials->count++];
+        *partial = (BellPartial){.modes = modes + first, .count = end - first};
         partial->hz = centre_hz(partial->modes, partial->count);
         partial->db = 10 * log10(energy_of(partial->modes, partial->count, OPENING));
         partial->t60 = strongest_mode(partial, NULL)->t60;
     }
-    qsort(partials->items, partials->count, sizeof(Partial), by_level);
+    qsort(partials->items, partials->count, sizeof(BellPartial), by_level);
     for (int i = partials->count - 1; i >= 0; i--)
         partials->items[i].db -= partials->items[0].db;
 }
@@ -87,7 +87,7 @@ static double lastingness(const Mode *modes, int count) {
 }
 
 // Scales the decays until they last as the partial does, by bisection, and then the levels.
-static void imitate(const Partial *partial, Mode *modes, int count) {
+static void imitate(const BellPartial *partial, Mode *modes, int count) {
     double wanted = lastingness(partial->modes, partial->count), longest = 0;
     for (int i = 0; i < partial->count; i++)
         longest = fmax(longest, partial->modes[i].t60);
@@ -105,10 +105,10 @@ static void imitate(const Partial *partial, Mode *modes, int count) {
 }
 
 // Loops take the lowest partials, and must not be spent on the room's noise or the skirt of a strong one.
-static bool is_heard(const Partials *partials, const Partial *partial, double pitch_hz) {
+static bool is_heard(const BellPartials *partials, const BellPartial *partial, double pitch_hz) {
     static const double MASKED_RATIO = 1.12, MASKED_DB = -12, HUM_RATIO = 0.4;
     static const double UNDER_HUM_DB = -10, LOW_DB = -26, HIGH_DB = -60; // the faintest that are kept
-    for (const Partial *louder = partials->items; louder < partial; louder++)
+    for (const BellPartial *louder = partials->items; louder < partial; louder++)
         if (fabs(log(louder->hz / partial->hz)) < log(MASKED_RATIO) && partial->db < louder->db + MASKED_DB)
             return false;
     if (partial->hz < HUM_RATIO * pitch_hz)
@@ -118,11 +118,11 @@ static bool is_heard(const Partials *partials, const Partial *partial, double pi
 
 void partials_simplify(BellModel *bell, int most) {
     static const double WIDTH = 0.01;
-    Partials partials;
+    BellPartials partials;
     partials_gather(bell->modes, bell->mode_count, WIDTH, &partials);
     Mode simple[2 * MAX_PARTIALS];
     int count = 0;
-    for (const Partial *partial = partials.items; partial < partials.items + partials.count; partial++) {
+    for (const BellPartial *partial = partials.items; partial < partials.items + partials.count; partial++) {
         if (count >= most || !is_heard(&partials, partial, bell->pitch_hz))
             continue;
         const Mode *first = strongest_mode(partial, NULL), *second = strongest_mode(partial, first);

@@ -11,16 +11,16 @@ typedef struct {
     double hz;
     double db;  // of its first half second or so, against the strongest partial's
     double t60; // of its strongest mode
-} Partial;
+} BellPartial;
 
 typedef struct {
-    Partial items[MAX_PARTIALS];
+    BellPartial items[MAX_PARTIALS];
     int count;
-} Partials;
+} BellPartials;
 
 // Gives each strong mode those within `width` times its frequency. The modes are in order of frequency, and
 // the partials point to them. The strongest comes first.
-void partials_gather(const Mode *modes, int count, double width, Partials *partials);
+void partials_gather(const Mode *modes, int count, double width, BellPartials *partials);
 
 // Replaces a bell's modes, which are in order of frequency, by up to `most` that need no phases: one for each
 // partial, or two if it beats, with the partial's energy and decay. They come strongest partial first.

@@ -12,11 +12,11 @@
 #define MELODY_LIMIT_HZ 4500.0
 #define KNOCK_T60 0.2
 
-static double ringing_db(const Partial *partial) {
+static double ringing_db(const BellPartial *partial) {
     return partial->db - 10 * log10(1 + pow(KNOCK_T60 / partial->t60, 2));
 }
 
-static double heard_db(const Partial *partial) {
+static double heard_db(const BellPartial *partial) {
     return ringing_db(partial) - 10 * log10((1 + pow(BASS_LIMIT_HZ / partial->hz, 4)) *
                                             (1 + pow(partial->hz / MELODY_LIMIT_HZ, 8)));
 }
@@ -45,12 +45,13 @@ static int place_in(const Family *family, double ratio) {
 
 // Scores the mean level of the family's partials, with the weakest counted twice. A dense spectrum has
 // something near every ratio, so it also scores their margin over whatever else lies under the nominal.
-static double family_db(const Partials *partials, const Family *family, Partial nominal) {
+static double family_db(const BellPartials *partials, const Family *family, BellPartial nominal) {
     static const double FAINTEST_DB = -20, LEAST_MARGIN_DB = 4, AMPLE_MARGIN_DB = 12;
     double levels[FAMILY_SIZE + 1];
     for (int i = 0; i <= FAMILY_SIZE; i++)
         levels[i] = -INFINITY;
-    for (const Partial *partial = partials->items; partial < partials->items + partials->count; partial++) {
+    for (const BellPartial *partial = partials->items; partial < partials->items + partials->count;
+         partial++) {
         int place = place_in(family, partial->hz / nominal.hz);
         if (place < FAMILY_SIZE)
             levels[place] = fmax(levels[place], ringing_db(partial));
@@ -67,30 +68,30 @@ static double family_db(const Partials *partials, const Family *family, Partial 
 }
 
 // A hard mallet's ping is louder than a bar's note, which rings on long after it.
-static bool outlasts(const Partial *partial, const Partial *ping) {
+static bool outlasts(const BellPartial *partial, const BellPartial *ping) {
     static const double LONGEST_PING_T60 = 1.5, LEAST_RATIO = 6;
     return ping->t60 < LONGEST_PING_T60 && partial->t60 > LEAST_RATIO * ping->t60;
 }
 
 // A faint partial is still heard as the note when the lowest clear one is its octave or twelfth, or is a
 // ping.
-static double lowest_heard_partial(const Partials *partials) {
+static double lowest_heard_partial(const BellPartials *partials) {
     static const double CLEAR_DB = -10, FAINT_DB = -20, LASTING_DB = -24, IN_TUNE = 0.012;
-    const Partial *end = partials->items + partials->count;
-    const Partial *clear = partials->items;
+    const BellPartial *end = partials->items + partials->count;
+    const BellPartial *clear = partials->items;
     double loudest = -INFINITY, clear_hz = INFINITY;
-    for (const Partial *partial = partials->items; partial < end; partial++)
+    for (const BellPartial *partial = partials->items; partial < end; partial++)
         loudest = fmax(loudest, heard_db(partial));
-    for (const Partial *partial = partials->items; partial < end; partial++)
+    for (const BellPartial *partial = partials->items; partial < end; partial++)
         if (heard_db(partial) > loudest + CLEAR_DB && partial->hz < clear_hz) {
             clear = partial;
             clear_hz = partial->hz;
         }
-    for (const Partial *partial = partials->items; partial < end; partial++)
+    for (const BellPartial *partial = partials->items; partial < end; partial++)
         if (partial->hz < clear_hz && outlasts(partial, clear) && heard_db(partial) > loudest + LASTING_DB)
             return partial->hz;
     for (int harmonic = 3; harmonic > 1; harmonic--)
-        for (const Partial *partial = partials->items; partial < end; partial++)
+        for (const BellPartial *partial = partials->items; partial < end; partial++)
             if (fabs(harmonic * partial->hz / clear_hz - 1) < IN_TUNE &&
                 heard_db(partial) > loudest + FAINT_DB)
                 return partial->hz;
@@ -98,10 +99,10 @@ static double lowest_heard_partial(const Partials *partials) {
 }
 
 double strike_note_hz(const Mode *modes, int count) {
-    Partials partials;
+    BellPartials partials;
     partials_gather(modes, count, PARTIAL_WIDTH, &partials);
     double best_db = -INFINITY, hz = lowest_heard_partial(&partials);
-    for (const Partial *nominal = partials.items; nominal < partials.items + partials.count; nominal++)
+    for (const BellPartial *nominal = partials.items; nominal < partials.items + partials.count; nominal++)
         for (const Family *family = FAMILIES; family < FAMILIES + COUNT_OF(FAMILIES); family++) {
             double db = family_db(&partials, family, *nominal);
             if (db > best_db) {
@@ -112,9 +113,9 @@ double strike_note_hz(const Mode *modes, int count) {
     return hz;
 }
 
-static const Partial *strongest_near(const Partials *partials, double hz, double faintest_db) {
+static const BellPartial *strongest_near(const BellPartials *partials, double hz, double faintest_db) {
     static const double REACH = 0.8; // semitones
-    for (const Partial *partial = partials->items; partial < partials->items + partials->count; partial++)
+    for (const BellPartial *partial = partials->items; partial < partials->items + partials->count; partial++)
         if (fabs(ratio_to_semitones(partial->hz / hz)) < REACH && ringing_db(partial) > faintest_db)
             return partial;
     return NULL;
@@ -125,10 +126,10 @@ static const Partial *strongest_near(const Partials *partials, double hz, double
 double strike_note_near(const Mode *modes, int count, double claimed_hz) {
     static const double FAINT_DB = -35, STRONG_DB = -8, NOMINAL_DB = -15;
     double heard_hz = strike_note_hz(modes, count), off = ratio_to_semitones(heard_hz / claimed_hz);
-    Partials partials;
+    BellPartials partials;
     partials_gather(modes, count, PARTIAL_WIDTH, &partials);
-    const Partial *own = strongest_near(&partials, claimed_hz, off > 0 ? FAINT_DB : STRONG_DB);
-    const Partial *nominal = strongest_near(&partials, 2 * claimed_hz, NOMINAL_DB);
+    const BellPartial *own = strongest_near(&partials, claimed_hz, off > 0 ? FAINT_DB : STRONG_DB);
+    const BellPartial *nominal = strongest_near(&partials, 2 * claimed_hz, NOMINAL_DB);
     if (fabs(off) < 1)
         return heard_hz;
     if (own)

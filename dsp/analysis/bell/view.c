@@ -42,7 +42,7 @@ static PoleRange range_of(const View *view) {
     };
 }
 
-static Ring ring_of(const View *view, int index) {
+static ZoomRing ring_of(const View *view, int index) {
     return mode_to_ring(view->draft->modes[index].mode, view->zoom.hz, view->zoom.rate);
 }
 
@@ -174,7 +174,7 @@ void view_refine(View *view, double scale) {
         view->cluster = refined;
 }
 
-static double noise_gain(const View *view, Ring ring) {
+static double noise_gain(const View *view, ZoomRing ring) {
     const Hearing *hearing = &view->draft->hearing;
     return hearing_noise(hearing, view->zoom.hz) *
            hearing_mean_weight(hearing, view->zoom.hz, -creal(ring.pole) * view->zoom.rate);
@@ -205,7 +205,7 @@ static bool seed(View *view, double least_gain, int most) {
     return true;
 }
 
-static double strongest_left(View *view, Ring *ring) {
+static double strongest_left(View *view, ZoomRing *ring) {
     const ClusterProblem *problem = &view->problem;
     double complex *left = view->zoom.samples;
     for (int n = 0; n < problem->count; n++)
@@ -236,7 +236,7 @@ double view_drop_first(View *view, double scale) {
     view_refine(view, scale);
     Cluster *cluster = &view->cluster;
     double before = cluster->misfit, noise = noise_gain(view, cluster->rings[0]);
-    memmove(cluster->rings, cluster->rings + 1, sizeof(Ring) * --cluster->count);
+    memmove(cluster->rings, cluster->rings + 1, sizeof(ZoomRing) * --cluster->count);
     refine_modestly(view, cluster, scale);
     double loss = cluster->misfit - before;
     return loss > SIGNIFICANCE * noise ? loss : 0;

@@ -32,24 +32,24 @@ enum { PIECE = 200 }; // frames over which a vibrato keeps its rate
 typedef struct {
     double cents[PIECE];
     int count;
-} Piece;
+} PitchPiece;
 
 // Frames first to first + count - 1.
 typedef struct {
     const PitchTrack *track;
     int first, count;
-} Stretch;
+} TrackStretch;
 
 static double cents_at(const PitchTrack *track, int frame) {
     return 1200 * log2(track->hz[frame] / track->median_hz);
 }
 
 // Pieces overlap by about half.
-static int piece_count(const Stretch *stretch) {
+static int piece_count(const TrackStretch *stretch) {
     return stretch->count <= PIECE ? 1 : 2 * stretch->count / PIECE;
 }
 
-static void remove_trend(Piece *piece) {
+static void remove_trend(PitchPiece *piece) {
     double mean = 0, rise = 0, spread = 1e-9, middle = (piece->count - 1) / 2.0;
     for (int i = 0; i < piece->count; i++) {
         mean += piece->cents[i] / piece->count;
@@ -60,8 +60,8 @@ static void remove_trend(Piece *piece) {
         piece->cents[i] -= mean + rise / spread * (i - middle);
 }
 
-static Piece cut_piece(const Stretch *stretch, int index) {
-    Piece piece = {.count = min_int(PIECE, stretch->count)};
+static PitchPiece cut_piece(const TrackStretch *stretch, int index) {
+    PitchPiece piece = {.count = min_int(PIECE, stretch->count)};
     int first =
         stretch->first + index * (stretch->count - piece.count) / max_int(1, piece_count(stretch) - 1);
     for (int i = 0; i < piece.count; i++)
@@ -70,7 +70,7 @@ static Piece cut_piece(const Stretch *stretch, int index) {
     return piece;
 }
 
-static double complex swing_at(const Piece *piece, double hz) {
+static double complex swing_at(const PitchPiece *piece, double hz) {
     double complex sum = 0;
     for (int i = 0; i < piece->count; i++)
         sum += piece->cents[i] * (1 - cos(TWO_PI * (i + 0.5) / piece->count)) *
@@ -79,7 +79,7 @@ static double complex swing_at(const Piece *piece, double hz) {
 }
 
 // An RMS that a scoop or a crack does not sway.
-static double usual_rms(const Piece *piece) {
+static double usual_rms(const PitchPiece *piece) {
     double sizes[PIECE];
     for (int i = 0; i < piece->count; i++)
         sizes[i] = fabs(piece->cents[i]);
@@ -93,9 +93,9 @@ typedef struct {
 } Swing;
 
 // A real vibrato is uneven, and only a mean over each cycle takes all of it out.
-static double drift_under(const Piece *piece, double hz) {
+static double drift_under(const PitchPiece *piece, double hz) {
     int cycle = min_int((int)lround(1 / (hz * PITCH_STEP)), piece->count);
-    Piece means = {.count = piece->count + 1 - cycle};
+    PitchPiece means = {.count = piece->count + 1 - cycle};
     for (int i = 0; i < means.count; i++)
         for (int n = 0; n < cycle; n++)
             means.cents[i] += piece->cents[i + n] / cycle;
@@ -103,7 +103,7 @@ static double drift_under(const Piece *piece, double hz) {
     return usual_rms(&means);
 }
 
-static Swing strongest_swing(Piece piece) {
+static Swing strongest_swing(PitchPiece piece) {
     Swing swing = {.hz = SLOWEST_VIBRATO, .rms = usual_rms(&piece)};
     for (int step = 0; step <= 20 * (FASTEST_VIBRATO - SLOWEST_VIBRATO); step++) {
         double hz = SLOWEST_VIBRATO + step / 20.0, cents = cabs(swing_at(&piece, hz));
@@ -123,7 +123,7 @@ static Swing strongest_swing(Piece piece) {
     return swing;
 }
 
-static void measure_wander(const Stretch *stretch, Delivery *delivery) {
+static void measure_wander(const TrackStretch *stretch, Delivery *delivery) {
     enum { MAX_PIECES = 2 * MAX_PITCH_FRAMES / PIECE };
     double rates[MAX_PIECES], depths[MAX_PIECES], jitters[MAX_PIECES];
     int count = piece_count(stretch), swinging = 0;
@@ -184,13 +184,13 @@ static void trace_contour(const PitchTrack *track, FormantModel *model) {
 }
 
 // What is left beside the contour is the vibrato and the jitter.
-static void follow_glide(const Stretch *stretch, FormantModel *model) {
+static void follow_glide(const TrackStretch *stretch, FormantModel *model) {
     trace_contour(stretch->track, model);
     PitchTrack rest = *stretch->track;
     Curve contour = {model->contour, model->contour_count};
     for (int i = 0; i < rest.count; i++)
         rest.hz[i] /= exp2(curve_at(&contour, rest.start + i * PITCH_STEP) / 1200);
-    measure_wander(&(Stretch){&rest, stretch->first, stretch->count}, &model->delivery);
+    measure_wander(&(TrackStretch){&rest, stretch->first, stretch->count}, &model->delivery);
 }
 
 void delivery_measure(const PitchTrack *track, FormantModel *model, Remarks *remarks) {
@@ -205,7 +205,7 @@ void delivery_measure(const PitchTrack *track, FormantModel *model, Remarks *rem
         first++;
     while (track->rms[last] < M_SQRT1_2 * usual)
         last--;
-    Stretch stretch = {track, first, last + 1 - first};
+    TrackStretch stretch = {track, first, last + 1 - first};
     measure_wander(&stretch, delivery);
 
     // A voice's fade in is 3 dB down after this share of its length. Its first grain takes about 15 ms

@@ -37,29 +37,29 @@ enum {
 typedef struct {
     double hz, db, weight;
     double floor; // an amplitude, which is added in power to both the target and the model
-} Target;
+} HarmonicTarget;
 
 typedef struct {
     double values[VALUES];
     double usual[VALUES], pull[VALUES]; // each value costs pull · (value - usual)²
     bool resonance;
-} Peak;
+} FormantPeak;
 
 typedef struct {
-    Peak peaks[MAX_FORMANTS];
+    FormantPeak peaks[MAX_FORMANTS];
     int count;
     double cost;
-} Peaks;
+} FormantPeaks;
 
 typedef struct {
-    Target targets[MOST_TARGETS];
+    HarmonicTarget targets[MOST_TARGETS];
     int target_count;
     double pitch_hz;
     double errors[MOST_TARGETS]; // the target less the model, in dB, from the last evaluation
     double slopes[MOST_TARGETS][MOST_UNKNOWNS];
     double normal[MOST_UNKNOWNS * MOST_UNKNOWNS], damped[MOST_UNKNOWNS * MOST_UNKNOWNS];
     double downhill[MOST_UNKNOWNS];
-} Problem;
+} PeaksProblem;
 
 static const double LEAST[VALUES] = {40, 50, 1e-7, 1.5, 0.001}, MOST[VALUES] = {16000, 6000, 15, 20, 1};
 
@@ -67,17 +67,17 @@ static double harmonics_in_band(double hz, double pitch_hz) {
     return fmax(1, auditory_bandwidth(hz) / pitch_hz);
 }
 
-static void add_target(Problem *problem, double hz, double amplitude, double weight, double loudest) {
+static void add_target(PeaksProblem *problem, double hz, double amplitude, double weight, double loudest) {
     double floor = loudest * db_to_gain(-DEPTH_DB) / sqrt(harmonics_in_band(hz, problem->pitch_hz));
     double height = gain_to_db(hypot(amplitude, floor) / floor) / DEPTH_DB;
     floor *= db_to_gain(-TOP_DEPTH_DB * clamp((hz - TOP_FROM_HZ) / (TOP_FULL_HZ - TOP_FROM_HZ), 0, 1));
     double db = gain_to_db(hypot(amplitude, floor));
-    problem->targets[problem->target_count++] = (Target){hz, db, weight * (0.3 + height), floor};
+    problem->targets[problem->target_count++] = (HarmonicTarget){hz, db, weight * (0.3 + height), floor};
 }
 
 // Each auditory band weighs the same, and a loud one a little more. Weak targets between the harmonics keep
 // the envelope sensible where only other notes will sample it.
-static void set_targets(Problem *problem, const HarmonicEnvelope *envelope) {
+static void set_targets(PeaksProblem *problem, const HarmonicEnvelope *envelope) {
     const EnvelopePoint *points = envelope->points, *end = points + envelope->count;
     double pitch = problem->pitch_hz = envelope->pitch_hz, loudest = 0, total = 0;
     for (const EnvelopePoint *point = points; point < end; point++)
@@ -114,18 +114,18 @@ static double gaussian(double hz, double centre, double width, double gain, doub
 }
 
 // Sets the cost, and the problem's errors and slopes.
-static void evaluate(Problem *problem, Peaks *peaks) {
+static void evaluate(PeaksProblem *problem, FormantPeaks *peaks) {
     double plain[MAX_FORMANTS][VALUES];
     peaks->cost = 0;
     for (int p = 0; p < peaks->count; p++) {
-        const Peak *peak = &peaks->peaks[p];
+        const FormantPeak *peak = &peaks->peaks[p];
         for (int v = 0; v < VALUES; v++) {
             plain[p][v] = exp(peak->values[v]);
             peaks->cost += peak->pull[v] * pow(peak->values[v] - peak->usual[v], 2);
         }
     }
     for (int i = 0; i < problem->target_count; i++) {
-        const Target *target = &problem->targets[i];
+        const HarmonicTarget *target = &problem->targets[i];
         double sum = 0, *row = problem->slopes[i];
         memset(row, 0, sizeof(double) * VALUES * peaks->count);
         for (int p = 0; p < peaks->count; p++) {
@@ -145,11 +145,11 @@ static void evaluate(Problem *problem, Peaks *peaks) {
     }
 }
 
-static void form_normal_equations(Problem *problem, const Peaks *peaks) {
+static void form_normal_equations(PeaksProblem *problem, const FormantPeaks *peaks) {
     int size = VALUES * peaks->count;
     memset(problem->normal, 0, sizeof(double) * size * size);
     for (int u = 0; u < size; u++) {
-        const Peak *peak = &peaks->peaks[u / VALUES];
+        const FormantPeak *peak = &peaks->peaks[u / VALUES];
         double *column = problem->normal + u * size;
         column[u] = peak->pull[u % VALUES];
         problem->downhill[u] = column[u] * (peak->usual[u % VALUES] - peak->values[u % VALUES]);
@@ -164,15 +164,16 @@ static void form_normal_equations(Problem *problem, const Peaks *peaks) {
 }
 
 // A peak that hid between two harmonics would ring out on other notes.
-static double highest_gain(const Problem *problem, double hz) {
+static double highest_gain(const PeaksProblem *problem, double hz) {
     double db = -INFINITY;
-    for (const Target *target = problem->targets; target < problem->targets + problem->target_count; target++)
+    for (const HarmonicTarget *target = problem->targets; target < problem->targets + problem->target_count;
+         target++)
         if (fabs(target->hz - hz) < 0.55 * problem->pitch_hz + hz / 30)
             db = fmax(db, target->db);
     return isfinite(db) ? (db + HIDDEN_DB) / NEPERS_TO_DB : INFINITY;
 }
 
-static bool take_step(Problem *problem, Peaks *peaks, double damping) {
+static bool take_step(PeaksProblem *problem, FormantPeaks *peaks, double damping) {
     int size = VALUES * peaks->count;
     double step[MOST_UNKNOWNS];
     memcpy(problem->damped, problem->normal, sizeof(double) * size * size);
@@ -186,19 +187,19 @@ static bool take_step(Problem *problem, Peaks *peaks, double damping) {
         double *value = &peaks->peaks[u / VALUES].values[u % VALUES];
         *value = clamp(*value + step[u], log(LEAST[u % VALUES]), log(MOST[u % VALUES]));
     }
-    for (Peak *peak = peaks->peaks; peak < peaks->peaks + peaks->count; peak++)
+    for (FormantPeak *peak = peaks->peaks; peak < peaks->peaks + peaks->count; peak++)
         peak->values[GAIN] = fmin(peak->values[GAIN], highest_gain(problem, exp(peak->values[CENTRE])));
     evaluate(problem, peaks);
     return true;
 }
 
 // By Levenberg-Marquardt steps.
-static void settle(Problem *problem, Peaks *peaks) {
+static void settle(PeaksProblem *problem, FormantPeaks *peaks) {
     evaluate(problem, peaks);
     form_normal_equations(problem, peaks);
     double damping = 0.1;
     for (int steps = 0; steps < MOST_STEPS && damping < 1e4; steps++) {
-        Peaks moved = *peaks;
+        FormantPeaks moved = *peaks;
         if (!take_step(problem, &moved, damping) || !(moved.cost < peaks->cost)) {
             damping *= 5;
             continue;
@@ -213,29 +214,29 @@ static void settle(Problem *problem, Peaks *peaks) {
 }
 
 // A resonance is held near its pole, and to the shape that a resonance has. A filler is left nearly free.
-static void add_peak(Peaks *peaks, double hz, double bandwidth, double db, bool resonance) {
+static void add_peak(FormantPeaks *peaks, double hz, double bandwidth, double db, bool resonance) {
     double values[VALUES] = {hz, bandwidth, db_to_gain(db), resonance ? 4 : 3, resonance ? 0.2 : 0.1};
-    Peak *peak = &peaks->peaks[peaks->count++];
-    *peak = (Peak){.pull = {resonance ? 10 : 0.02, resonance ? 0.1 : 0.01, 0.002, 0.04, 0.01},
-                   .resonance = resonance};
+    FormantPeak *peak = &peaks->peaks[peaks->count++];
+    *peak = (FormantPeak){.pull = {resonance ? 10 : 0.02, resonance ? 0.1 : 0.01, 0.002, 0.04, 0.01},
+                          .resonance = resonance};
     for (int v = 0; v < VALUES; v++)
         peak->values[v] = peak->usual[v] = log(clamp(values[v], LEAST[v], MOST[v]));
 }
 
 // The best of `peaks` with one more, which is tried where the model falls shortest.
-static Peaks with_filler(Problem *problem, Peaks peaks) {
+static FormantPeaks with_filler(PeaksProblem *problem, FormantPeaks peaks) {
     double lack[MOST_TARGETS];
     evaluate(problem, &peaks);
     for (int i = 0; i < problem->target_count; i++)
         lack[i] = problem->errors[i] * sqrt(problem->targets[i].weight);
-    Peaks best = {.cost = INFINITY};
+    FormantPeaks best = {.cost = INFINITY};
     for (int trial = 0; trial < TRIALS; trial++) {
         int worst = 0;
         for (int i = 0; i < problem->target_count; i++)
             worst = lack[i] > lack[worst] ? i : worst;
-        const Target *target = &problem->targets[worst];
+        const HarmonicTarget *target = &problem->targets[worst];
         double width = fmax(0.8 * problem->pitch_hz, target->hz / 8);
-        Peaks tried = peaks;
+        FormantPeaks tried = peaks;
         add_peak(&tried, target->hz, width, target->db - 4, false);
         settle(problem, &tried);
         best = tried.cost < best.cost || trial == 0 ? tried : best;
@@ -250,11 +251,11 @@ static double filler_worth(int count) {
 }
 
 // Drops the peak that is least worth its place, if it is worth too little or there are more than `most`.
-static bool drop_one(Problem *problem, Peaks *peaks, int most) {
-    Peaks best = *peaks;
+static bool drop_one(PeaksProblem *problem, FormantPeaks *peaks, int most) {
+    FormantPeaks best = *peaks;
     double least = peaks->count > most ? INFINITY : 1;
     for (int p = 0; peaks->count > 1 && p < peaks->count; p++) {
-        Peaks tried = *peaks;
+        FormantPeaks tried = *peaks;
         tried.peaks[p] = tried.peaks[--tried.count];
         settle(problem, &tried);
         double worth = (tried.cost - peaks->cost) / filler_worth(peaks->count);
@@ -272,16 +273,16 @@ static bool drop_one(Problem *problem, Peaks *peaks, int most) {
 }
 
 static int by_role_and_centre(const void *a, const void *b) {
-    const Peak *first = a, *second = b;
+    const FormantPeak *first = a, *second = b;
     if (first->resonance != second->resonance)
         return second->resonance - first->resonance;
     return (first->values[CENTRE] > second->values[CENTRE]) -
            (first->values[CENTRE] < second->values[CENTRE]);
 }
 
-static void write_vowel(Peaks *peaks, Vowel *vowel, int *resonance_count) {
+static void write_vowel(FormantPeaks *peaks, Vowel *vowel, int *resonance_count) {
 
-    qsort(peaks->peaks, peaks->count, sizeof(Peak), by_role_and_centre);
+    qsort(peaks->peaks, peaks->count, sizeof(FormantPeak), by_role_and_centre);
     vowel->formant_count = peaks->count;
     *resonance_count = 0;
     for (int p = 0; p < peaks->count; p++) {
@@ -297,7 +298,7 @@ static void write_vowel(Peaks *peaks, Vowel *vowel, int *resonance_count) {
     }
 }
 
-static bool search(Problem *problem, const Fit *fit, Peaks *peaks, Error *error) {
+static bool search(PeaksProblem *problem, const Fit *fit, FormantPeaks *peaks, Error *error) {
     int most = fit->options.modes > 0 ? min_int(fit->options.modes, MAX_FORMANTS) : USUAL_MOST_PEAKS;
     if (peaks->count > 0)
         settle(problem, peaks);
@@ -305,7 +306,7 @@ static bool search(Problem *problem, const Fit *fit, Peaks *peaks, Error *error)
     while (peaks->count < min_int(most + 1, MAX_FORMANTS)) {
         if (!fit_progress(fit, 0.5 + 0.4 * peaks->count / (most + 1), error))
             return false;
-        Peaks more = with_filler(problem, *peaks);
+        FormantPeaks more = with_filler(problem, *peaks);
         if (peaks->count > 0 && more.cost > peaks->cost - FILLER_WORTH)
             break;
         *peaks = more;
@@ -318,12 +319,12 @@ static bool search(Problem *problem, const Fit *fit, Peaks *peaks, Error *error)
 
 bool peaks_fit(const Fit *fit, const HarmonicEnvelope *envelope, const Resonances *resonances, Vowel *vowel,
                int *resonance_count, Error *error) {
-    Problem *problem = calloc(1, sizeof *problem);
+    PeaksProblem *problem = calloc(1, sizeof *problem);
     if (!problem)
         return fail_memory(error);
     set_targets(problem, envelope);
-    Peaks peaks = {0};
-    for (const Resonance *pole = resonances->items; pole < resonances->items + resonances->count; pole++)
+    FormantPeaks peaks = {0};
+    for (const TractResonance *pole = resonances->items; pole < resonances->items + resonances->count; pole++)
         add_peak(&peaks, pole->hz, clamp(pole->bandwidth, 60, 120 + pole->hz / 25),
                  envelope_db_at(envelope, pole->hz), true);
     bool fitted = search(problem, fit, &peaks, error);

@@ -27,7 +27,7 @@ enum {
 
 typedef struct {
     double hz, aperiodicity, rms;
-} Frame;
+} PitchFrame;
 
 typedef struct {
     Clip clip;
@@ -80,7 +80,7 @@ static double measure_difference(Tracker *tracker, int first) {
 }
 
 // The first dip that is nearly as deep as the deepest. `near_hz` is 0 if any pitch will do.
-static Frame measure_frame(Tracker *tracker, double seconds, double near_hz) {
+static PitchFrame measure_frame(Tracker *tracker, double seconds, double near_hz) {
     int lead = near_hz > 0 ? (int)(RATE / near_hz) : 0;
     double rms = measure_difference(tracker, (int)(seconds * RATE) - (WINDOW + lead) / 2);
     const double *difference = tracker->difference;
@@ -99,7 +99,7 @@ static Frame measure_frame(Tracker *tracker, double seconds, double near_hz) {
     while (lag < high && difference[lag + 1] < difference[lag])
         lag++;
     bool is_dip = lag > low && lag < high;
-    return (Frame){(double)FINE * RATE / lag, is_dip ? difference[lag] : 1, rms};
+    return (PitchFrame){(double)FINE * RATE / lag, is_dip ? difference[lag] : 1, rms};
 }
 
 // Through a Hann window of four periods and its derivative, which together give each harmonic's frequency.
@@ -124,7 +124,7 @@ static double refine(const Clip *clip, double seconds, double hz) {
 }
 
 // Finds the longest run of voiced frames, across gaps of one, and returns its length.
-static int longest_run(const Frame *frames, int count, int *first) {
+static int longest_run(const PitchFrame *frames, int count, int *first) {
     double loudest = 0;
     for (int i = 0; i < count; i++)
         if (frames[i].aperiodicity < MAX_APERIODICITY)
@@ -144,7 +144,7 @@ static int longest_run(const Frame *frames, int count, int *first) {
 }
 
 // Sets the track's extent, and a first median.
-static bool find_voice(Tracker *tracker, const Fit *fit, Frame *frames, int count, PitchTrack *track,
+static bool find_voice(Tracker *tracker, const Fit *fit, PitchFrame *frames, int count, PitchTrack *track,
                        Error *error) {
     for (int i = 0; i < count; i++) {
         frames[i] = measure_frame(tracker, i * SEARCH_STEP * PITCH_STEP, fit->options.pitch_hz);
@@ -184,7 +184,7 @@ static bool follow_voice(Tracker *tracker, const Fit *fit, PitchTrack *track, Er
     for (int i = 0; i < track->count; i++) {
         double seconds = track->start + i * PITCH_STEP;
         // Following the last frame allows a glide, and the pull of the median undoes a slip of an octave.
-        Frame frame = measure_frame(tracker, seconds, cbrt(hz * track->median_hz * track->median_hz));
+        PitchFrame frame = measure_frame(tracker, seconds, cbrt(hz * track->median_hz * track->median_hz));
         hz = refine(&tracker->clip, seconds, frame.aperiodicity < 2 * MAX_APERIODICITY ? frame.hz : hz);
         hz = clamp(hz, track->median_hz / 2, track->median_hz * 2);
         track->hz[i] = hz;
@@ -198,7 +198,7 @@ static bool follow_voice(Tracker *tracker, const Fit *fit, PitchTrack *track, Er
 
 bool pitch_track_measure(const Fit *fit, PitchTrack *track, Error *error) {
     int count = 1 + (int)(clip_seconds(fit->take) / (SEARCH_STEP * PITCH_STEP));
-    Frame *frames = calloc(count, sizeof *frames);
+    PitchFrame *frames = calloc(count, sizeof *frames);
     Tracker tracker = {.fft = fft_create(FFT_SIZE), .fine_fft = fft_create(FINE * FFT_SIZE)};
     bool measured = ((frames && tracker.fft && tracker.fine_fft) || fail_memory(error)) &&
                     clip_resample(fit->take, RATE, &tracker.clip, error) &&

@@ -30,7 +30,7 @@ static double emphasised_db(const void *context, double hz) {
     return envelope_db_at(context, hz) + gain_to_db(hypot(1, hz / EMPHASIS_HZ));
 }
 
-static void insert(Resonances *resonances, Resonance resonance) {
+static void insert(Resonances *resonances, TractResonance resonance) {
     int at = resonances->count++;
     for (; at > 0 && resonances->items[at - 1].hz > resonance.hz; at--)
         resonances->items[at] = resonances->items[at - 1];
@@ -49,7 +49,7 @@ static void guess_first(const HarmonicEnvelope *envelope, Resonances *resonances
         return;
     bool towers = best < 0.62 * next && emphasised_db(envelope, best) > emphasised_db(envelope, next) + 3;
     if (next > HIGHEST_FIRST_HZ || towers)
-        insert(resonances, (Resonance){best, best / 4});
+        insert(resonances, (TractResonance){best, best / 4});
 }
 
 bool resonances_find(const HarmonicEnvelope *envelope, Resonances *resonances, Error *error) {
@@ -63,7 +63,8 @@ bool resonances_find(const HarmonicEnvelope *envelope, Resonances *resonances, E
     free(model.a);
     resonances->count = 0;
     for (int i = 0; found && i < order; i++) {
-        Resonance pole = {carg(roots[i]) / M_PI * CEILING_HZ, -log(cabs(roots[i])) / M_PI * 2 * CEILING_HZ};
+        TractResonance pole = {carg(roots[i]) / M_PI * CEILING_HZ,
+                               -log(cabs(roots[i])) / M_PI * 2 * CEILING_HZ};
         if (pole.hz > fmax(LOWEST_FIRST_HZ, 0.8 * envelope->pitch_hz) && pole.hz < 0.96 * CEILING_HZ &&
             pole.bandwidth < 400 + pole.hz / 12)
             insert(resonances, pole);

@@ -8,11 +8,11 @@ enum { MAX_RESONANCES = 8 };
 
 typedef struct {
     double hz, bandwidth;
-} Resonance;
+} TractResonance;
 
 // In rising order.
 typedef struct {
-    Resonance items[MAX_RESONANCES];
+    TractResonance items[MAX_RESONANCES];
     int count;
 } Resonances;
 

@@ -35,7 +35,7 @@ typedef struct {
     int from;
     Fft *fft;
     Thumps thumps;
-} Search;
+} SoundSearch;
 
 // Outside the clip there is silence.
 static double mean_power(const Clip *clip, int frame, double from_seconds, double to_seconds) {
@@ -56,7 +56,7 @@ static double energy_in_peaks(const double complex *bins, int count) {
     return energy;
 }
 
-static void weigh_spectrum(const Search *search, int begin, int end, Traits *traits) {
+static void weigh_spectrum(const SoundSearch *search, int begin, int end, Traits *traits) {
     const Clip *clip = search->clip;
     Fft *fft = search->fft;
     int rise = (int)(LEVEL_SECONDS * clip->rate),
@@ -78,7 +78,7 @@ static void weigh_spectrum(const Search *search, int begin, int end, Traits *tra
     traits->tonal = peaks > 0.25 * all;
 }
 
-static Traits traits_of(const Search *search, Sound sound) {
+static Traits traits_of(const SoundSearch *search, Sound sound) {
     const Clip *clip = search->clip;
     bool held = search->shape == TAKE_HELD;
     Traits traits = {.loudest = sound.onset};
@@ -103,7 +103,7 @@ static Traits traits_of(const Search *search, Sound sound) {
 
 // A tap on a body is as brief as a thump, and so is a wood block: only their highs set them apart. Hum does
 // not fade, and neither rumble nor the thump's own tail leaps out.
-static bool outranks(const Search *search, Traits rival, Traits thump) {
+static bool outranks(const SoundSearch *search, Traits rival, Traits thump) {
     bool dull = thump.share < DULL, more_highs = dull && rival.highs > 2 * thump.highs;
     if (rival.power < thump.power * (dull ? 1e-5 : 1e-3) || !(rival.leaps || more_highs))
         return false;
@@ -115,7 +115,7 @@ static bool outranks(const Search *search, Traits rival, Traits thump) {
     return rival.fades && rival.tonal && (rival.rings || brighter);
 }
 
-static bool is_known_thump(const Search *search, Sound sound) {
+static bool is_known_thump(const SoundSearch *search, Sound sound) {
     for (int i = 0; i < search->thumps.count; i++)
         if (abs(sound.onset - search->thumps.frames[i]) < THUMP_LEAD_SECONDS * search->clip->rate)
             return true;
@@ -123,7 +123,7 @@ static bool is_known_thump(const Search *search, Sound sound) {
 }
 
 // Keeps the sounds that outrank the thump, and notes the other brief ones as thumps. True if any is left.
-static bool keep_rivals(Search *search, Traits thump, Sounds *sounds) {
+static bool keep_rivals(SoundSearch *search, Traits thump, Sounds *sounds) {
     int kept = 0;
     for (int i = 0; i < sounds->count; i++) {
         Sound sound = sounds->items[i];
@@ -139,12 +139,12 @@ static bool keep_rivals(Search *search, Traits thump, Sounds *sounds) {
     return kept > 0;
 }
 
-static bool find(const Search *search, Sounds *sounds, Error *error) {
+static bool find(const SoundSearch *search, Sounds *sounds, Error *error) {
     return (search->shape == TAKE_HELD ? sounds_find_held
                                        : sounds_find_strikes)(search->clip, &search->thumps, sounds, error);
 }
 
-static bool pass_over_thumps(Search *search, Sounds *sounds, int *thump, Error *error) {
+static bool pass_over_thumps(SoundSearch *search, Sounds *sounds, int *thump, Error *error) {
     const Sound *strongest = NULL;
     for (const Sound *sound = sounds->items; sound < sounds->items + sounds->count; sound++)
         if (sound->onset >= search->from && (!strongest || sound->energy > strongest->energy))
@@ -171,7 +171,7 @@ static bool pass_over_thumps(Search *search, Sounds *sounds, int *thump, Error *
 
 bool sounds_find_instrument(const Clip *recording, TakeShape shape, int from, Sounds *sounds, int *thump,
                             Error *error) {
-    Search search = {.clip = recording, .shape = shape, .from = from};
+    SoundSearch search = {.clip = recording, .shape = shape, .from = from};
     *thump = -1;
     if (!find(&search, sounds, error))
         return false;

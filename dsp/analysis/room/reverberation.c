@@ -24,12 +24,12 @@ typedef struct {
     double *power;
     int count;
     double cell; // s
-} Envelope;
+} PowerCells;
 
 // dB against cells.
 typedef struct {
     double start, slope;
-} Line;
+} DecayLine;
 
 typedef struct {
     double count, x, y, xx, xy;
@@ -44,16 +44,16 @@ static void line_add(LineSums *sums, double x, double y) {
 }
 
 // Level, if there are too few points.
-static Line line_through(const LineSums *sums) {
+static DecayLine line_through(const LineSums *sums) {
     if (sums->count < 2)
-        return (Line){0};
+        return (DecayLine){0};
     double slope =
         (sums->count * sums->xy - sums->x * sums->y) / (sums->count * sums->xx - sums->x * sums->x);
-    return (Line){(sums->y - slope * sums->x) / sums->count, slope};
+    return (DecayLine){(sums->y - slope * sums->x) / sums->count, slope};
 }
 
 // The sum of its power over all cells from this one on.
-static double line_energy_from(Line line, double cell) {
+static double line_energy_from(DecayLine line, double cell) {
     return db_to_gain(2 * (line.start + line.slope * cell)) / (-line.slope * M_LN10 / 10);
 }
 
@@ -78,7 +78,7 @@ static void design_octave(double hz, double rate, BandSection *sections) {
     }
 }
 
-static void add_octave(const Clip *clip, double hz, int cell_frames, Envelope *envelope) {
+static void add_octave(const Clip *clip, double hz, int cell_frames, PowerCells *envelope) {
     static const double GUARD = 1e-20; // keeps the states from becoming subnormal in digital silence
     BandSection sections[BAND_ORDER];
     design_octave(hz, clip->rate, sections);
@@ -102,14 +102,14 @@ static void add_octave(const Clip *clip, double hz, int cell_frames, Envelope *e
 // ---- The decay and the noise
 
 typedef struct {
-    Line line;
+    DecayLine line;
     double noise; // the power of what does not decay
     double floor; // the power under which the decay is not seen
     int end;      // the cell at which the line meets the floor
     int peak, held;
 } Outline;
 
-static double mean_power(const Envelope *envelope, int first, int end) {
+static double mean_power(const PowerCells *envelope, int first, int end) {
     double sum = 0;
     for (int cell = first; cell < end; cell++)
         sum += envelope->power[cell];
@@ -118,7 +118,7 @@ static double mean_power(const Envelope *envelope, int first, int end) {
 
 // In steps of that many cells, from the peak down to near the floor, past any brief dip. It leaves out a
 // direct sound that stands over the step after it.
-static Line fit_fall(const Envelope *envelope, int peak, int step, double floor) {
+static DecayLine fit_fall(const PowerCells *envelope, int peak, int step, double floor) {
     LineSums sums = {0}, later = {0};
     for (int first = peak; first + step <= envelope->count; first += step) {
         double db = decibels(mean_power(envelope, first, first + step));
@@ -133,7 +133,7 @@ static Line fit_fall(const Envelope *envelope, int peak, int step, double floor)
 }
 
 // Returns the peak's power.
-static double find_peak(const Envelope *envelope, int step, Outline *outline) {
+static double find_peak(const PowerCells *envelope, int step, Outline *outline) {
     double most = 0, near = db_to_gain(-2 * TOP_DB);
     for (int first = 0; first + step <= envelope->count; first += step) {
         double power = mean_power(envelope, first, first + step);
@@ -150,14 +150,14 @@ static double find_peak(const Envelope *envelope, int step, Outline *outline) {
 }
 
 // False if nothing falls.
-static bool find_outline(const Envelope *envelope, Outline *outline) {
+static bool find_outline(const PowerCells *envelope, Outline *outline) {
     int count = envelope->count, step = (int)clamp(count / 8.0, 1, FIRST_SMOOTHING_SECONDS / envelope->cell);
     double most = find_peak(envelope, step, outline), least = most * db_to_gain(-2 * DEEPEST_DB);
     int quiet = (outline->peak + count) / 2;
     for (int round = 0; round < NOISE_ROUNDS; round++) {
         double rest = mean_power(envelope, quiet, count);
         outline->floor = fmax(rest, least);
-        Line line = outline->line = fit_fall(envelope, outline->peak, step, outline->floor);
+        DecayLine line = outline->line = fit_fall(envelope, outline->peak, step, outline->floor);
         if (!(line.slope < 0))
             return false;
         outline->noise =
@@ -170,7 +170,7 @@ static bool find_outline(const Envelope *envelope, Outline *outline) {
 }
 
 // The backward integral against time, from TOP_DB to `bottom_db` under its start.
-static Line fit_integral(const Envelope *envelope, const Outline *outline, double bottom_db) {
+static DecayLine fit_integral(const PowerCells *envelope, const Outline *outline, double bottom_db) {
     double left = line_energy_from(outline->line, outline->end);
     for (int cell = 0; cell < outline->end; cell++)
         left += envelope->power[cell] - outline->noise;
@@ -184,25 +184,26 @@ static Line fit_integral(const Envelope *envelope, const Outline *outline, doubl
     return line_through(&sums);
 }
 
-static Decay measure_decay(const Envelope *envelope, double hz, Outline *outline) {
+static BandDecay measure_decay(const PowerCells *envelope, double hz, Outline *outline) {
     *outline = (Outline){0};
     if (!find_outline(envelope, outline))
-        return (Decay){.hz = hz};
+        return (BandDecay){.hz = hz};
     double range = -outline->line.slope * (outline->end - outline->peak);
     // The range leaves out the direct sound, so the integral, which includes it, can be followed that much
     // further.
     double direct = decibels(mean_power(envelope, 0, outline->end) * outline->end /
                              line_energy_from(outline->line, outline->peak));
-    Line line = fit_integral(
+    DecayLine line = fit_integral(
         envelope, outline,
         clamp(range + fmax(direct, 0) - TOP_DB, 2 * TOP_DB, BOTTOM_DB + fmax(direct - TOP_DB, 0)));
     if (!(line.slope < 0))
-        return (Decay){.hz = hz};
-    return (Decay){hz, -60 / line.slope * envelope->cell, line.start + decibels(-line.slope * M_LN10 / 10),
-                   range, outline->held * envelope->cell};
+        return (BandDecay){.hz = hz};
+    return (BandDecay){hz, -60 / line.slope * envelope->cell,
+                       line.start + decibels(-line.slope * M_LN10 / 10), range,
+                       outline->held * envelope->cell};
 }
 
-static double measure_rise(const Envelope *envelope, int end) {
+static double measure_rise(const PowerCells *envelope, int end) {
     int cell = (int)(DIRECT_SECONDS / envelope->cell);
     for (double left = mean_power(envelope, cell, end) * (end - cell) / 10; cell < end && left > 0; cell++)
         left -= envelope->power[cell];
@@ -214,12 +215,12 @@ bool reverberation_measure(const Clip *responses, int places, Reverberation *res
     double *power = calloc(2 * (size_t)count + 1, sizeof *power);
     if (!power)
         return fail_memory(error);
-    Envelope octave = {power, count, cell_frames / responses->rate},
-             whole = {power + count, count, octave.cell};
+    PowerCells octave = {power, count, cell_frames / responses->rate},
+               whole = {power + count, count, octave.cell};
     Outline outline;
     for (int i = 0; i < ROOM_OCTAVES; i++) {
         double hz = 62.5 * (1 << i);
-        result->octaves[i] = (Decay){.hz = round(hz)};
+        result->octaves[i] = (BandDecay){.hz = round(hz)};
         if (hz > 0.4 * responses->rate)
             continue;
         memset(octave.power, 0, sizeof *power * count);

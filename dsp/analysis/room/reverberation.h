@@ -12,17 +12,17 @@ typedef struct {
     double level_db; // the power with which the tail starts, apart from the direct sound
     double range_db; // how far it falls before the noise, or the end, hides it
     double held;     // s from its peak until it has fallen by 5 dB for good
-} Decay;
+} BandDecay;
 
 // Whether enough of it is seen for its time to be trusted. A low octave is narrow, so its level wanders more.
-static inline bool decay_is_clear(const Decay *decay) {
+static inline bool decay_is_clear(const BandDecay *decay) {
     return decay->t60 > 0.02 && decay->range_db >= (decay->hz < 200 ? 25 : 18);
 }
 
 typedef struct {
-    Decay octaves[ROOM_OCTAVES]; // those past half the rate have no decay
-    Decay whole;                 // of all but the lowest and the highest, where rumble, hum and hiss lie
-    double rise;                 // s from the direct sound until the tail has given a tenth of its energy
+    BandDecay octaves[ROOM_OCTAVES]; // those past half the rate have no decay
+    BandDecay whole;                 // of all but the lowest and the highest, where rumble, hum and hiss lie
+    double rise;                     // s from the direct sound until the tail has given a tenth of its energy
 } Reverberation;
 
 // Of responses at one or more places, with one length and rate, whose power is summed. They start about 1 ms

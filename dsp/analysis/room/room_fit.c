@@ -22,7 +22,7 @@
 enum { ROUNDS = 3, SPEAKERS = 4 };
 
 static bool check_decay(const Reverberation *heard, Error *error) {
-    const Decay *whole = &heard->whole;
+    const BandDecay *whole = &heard->whole;
     int usable = 0;
     for (int i = 0; i < ROOM_OCTAVES; i++)
         usable += decay_is_clear(&heard->octaves[i]);
@@ -56,7 +56,7 @@ static RoomModel *first_guess(const Reverberation *heard) {
             room_model_destroy(room);
             return NULL;
         }
-        for (const Decay *octave = heard->octaves; octave < heard->octaves + ROOM_OCTAVES; octave++)
+        for (const BandDecay *octave = heard->octaves; octave < heard->octaves + ROOM_OCTAVES; octave++)
             if (decay_is_clear(octave))
                 curves[i]->points[curves[i]->count++] =
                     (CurvePoint){octave->hz, curves[i] == &room->colour ? 0 : octave->t60};
@@ -89,7 +89,7 @@ static void correct(RoomModel *room, const Reverberation *heard, const Reverbera
                     bool with_times) {
     double loudest = -INFINITY;
     for (int i = 0, point = 0; i < ROOM_OCTAVES; i++) {
-        const Decay *wanted = &heard->octaves[i], *got = &played->octaves[i];
+        const BandDecay *wanted = &heard->octaves[i], *got = &played->octaves[i];
         if (!decay_is_clear(wanted))
             continue;
         double *t60 = &room->decays.points[point].y, *db = &room->colour.points[point++].y;
@@ -110,7 +110,7 @@ static void report(const Reverberation *heard, const Reverberation *played, Rema
     int used = 0, lost_used = 0, count = 0;
     double off = 0;
     for (int i = 0; i < ROOM_OCTAVES; i++) {
-        const Decay *octave = &heard->octaves[i];
+        const BandDecay *octave = &heard->octaves[i];
         if (decay_is_clear(octave)) {
             used += snprintf(times + used, sizeof times - used, "%s%.3g s at %g", used ? ", " : "",
                              octave->t60, octave->hz);

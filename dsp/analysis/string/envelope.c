@@ -54,16 +54,16 @@ typedef struct {
     bool free_decay;
     double first_decay, span, peak_level;
     int places[1 + MAX_ENVELOPE_BEATS][FIGURES]; // among the unknowns, or -1
-} Problem;
+} EnvelopeProblem;
 
-static Component component_of(const Problem *problem, const double *unknowns, int part) {
+static Component component_of(const EnvelopeProblem *problem, const double *unknowns, int part) {
     const int *at = problem->places[part];
     return (Component){unknowns[at[0]], at[1] < 0 ? problem->first_decay : exp(unknowns[at[1]]),
                        part ? unknowns[at[2]] / problem->span : 0, part ? unknowns[at[3]] : 0};
 }
 
-static void bound(const Problem *problem, int row, double excess, int rising, int falling, double *errors,
-                  double *slopes) {
+static void bound(const EnvelopeProblem *problem, int row, double excess, int rising, int falling,
+                  double *errors, double *slopes) {
     errors[row] = BOUND_DB * fmax(0, excess);
     if (excess > 0 && rising >= 0)
         slopes[rising * problem->rows + row] = BOUND_DB;
@@ -72,7 +72,7 @@ static void bound(const Problem *problem, int row, double excess, int rising, in
 }
 
 static void envelope_errors(void *context, const double *unknowns, double *errors, double *slopes) {
-    const Problem *problem = context;
+    const EnvelopeProblem *problem = context;
     const Envelope *envelope = problem->envelope;
     int rows = problem->rows, row = 0;
     Component parts[1 + MAX_ENVELOPE_BEATS];
@@ -118,12 +118,12 @@ static void envelope_errors(void *context, const double *unknowns, double *error
 }
 
 static Ringing settle(const Envelope *envelope, Ringing start, bool free_decay, int steps) {
-    Problem problem = {.envelope = envelope,
-                       .parts = start.count,
-                       .rows = BOUNDS * start.count + envelope->count - envelope->first,
-                       .first_decay = start.parts[0].decay,
-                       .span = 2 * fmin(envelope->count * envelope->step, 4 / start.parts[0].decay),
-                       .peak_level = log(envelope_peak(envelope)) / 2};
+    EnvelopeProblem problem = {.envelope = envelope,
+                               .parts = start.count,
+                               .rows = BOUNDS * start.count + envelope->count - envelope->first,
+                               .first_decay = start.parts[0].decay,
+                               .span = 2 * fmin(envelope->count * envelope->step, 4 / start.parts[0].decay),
+                               .peak_level = log(envelope_peak(envelope)) / 2};
     double unknowns[MAX_UNKNOWNS];
     int count = 0;
     for (int i = 0; i < start.count; i++) {

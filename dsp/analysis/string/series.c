@@ -22,16 +22,16 @@ enum { MAX_PEAKS = 600, JUDGED_PEAKS = 60, ANCHORS = 6, MAX_ANCHOR_NUMBER = 20, 
 
 typedef struct {
     double hz, weight;
-} Peak;
+} SpectrumPeak;
 
 // Strongest first.
 typedef struct {
-    Peak items[MAX_PEAKS];
+    SpectrumPeak items[MAX_PEAKS];
     int count;
     double resolution_hz, tonal_share;
-} Peaks;
+} SpectrumPeaks;
 
-static void keep_peak(Peaks *peaks, Peak peak) {
+static void keep_peak(SpectrumPeaks *peaks, SpectrumPeak peak) {
     int at = peaks->count < MAX_PEAKS ? peaks->count++ : MAX_PEAKS;
     for (; at > 0 && peaks->items[at - 1].weight < peak.weight; at--)
         if (at < MAX_PEAKS)
@@ -40,7 +40,7 @@ static void keep_peak(Peaks *peaks, Peak peak) {
         peaks->items[at] = peak;
 }
 
-static void pick_peaks(const PowerMap *map, double lowest_hz, Peaks *peaks) {
+static void pick_peaks(const PowerMap *map, double lowest_hz, SpectrumPeaks *peaks) {
     peaks->count = 0;
     const float *power = map->power;
     double strongest = 0, total = 1e-300, tonal = 0;
@@ -65,7 +65,8 @@ static void pick_peaks(const PowerMap *map, double lowest_hz, Peaks *peaks) {
             continue;
         double before = log(power[bin - 1] + 1e-30), after = log(power[bin + 1] + 1e-30);
         double shift = (before - after) / (2 * (before - 2 * log((double)power[bin]) + after));
-        keep_peak(peaks, (Peak){hz + clamp(shift, -0.5, 0.5) * map->bin_hz, pow(sum / strongest, 0.3)});
+        keep_peak(peaks,
+                  (SpectrumPeak){hz + clamp(shift, -0.5, 0.5) * map->bin_hz, pow(sum / strongest, 0.3)});
         tonal += sum;
     }
     peaks->tonal_share = tonal / total;
@@ -74,10 +75,10 @@ static void pick_peaks(const PowerMap *map, double lowest_hz, Peaks *peaks) {
 typedef struct {
     double pitch_hz, inharmonicity;
     double share, score;
-} Guess;
+} SeriesGuess;
 
 // The partial number, not whole, at which that frequency lies.
-static double number_at(const Guess *guess, double hz) {
+static double number_at(const SeriesGuess *guess, double hz) {
     double square = hz * hz / (guess->pitch_hz * guess->pitch_hz) * (1 + guess->inharmonicity);
     return sqrt(2 * square / (1 + sqrt(1 + 4 * guess->inharmonicity * square)));
 }
@@ -87,7 +88,7 @@ static double tolerance(int number) {
     return fmin(0.018 + 0.004 * number, 0.14);
 }
 
-static void judge(const Peaks *peaks, Guess *guess) {
+static void judge(const SpectrumPeaks *peaks, SeriesGuess *guess) {
     enum { JUDGED_NUMBERS = 160 };
     double hits[JUDGED_NUMBERS + 1] = {0}, total = 0, explained = 0;
     for (int i = 0; i < min_int(peaks->count, JUDGED_PEAKS); i++) {
@@ -112,10 +113,11 @@ static void judge(const Peaks *peaks, Guess *guess) {
     guess->score = guess->share * pow(present / number, 0.7);
 }
 
-static void try_anchor(const Peaks *peaks, double hz, int number, Guess *best) {
+static void try_anchor(const SpectrumPeaks *peaks, double hz, int number, SeriesGuess *best) {
     for (int step = 0; step < STIFFNESS_STEPS; step++) {
         double stiffness = step ? 4e-6 * pow(1.21, step) : 0;
-        Guess guess = {.pitch_hz = hz / string_partial_ratio(stiffness, number), .inharmonicity = stiffness};
+        SeriesGuess guess = {.pitch_hz = hz / string_partial_ratio(stiffness, number),
+                             .inharmonicity = stiffness};
         // Real strings are this stiff only when they are short.
         if (guess.pitch_hz < LOWEST_HZ || stiffness > 2e-3 + 2e-5 * guess.pitch_hz)
             return;
@@ -125,8 +127,8 @@ static void try_anchor(const Peaks *peaks, double hz, int number, Guess *best) {
     }
 }
 
-static Guess best_guess(const Peaks *peaks, double hint_hz) {
-    Guess best = {0};
+static SeriesGuess best_guess(const SpectrumPeaks *peaks, double hint_hz) {
+    SeriesGuess best = {0};
     for (int i = 0; i < min_int(peaks->count, hint_hz ? JUDGED_PEAKS : ANCHORS); i++)
         for (int number = 1; number <= MAX_ANCHOR_NUMBER; number++)
             if (!hint_hz || fabs(ratio_to_semitones(peaks->items[i].hz / number / hint_hz)) < 1)
@@ -134,18 +136,18 @@ static Guess best_guess(const Peaks *peaks, double hint_hz) {
     return best;
 }
 
-static const Peak *peak_for(const Peaks *peaks, const Guess *guess, int number) {
-    for (const Peak *peak = peaks->items; peak < peaks->items + peaks->count; peak++)
+static const SpectrumPeak *peak_for(const SpectrumPeaks *peaks, const SeriesGuess *guess, int number) {
+    for (const SpectrumPeak *peak = peaks->items; peak < peaks->items + peaks->count; peak++)
         if (fabs(number_at(guess, peak->hz) - number) < tolerance(number))
             return peak;
     return NULL;
 }
 
 // (hz / k)² is a straight line against k².
-static void refine(const Peaks *peaks, Guess *guess) {
+static void refine(const SpectrumPeaks *peaks, SeriesGuess *guess) {
     double sum = 0, sum_x = 0, sum_y = 0, sum_xx = 0, sum_xy = 0;
     for (int number = 1; number <= MAX_SERIES / 4; number++) {
-        const Peak *peak = peak_for(peaks, guess, number);
+        const SpectrumPeak *peak = peak_for(peaks, guess, number);
         if (!peak)
             continue;
         double off = (number_at(guess, peak->hz) - number) / tolerance(number);
@@ -166,7 +168,7 @@ static void refine(const Peaks *peaks, Guess *guess) {
     guess->pitch_hz = sqrt(start + slope);
 }
 
-static void list_partials(const Peaks *peaks, const Guess *guess, double rate, Series *series) {
+static void list_partials(const SpectrumPeaks *peaks, const SeriesGuess *guess, double rate, Series *series) {
     *series = (Series){.pitch_hz = guess->pitch_hz,
                        .inharmonicity = guess->inharmonicity,
                        .share = guess->share,
@@ -175,7 +177,7 @@ static void list_partials(const Peaks *peaks, const Guess *guess, double rate, S
         double hz = guess->pitch_hz * string_partial_ratio(guess->inharmonicity, series->count + 1);
         if (series->count > 0 && hz > fmin(TOP_PARTIAL_HZ, 0.46 * rate))
             break;
-        const Peak *peak = peak_for(peaks, guess, series->count + 1);
+        const SpectrumPeak *peak = peak_for(peaks, guess, series->count + 1);
         series->hz[series->count] = peak ? peak->hz : hz;
         series->seen[series->count] = peak;
     }
@@ -186,7 +188,7 @@ bool series_find(const Clip *take, double hint_hz, Series *series, Error *error)
     PowerMap map;
     if (!power_map_of_stretch(take, 0, 0.05 * seconds, seconds, &map, error))
         return false;
-    Peaks peaks = {0};
+    SpectrumPeaks peaks = {0};
     pick_peaks(&map, LOWEST_HZ, &peaks);
     // A piano's top notes, played softly, are fainter than the knock of their key, which lies below them.
     bool knock_is_louder = peaks.tonal_share < MIN_TONAL_SHARE;
@@ -195,7 +197,7 @@ bool series_find(const Clip *take, double hint_hz, Series *series, Error *error)
     power_map_free(&map);
     if (peaks.tonal_share < (knock_is_louder ? MIN_TREBLE_SHARE : MIN_TONAL_SHARE))
         return fail(error, "found no pitch: the sound is noise or a knock, with no steady partials");
-    Guess guess = best_guess(&peaks, hint_hz);
+    SeriesGuess guess = best_guess(&peaks, hint_hz);
     if (hint_hz && guess.score == 0)
         return fail(error, "found no partials of a note near %g Hz", hint_hz);
     for (int round = 0; guess.score > 0 && round < 4; round++)

@@ -48,10 +48,10 @@ typedef struct {
     Choice choices[MAX_STRING_POINTS];
     int stretch_count;
     Clip played;
-} Work;
+} StringFitWork;
 
 // The weaker of two modes that frequency zooming finds, relative to the stronger.
-static bool zoomed_beat(const Work *work, const Stretch *stretch, Component *beat) {
+static bool zoomed_beat(const StringFitWork *work, const Stretch *stretch, Component *beat) {
     Zoom zoom;
     Error error;
     Mode modes[2];
@@ -67,7 +67,7 @@ static bool zoomed_beat(const Work *work, const Stretch *stretch, Component *bea
     return count == 2;
 }
 
-static void fit_stretch(const Work *work, const Stretch *stretch, Choice *choice) {
+static void fit_stretch(const StringFitWork *work, const Stretch *stretch, Choice *choice) {
     Envelope envelope;
     partials_envelope(&work->partials, stretch->low_hz, stretch->high_hz, &envelope);
     choice->fits[0] = envelope_fit_single(&envelope, stretch->decay);
@@ -86,7 +86,7 @@ static void fit_stretch(const Work *work, const Stretch *stretch, Choice *choice
     }
 }
 
-static void choose_beats(Work *work, int most) {
+static void choose_beats(StringFitWork *work, int most) {
     for (; most > 0; most--) {
         Choice *best = NULL;
         for (Choice *choice = work->choices; choice < work->choices + work->stretch_count; choice++)
@@ -111,7 +111,7 @@ static void store_stretch(StringModel *string, const Stretch *stretch, const Rin
             .phase = remainder(part->phase, TWO_PI)};
 }
 
-static bool fit_levels_and_beats(Work *work, Error *error) {
+static bool fit_levels_and_beats(StringFitWork *work, Error *error) {
     StringModel *string = work->string;
     work->stretch_count = partials_divide(&work->partials, string, work->stretches, error);
     if (work->stretch_count == 0)
@@ -136,14 +136,14 @@ static bool fit_levels_and_beats(Work *work, Error *error) {
     return true;
 }
 
-static bool play(Work *work, double done, Error *error) {
+static bool play(StringFitWork *work, double done, Error *error) {
     return fit_progress(work->fit, done, error) &&
            audition_voice(&string_voice_kind, &string_params, work->string, work->string->pitch_hz,
                           &work->played, error);
 }
 
 // The pulse is short, so it cannot give neighbouring partials quite the levels that it is asked for.
-static bool correct_levels(Work *work, Error *error) {
+static bool correct_levels(StringFitWork *work, Error *error) {
     const PowerMap *wanted = &work->partials.map;
     PowerMap got;
     if (!power_map_measure(&work->played, wanted->window, wanted->step, INFINITY, &got, error))
@@ -162,7 +162,7 @@ static bool correct_levels(Work *work, Error *error) {
     return true;
 }
 
-static void report(const Work *work) {
+static void report(const StringFitWork *work) {
     const StringModel *string = work->string;
     const Series *series = &work->partials.series;
     Remarks *remarks = work->fit->remarks;
@@ -220,7 +220,7 @@ bool string_hear(const Fit *fit, double *hz, Error *error) {
     return heard || borne_out;
 }
 
-static bool fit_take(Work *work, const Clip *take, Error *error) {
+static bool fit_take(StringFitWork *work, const Clip *take, Error *error) {
     StringModel *string = work->string;
     const FitOptions *options = &work->fit->options;
     if (!fit_progress(work->fit, 0, error) ||
@@ -260,7 +260,7 @@ static bool check_options(const FitOptions *options, Error *error) {
 }
 
 StringModel *string_fit(const Fit *fit, Error *error) {
-    Work *work = calloc(1, sizeof *work);
+    StringFitWork *work = calloc(1, sizeof *work);
     StringModel *string = string_model_create();
     Clip slower = {0};
     bool fitted = ((work && string) || fail_memory(error)) && check_options(&fit->options, error) &&

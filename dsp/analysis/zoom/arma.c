@@ -21,7 +21,7 @@ typedef struct {
 
 typedef struct {
     int order;
-    Ring rings[MAX_ARMA_ORDER];
+    ZoomRing rings[MAX_ARMA_ORDER];
     double misfit;
 } Solution;
 
@@ -82,7 +82,7 @@ static bool solve_amplitudes(const Arma *arma, Solution *solution) {
     int count = arma->count;
     memset(arma->matrix, 0, sizeof(double complex) * count * solution->order);
     for (int k = 0; k < solution->order; k++)
-        ring_mix((Ring){solution->rings[k].pole, 1}, 1, arma->matrix + k * count, count);
+        ring_mix((ZoomRing){solution->rings[k].pole, 1}, 1, arma->matrix + k * count, count);
     memcpy(arma->values, arma->samples, sizeof(double complex) * count);
     if (!least_squares_complex(arma->matrix, count, solution->order, arma->values))
         return false;
@@ -108,15 +108,15 @@ static bool raise_order(Arma *arma, Solution *solution) {
     return moved >= 0 && solve_amplitudes(arma, solution);
 }
 
-static double ring_energy(Ring ring, int count) {
+static double ring_energy(ZoomRing ring, int count) {
     double decay = fmax(-2 * creal(ring.pole), 1e-9);
     return complex_power(ring.amplitude) * -expm1(-decay * count) / decay;
 }
 
-static int report_rings(const Zoom *zoom, const Solution *solution, Ring *rings) {
+static int report_rings(const Zoom *zoom, const Solution *solution, ZoomRing *rings) {
     int found = 0;
     for (int k = 0; k < solution->order; k++) {
-        Ring ring = solution->rings[k];
+        ZoomRing ring = solution->rings[k];
         double offset = cimag(ring.pole) * zoom->rate / TWO_PI;
         if (fabs(offset) > zoom->half_width || zoom->hz + offset <= 0)
             continue;
@@ -129,7 +129,7 @@ static int report_rings(const Zoom *zoom, const Solution *solution, Ring *rings)
     return found;
 }
 
-int arma_rings(const Zoom *zoom, int max_order, Ring *rings) {
+int arma_rings(const Zoom *zoom, int max_order, ZoomRing *rings) {
     int count = zoom->count - 2 * ZOOM_EDGE;
     max_order = min_int(min_int(max_order, MAX_ARMA_ORDER), count / 4);
     double complex *memory = max_order > 0 ? malloc(sizeof *memory * count * (2 * max_order + 2)) : NULL;
@@ -151,21 +151,21 @@ int arma_rings(const Zoom *zoom, int max_order, Ring *rings) {
 }
 
 int arma_modes(const Zoom *zoom, int max_order, Mode *modes) {
-    Ring rings[MAX_ARMA_ORDER];
+    ZoomRing rings[MAX_ARMA_ORDER];
     int count = arma_rings(zoom, max_order, rings);
     for (int k = 0; k < count; k++)
         modes[k] = ring_to_mode(rings[k], zoom->hz, zoom->rate);
     return count;
 }
 
-Mode ring_to_mode(Ring ring, double hz, double rate) {
+Mode ring_to_mode(ZoomRing ring, double hz, double rate) {
     return (Mode){.hz = hz + cimag(ring.pole) * rate / TWO_PI,
                   .t60 = LN_1000 / fmax(-creal(ring.pole) * rate, LN_1000 / MAX_T60),
                   .db = gain_to_db(cabs(ring.amplitude)),
                   .phase = carg(I * ring.amplitude)};
 }
 
-Ring mode_to_ring(Mode mode, double hz, double rate) {
-    return (Ring){(-LN_1000 / mode.t60 + I * TWO_PI * (mode.hz - hz)) / rate,
-                  -I * db_to_gain(mode.db) * cexp(I * mode.phase)};
+ZoomRing mode_to_ring(Mode mode, double hz, double rate) {
+    return (ZoomRing){(-LN_1000 / mode.t60 + I * TWO_PI * (mode.hz - hz)) / rate,
+                      -I * db_to_gain(mode.db) * cexp(I * mode.phase)};
 }

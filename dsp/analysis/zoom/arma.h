@@ -17,11 +17,11 @@ enum { MAX_ARMA_ORDER = 8 };
 // Raises the order, up to `max_order`, while one more pole explains more than it could of noise. Returns the
 // number of rings that lie within the zoom's half width, most energetic first, with their amplitudes at time
 // 0. A ring may grow. The cost rises with zoom->count · max_order³: a few hundred samples are plenty.
-int arma_rings(const Zoom *zoom, int max_order, Ring *rings);
+int arma_rings(const Zoom *zoom, int max_order, ZoomRing *rings);
 
 // The same in physical units. What does not decay gets MAX_T60.
 int arma_modes(const Zoom *zoom, int max_order, Mode *modes);
 
 // Between a mode and its ring in a zoom of that centre and rate.
-Mode ring_to_mode(Ring ring, double hz, double rate);
-Ring mode_to_ring(Mode mode, double hz, double rate);
+Mode ring_to_mode(ZoomRing ring, double hz, double rate);
+ZoomRing mode_to_ring(Mode mode, double hz, double rate);

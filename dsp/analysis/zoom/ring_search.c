@@ -38,9 +38,9 @@ static double complex unpack_bin(const Fft *fft, int k, double complex turn) {
 }
 
 double ring_search(RingSearch *search, const double complex *samples, const double *weights, int count,
-                   PoleRange range, Ring *ring) {
+                   PoleRange range, ZoomRing *ring) {
     double most = 0;
-    *ring = (Ring){-range.slowest, 0};
+    *ring = (ZoomRing){-range.slowest, 0};
     for (int try = 0; range.slowest * pow(DECAY_RATIO, try) <= range.fastest; try++) {
         double decay = range.slowest * pow(DECAY_RATIO, try);
         int length = (int)fmin(count, NEPERS_SEEN / decay + 1);
@@ -54,7 +54,7 @@ double ring_search(RingSearch *search, const double complex *samples, const doub
             double complex bin = k < 0 ? unpack_bin(fft, k + size, -turn) : unpack_bin(fft, k, turn);
             if (complex_power(bin) > most * energy) {
                 most = complex_power(bin) / energy;
-                *ring = (Ring){-decay + I * TWO_PI * k / size, bin / energy};
+                *ring = (ZoomRing){-decay + I * TWO_PI * k / size, bin / energy};
             }
         }
     }

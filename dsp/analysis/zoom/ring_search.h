@@ -19,6 +19,6 @@ typedef struct {
 // The one ring, from a grid of poles in the range, that takes the most weighted energy out of the samples.
 // Returns that energy, or 0 if there is not enough memory. `weights` may be NULL.
 double ring_search(RingSearch *search, const double complex *samples, const double *weights, int count,
-                   PoleRange range, Ring *ring);
+                   PoleRange range, ZoomRing *ring);
 
 void ring_search_free(RingSearch *search);

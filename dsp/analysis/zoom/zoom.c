@@ -55,7 +55,7 @@ void zoom_free(Zoom *zoom) {
     *zoom = (Zoom){0};
 }
 
-void ring_mix(Ring ring, double factor, double complex *samples, int count) {
+void ring_mix(ZoomRing ring, double factor, double complex *samples, int count) {
     double complex step = cexp(ring.pole), value = factor * ring.amplitude;
     for (int n = 0; n < count && complex_power(value) > 1e-60; n++, value *= step)
         samples[n] += value;

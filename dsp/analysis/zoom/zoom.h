@@ -16,7 +16,7 @@ enum {
 // A decaying complex sinusoid, amplitude · exp(pole·n) at sample n.
 typedef struct {
     double complex pole, amplitude;
-} Ring;
+} ZoomRing;
 
 // Sample n stands for the time n / rate, with no delay. There, A·cos(2π·f·t + φ) within `half_width` of `hz`
 // has become A·exp(i·(2π·(f - hz)·t + φ)). What lies 4 half widths away or more is over 70 dB down.
@@ -38,4 +38,4 @@ static inline double complex_power(double complex value) {
 }
 
 // samples[n] += factor · ring
-void ring_mix(Ring ring, double factor, double complex *samples, int count);
+void ring_mix(ZoomRing ring, double factor, double complex *samples, int count);

@@ -68,10 +68,10 @@ static void find_coherence(const PartialRing *ring, Coherence *coherence) {
 // The power at one time, and its derivatives by each part's level and phase.
 typedef struct {
     float power, by_level[MAX_RING_PARTS], by_phase[MAX_RING_PARTS];
-} Moment;
+} PowerSlopes;
 
-static Moment moment_of(const PartialRing *ring, const Coherence *coherence, int at) {
-    Moment moment = {.power = LEAST_POWER};
+static PowerSlopes moment_of(const PartialRing *ring, const Coherence *coherence, int at) {
+    PowerSlopes moment = {.power = LEAST_POWER};
     float time = contour_time(at), real[MAX_RING_PARTS], imaginary[MAX_RING_PARTS];
     for (int i = 0; i < ring->count; i++) {
         const RingPart *part = &ring->parts[i];
@@ -177,7 +177,7 @@ static void beat_errors(void *context, const double *unknowns, double *errors, d
     int rows = fit->times + fit->unknowns;
     take_unknowns(&fit->ring, unknowns);
     for (int at = 0; at < fit->times; at++) {
-        Moment moment = moment_of(&fit->ring, &fit->coherence, at);
+        PowerSlopes moment = moment_of(&fit->ring, &fit->coherence, at);
         double scale = 1 / (moment.power + fit->floor), *beat = slopes + rows + at;
         errors[at] = logf((moment.power + fit->floor) / fit->wanted[at]);
         slopes[at] = scale * moment.by_level[0];

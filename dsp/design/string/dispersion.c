@@ -23,7 +23,7 @@ typedef struct {
     int sections, points;
     double number[MAX_POINTS], ratio[MAX_POINTS], tangent[MAX_POINTS];
     double loss_turns[MAX_POINTS];
-} Problem;
+} DispersionProblem;
 
 double dispersion_lag(const Dispersion *dispersion, double unit, double tangent) {
     double s = tangent / unit, lag = 0;
@@ -71,7 +71,7 @@ static int count_partials(const DispersionSpec *spec) {
 }
 
 static void partial_errors(void *context, const double *unknowns, double *errors, double *slopes) {
-    const Problem *problem = context;
+    const DispersionProblem *problem = context;
     int points = problem->points;
     for (int i = 0; i < points; i++)
         errors[i] = unknowns[0] * problem->ratio[i] + problem->loss_turns[i] - problem->number[i];
@@ -128,7 +128,7 @@ static bool fit_sections(const DispersionSpec *spec, const LossFilter *loss, int
                          Dispersion *dispersion) {
     double turns = extra_turns(spec->inharmonicity, partials, partials);
     int sections = min_int(spec->max_sections, (int)ceil(turns / TURNS_PER_SECTION + 0.8));
-    Problem problem = {.sections = sections, .points = min_int(partials, MAX_POINTS)};
+    DispersionProblem problem = {.sections = sections, .points = min_int(partials, MAX_POINTS)};
     for (int i = 0; i < problem.points; i++) {
         double k = 1 + i + (partials - problem.points) * pow(i / (problem.points - 1.0), 1.5);
         problem.number[i] = k;

@@ -18,9 +18,9 @@ typedef struct {
     double complex poles[MAX_LOSS_SECTIONS][2];
     Probe highest;
     double bound;
-} Search;
+} GainSearch;
 
-static Probe probe(Search *search, double omega) {
+static Probe probe(GainSearch *search, double omega) {
     double tangent = tan(omega / 2);
     Probe result = {omega, sqrt(squared_size(loss_filter_response(search->filter, search->depth, tangent))),
                     (1 - tangent * tangent + I * (2 * tangent)) / (1 + tangent * tangent)};
@@ -30,7 +30,7 @@ static Probe probe(Search *search, double omega) {
 }
 
 // Within `reach` of z on the unit circle. A section is a linear numerator over two poles.
-static double curvature_bound(const Search *search, double complex z, double reach) {
+static double curvature_bound(const GainSearch *search, double complex z, double reach) {
     double sum = 0;
     for (int i = 0; i < search->filter->count; i++) {
         const LossSection *section = &search->filter->sections[i];
@@ -49,7 +49,7 @@ static double curvature_bound(const Search *search, double complex z, double rea
 }
 
 // NOLINTNEXTLINE(misc-no-recursion): MAX_HALVINGS limits the depth
-static void cover(Search *search, Probe low, Probe high, int halvings) {
+static void cover(GainSearch *search, Probe low, Probe high, int halvings) {
     double width = high.omega - low.omega;
     Probe middle = probe(search, low.omega + width / 2);
     double bound = fmax(middle.gain, fmax(low.gain, high.gain)) +
@@ -63,7 +63,7 @@ static void cover(Search *search, Probe low, Probe high, int halvings) {
 }
 
 double loss_filter_prove_peak(const LossFilter *filter, double depth, double tolerance, double *omega) {
-    Search search = {.filter = filter, .depth = depth, .tolerance = tolerance};
+    GainSearch search = {.filter = filter, .depth = depth, .tolerance = tolerance};
     for (int i = 0; i < filter->count; i++) {
         double step = filter->sections[i].step, half_damping = (1 - (double)filter->sections[i].keep) / 2;
         double complex spread = csqrt(half_damping * half_damping - step * step);

@@ -16,19 +16,19 @@ enum { POLE_ROUNDS = 7, FIXED_PHASE_ROUNDS = 3, MAX_UNKNOWNS = 2 * MAX_LOSS_ORDE
 // The frequencies of the grid's points, and of those half way between.
 typedef struct {
     double hz[2 * LOSS_GRID - 1];
-} Axis;
+} GridFrequencies;
 
-static void make_axis(double corner, double rate, Axis *axis) {
+static void make_axis(double corner, double rate, GridFrequencies *axis) {
     for (int i = 0; i < COUNT_OF(axis->hz); i++)
         axis->hz[i] = atan(corner * tan(M_PI / 2 * (i / 2.0 / (LOSS_GRID - 1)))) * rate / M_PI;
 }
 
-static double hz_at(const Axis *axis, double index) {
+static double hz_at(const GridFrequencies *axis, double index) {
     return axis->hz[(int)(2 * clamp(index, 0, LOSS_GRID - 1))];
 }
 
 // Averaged under a triangle, so that data denser than the grid is smoothed and not sampled.
-static double smoothed_t60(const LossSpec *spec, const Axis *axis, int index) {
+static double smoothed_t60(const LossSpec *spec, const GridFrequencies *axis, int index) {
     double below = hz_at(axis, index - 1), hz = hz_at(axis, index);
     double reach = fmin(hz - below, hz_at(axis, index + 1) - hz), sum = 0;
     for (int i = -3; i <= 3; i++)
@@ -48,7 +48,7 @@ static double decay_weight(double t60, double longest, double loss, double gain)
 }
 
 // How much is heard of a grid point, whatever its decay.
-static double relevance(const LossSpec *spec, const Axis *axis, int index) {
+static double relevance(const LossSpec *spec, const GridFrequencies *axis, int index) {
     double hz = hz_at(axis, index);
     double width = hz_at(axis, index + 0.5) - hz_at(axis, index - 0.5);
     double last = fmax(spec->decays->points[spec->decays->count - 1].x, 3 * spec->hz);
@@ -61,7 +61,7 @@ static double relevance(const LossSpec *spec, const Axis *axis, int index) {
 bool loss_target_make(const LossSpec *spec, LossTarget *target) {
     double top = clamp(spec->decays->points[spec->decays->count - 1].x, 2000, 12000);
     double corner = tan(M_PI * fmin(0.25, sqrt(8 * fmax(spec->hz, 30) * top) / spec->rate));
-    Axis axis;
+    GridFrequencies axis;
     make_axis(corner, spec->rate, &axis);
     double own_t60 = curve_at(spec->decays, spec->hz), own_loss = round_trip_loss(spec, spec->hz, own_t60);
     double t60s[LOSS_GRID], losses[LOSS_GRID], longest = own_t60, shared = own_loss;

@@ -30,7 +30,7 @@ typedef struct {
     StringTouch touch;
 
     // STRING_RECORDED
-    Pulse pulse;
+    StringPulse pulse;
     KnockSound own_knock;
     PatchKnock knocks[MAX_KNOCKS]; // its own, or those of the strings that it lies between
 

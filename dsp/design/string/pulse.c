@@ -80,7 +80,7 @@ static double next_top(double top, int index) {
 }
 
 // From the table that suits `period`, on to `most` of them.
-static bool design_tables(const Curve *levels, double pitch_hz, double period, int most, Pulse *pulse) {
+static bool design_tables(const Curve *levels, double pitch_hz, double period, int most, StringPulse *pulse) {
     double loudest = -INFINITY;
     for (int i = 0; i < levels->count; i++)
         loudest = fmax(loudest, levels->points[i].y);
@@ -98,21 +98,21 @@ static bool design_tables(const Curve *levels, double pitch_hz, double period, i
     return designed;
 }
 
-bool pulse_design(const Curve *levels, double pitch_hz, Pulse *pulse) {
+bool pulse_design(const Curve *levels, double pitch_hz, StringPulse *pulse) {
     return design_tables(levels, pitch_hz, INFINITY, MAX_PULSE_TABLES, pulse);
 }
 
-bool pulse_design_one(const Curve *levels, double pitch_hz, double period, Pulse *pulse) {
+bool pulse_design_one(const Curve *levels, double pitch_hz, double period, StringPulse *pulse) {
     return design_tables(levels, pitch_hz, period, 1, pulse);
 }
 
-void pulse_free(Pulse *pulse) {
+void pulse_free(StringPulse *pulse) {
     for (int i = 0; i < pulse->count; i++)
         free(pulse->tables[i].samples);
     pulse->count = 0;
 }
 
-const PulseTable *pulse_table_for(const Pulse *pulse, double period) {
+const PulseTable *pulse_table_for(const StringPulse *pulse, double period) {
     int index = 0;
     while (index + 1 < pulse->count && pulse->tables[index].top > MAX_ALIASING * period)
         index++;

@@ -19,16 +19,16 @@ typedef struct {
 typedef struct {
     int count;
     PulseTable tables[MAX_PULSE_TABLES];
-} Pulse;
+} StringPulse;
 
 // Any thread but the audio thread. `levels` is dB against Hz for a note at `pitch_hz`. False if there is not
 // enough memory; free it either way.
-bool pulse_design(const Curve *levels, double pitch_hz, Pulse *pulse);
+bool pulse_design(const Curve *levels, double pitch_hz, StringPulse *pulse);
 
 // The same, with only the table for a period of that many samples.
-bool pulse_design_one(const Curve *levels, double pitch_hz, double period, Pulse *pulse);
+bool pulse_design_one(const Curve *levels, double pitch_hz, double period, StringPulse *pulse);
 
-void pulse_free(Pulse *pulse);
+void pulse_free(StringPulse *pulse);
 
 // Any thread. The table for a note whose period has that many samples.
-const PulseTable *pulse_table_for(const Pulse *pulse, double period);
+const PulseTable *pulse_table_for(const StringPulse *pulse, double period);

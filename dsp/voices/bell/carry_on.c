@@ -10,10 +10,10 @@ typedef struct {
     double hz;
     int slot;
     bool paired;
-} Entry;
+} ListedMode;
 
 typedef struct {
-    Entry entries[MAX_BANK_MODES];
+    ListedMode entries[MAX_BANK_MODES];
     int count;
 } ModeList;
 
@@ -22,7 +22,7 @@ typedef struct {
 static void list_modes(const BellVoice *voice, ModeList *list) {
     const ModeBank *banks[] = {&voice->bank, voice->guide ? &voice->guide->tracked : NULL};
     list->count = voice->patch->mode_count;
-    memset(list->entries, 0, sizeof(Entry) * list->count);
+    memset(list->entries, 0, sizeof(ListedMode) * list->count);
     for (int i = 0; i < COUNT_OF(banks) && banks[i]; i++) {
         for (int slot = 0; slot < banks[i]->count; slot++) {
             BankMode mode = modes_get(banks[i], slot);
@@ -30,11 +30,11 @@ static void list_modes(const BellVoice *voice, ModeList *list) {
             if (mode.rank >= 0)
                 mode.hz = voice->patch->modes[mode.rank / GROUP_MODES].hz[mode.rank % GROUP_MODES];
             list->entries[mode.rank < 0 ? list->count++ : mode.rank] =
-                (Entry){banks[i], mode.hz, slot, false};
+                (ListedMode){banks[i], mode.hz, slot, false};
         }
     }
     for (int i = 1; i < list->count; i++) {
-        Entry entry = list->entries[i];
+        ListedMode entry = list->entries[i];
         int at = i;
         for (; at > 0 && list->entries[at - 1].hz > entry.hz; at--)
             list->entries[at] = list->entries[at - 1];
@@ -43,7 +43,7 @@ static void list_modes(const BellVoice *voice, ModeList *list) {
 }
 
 // `source` is the old voice's mode that `entry` continues, or NULL.
-static void continue_mode(BellVoice *voice, const Entry *entry, const Entry *source) {
+static void continue_mode(BellVoice *voice, const ListedMode *entry, const ListedMode *source) {
     BankMode mode = modes_get(&voice->bank, entry->slot);
     double complex phasor = 0;
     if (source)
@@ -79,7 +79,7 @@ static void continue_modes(BellVoice *voice, const BellVoice *old) {
 
     // First the modes that stayed where they were.
     for (int i = 0, j = 0; i < now.count && j < before.count;) {
-        Entry *entry = &now.entries[i], *source = &before.entries[j];
+        ListedMode *entry = &now.entries[i], *source = &before.entries[j];
         if (entry->hz == source->hz) {
             continue_mode(voice, entry, source);
             entry->paired = source->paired = true;
@@ -96,7 +96,7 @@ static void continue_modes(BellVoice *voice, const BellVoice *old) {
         double hz = now.entries[i].hz;
         while (j + 1 < before.count && before.entries[j + 1].hz - hz <= hz - before.entries[j].hz)
             j++;
-        const Entry *source = &before.entries[now.count == before.count ? i : j];
+        const ListedMode *source = &before.entries[now.count == before.count ? i : j];
         continue_mode(voice, &now.entries[i], before.count ? source : NULL);
     }
 }

@@ -15,48 +15,48 @@ enum { PHASES = LONG_FRAMES / BLOCK_FRAMES, HEAD_VECTORS = 4 };
 
 typedef struct {
     Vector re, im;
-} Points;
+} ConvolverPoints;
 
-KERNEL_INLINE Points load_points(const float *data, int frames, int at) {
-    return (Points){vector_load(data + at), vector_load(data + frames + at)};
+KERNEL_INLINE ConvolverPoints load_points(const float *data, int frames, int at) {
+    return (ConvolverPoints){vector_load(data + at), vector_load(data + frames + at)};
 }
 
-KERNEL_INLINE void store_points(float *data, int frames, int at, Points points) {
+KERNEL_INLINE void store_points(float *data, int frames, int at, ConvolverPoints points) {
     vector_store(data + at, points.re);
     vector_store(data + frames + at, points.im);
 }
 
-KERNEL_INLINE Points add(Points a, Points b) {
-    return (Points){a.re + b.re, a.im + b.im};
+KERNEL_INLINE ConvolverPoints add(ConvolverPoints a, ConvolverPoints b) {
+    return (ConvolverPoints){a.re + b.re, a.im + b.im};
 }
 
-KERNEL_INLINE Points subtract(Points a, Points b) {
-    return (Points){a.re - b.re, a.im - b.im};
+KERNEL_INLINE ConvolverPoints subtract(ConvolverPoints a, ConvolverPoints b) {
+    return (ConvolverPoints){a.re - b.re, a.im - b.im};
 }
 
-KERNEL_INLINE Points multiply(Points a, Points b) {
-    return (Points){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+KERNEL_INLINE ConvolverPoints multiply(ConvolverPoints a, ConvolverPoints b) {
+    return (ConvolverPoints){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
 }
 
-KERNEL_INLINE Points conjugate(Points a) {
-    return (Points){a.re, -a.im};
+KERNEL_INLINE ConvolverPoints conjugate(ConvolverPoints a) {
+    return (ConvolverPoints){a.re, -a.im};
 }
 
 // The factor of the node that pairs `point` with the one `distance` further on, for a distance of whole
 // vectors.
-KERNEL_INLINE Points node_factor(const Twiddles *twiddles, int frames, int distance, int point) {
+KERNEL_INLINE ConvolverPoints node_factor(const Twiddles *twiddles, int frames, int distance, int point) {
     if (distance < GROUP_BINS)
         return load_points(twiddles->narrow[__builtin_ctz(distance)][0], LONG_FRAMES, point);
     const float *factor = twiddles->wide[(frames + point) >> __builtin_ctz(2 * distance)];
-    return (Points){vector_splat(factor[0]), vector_splat(factor[1])};
+    return (ConvolverPoints){vector_splat(factor[0]), vector_splat(factor[1])};
 }
 
 KERNEL_INLINE void stage_across_vectors(const Twiddles *twiddles, int frames, float *data, int distance,
                                         bool inverse) {
     for (int node = 0; node < frames; node += 2 * distance) {
-        Points factor = node_factor(twiddles, frames, distance, node);
+        ConvolverPoints factor = node_factor(twiddles, frames, distance, node);
         for (int at = node; at < node + distance; at += LANES) {
-            Points a = load_points(data, frames, at), b = load_points(data, frames, at + distance);
+            ConvolverPoints a = load_points(data, frames, at), b = load_points(data, frames, at + distance);
             if (!inverse)
                 b = multiply(b, factor);
             store_points(data, frames, at, add(a, b));
@@ -78,17 +78,18 @@ KERNEL_INLINE Vector swap_lanes(Vector v, int stage) {
                         : VECTOR_SHUFFLE(v, v, SWAP_8);
 }
 
-KERNEL_INLINE Points select_points(IntVector mask, Points if_true, Points if_false) {
-    return (Points){vector_select(mask, if_true.re, if_false.re),
-                    vector_select(mask, if_true.im, if_false.im)};
+KERNEL_INLINE ConvolverPoints select_points(IntVector mask, ConvolverPoints if_true,
+                                            ConvolverPoints if_false) {
+    return (ConvolverPoints){vector_select(mask, if_true.re, if_false.re),
+                             vector_select(mask, if_true.im, if_false.im)};
 }
 
 // The factor is negated in the upper lane of each pair.
-KERNEL_INLINE Points stage_within_vector(const Twiddles *twiddles, Points own, int at, int stage,
-                                         bool inverse) {
+KERNEL_INLINE ConvolverPoints stage_within_vector(const Twiddles *twiddles, ConvolverPoints own, int at,
+                                                  int stage, bool inverse) {
     IntVector upper = (__builtin_convertvector(vector_lane_numbers(), IntVector) & (1 << stage)) != 0;
-    Points factor = load_points(twiddles->narrow[stage][0], LONG_FRAMES, at);
-    Points other = {swap_lanes(own.re, stage), swap_lanes(own.im, stage)};
+    ConvolverPoints factor = load_points(twiddles->narrow[stage][0], LONG_FRAMES, at);
+    ConvolverPoints other = {swap_lanes(own.re, stage), swap_lanes(own.im, stage)};
     if (inverse)
         return select_points(upper, multiply(subtract(own, other), conjugate(factor)), add(own, other));
     return add(select_points(upper, other, own), multiply(select_points(upper, own, other), factor));
@@ -101,7 +102,7 @@ void KERNEL(transform_partition)(const Partitions *layout, int frames, const flo
     for (int distance = frames / 2; distance >= LANES; distance /= 2)
         stage_across_vectors(&layout->twiddles, frames, data, distance, false);
     for (int at = 0; at < frames; at += LANES) {
-        Points points = load_points(data, frames, at);
+        ConvolverPoints points = load_points(data, frames, at);
         UNROLLED
         for (int stage = __builtin_ctz(LANES) - 1; stage >= 0; stage--)
             points = stage_within_vector(&layout->twiddles, points, at, stage, false);
@@ -124,14 +125,14 @@ static void multiply_spectra(const Partitions *partitions, int frames, const Bin
     int count = partitions->count;
     for (int group = first_group; group < end_group; group++) {
         const BinGroup *taps = partitions->spectra + group * count, *ring = history + group * count;
-        Points sums[VECTORS] = {0};
+        ConvolverPoints sums[VECTORS] = {0};
         for (int partition = 0, place = newest; partition < count; partition++) {
             UNROLLED
             for (int v = 0; v < VECTORS; v++) {
-                Points tap = {vector_load(taps[partition].re + v * LANES),
-                              vector_load(taps[partition].im + v * LANES)};
-                Points past = {vector_load(ring[place].re + v * LANES),
-                               vector_load(ring[place].im + v * LANES)};
+                ConvolverPoints tap = {vector_load(taps[partition].re + v * LANES),
+                                       vector_load(taps[partition].im + v * LANES)};
+                ConvolverPoints past = {vector_load(ring[place].re + v * LANES),
+                                        vector_load(ring[place].im + v * LANES)};
                 sums[v] = add(sums[v], multiply(tap, past));
             }
             place = place + 1 < count ? place + 1 : 0;

@@ -11,7 +11,7 @@ typedef struct {
     int frames_left; // from this block's start until its tail has ended
     bool used;       // its state is not all zero
     _Alignas(CACHE_LINE) char convolver[];
-} Channel;
+} BodyChannel;
 
 static void *design(const void *model, double rate, Remarks *remarks, Error *error) {
     Clip impulse;
@@ -27,14 +27,15 @@ static void destroy(void *patch) {
 }
 
 static size_t state_size(const void *patch, int channels) {
-    return channels * (sizeof(Channel) + round_up(convolver_state_size(patch), CACHE_LINE));
+    return channels * (sizeof(BodyChannel) + round_up(convolver_state_size(patch), CACHE_LINE));
 }
 
-static Channel *channel_at(const void *patch, void *state, int index) {
-    return (Channel *)((char *)state + state_size(patch, index));
+static BodyChannel *channel_at(const void *patch, void *state, int index) {
+    return (BodyChannel *)((char *)state + state_size(patch, index));
 }
 
-static bool process_channel(const Convolver *convolver, Channel *channel, float *row, int begin, int end) {
+static bool process_channel(const Convolver *convolver, BodyChannel *channel, float *row, int begin,
+                            int end) {
     if (KERNEL_PICK(mix_clean)(row, NULL, begin, end) > 0) {
         // A convolver resumes on a grid line.
         if (channel->frames_left <= 0) {

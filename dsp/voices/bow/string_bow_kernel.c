@@ -45,9 +45,9 @@ typedef struct {
     IntVector untorn; // the steps before it did
     Vector sound[BLOCK_FRAMES];
     LineLanes to_bridge, to_nut;
-} Group;
+} BowGroup;
 
-static void gather(const Group *group, size_t offset, Vector *to) {
+static void gather(const BowGroup *group, size_t offset, Vector *to) {
     for (int at = 0; at < BOW_TILE; at += LANES) {
         UNROLLED
         for (int lane = 0; lane < LANES; lane++)
@@ -56,7 +56,7 @@ static void gather(const Group *group, size_t offset, Vector *to) {
     }
 }
 
-static void scatter(const Group *group, size_t offset, int count, const Vector *from) {
+static void scatter(const BowGroup *group, size_t offset, int count, const Vector *from) {
     for (int at = 0; at < count; at += LANES) {
         Vector tile[LANES];
         UNROLLED
@@ -72,7 +72,7 @@ static void scatter(const Group *group, size_t offset, int count, const Vector *
 // Turns the samples that come from each end into the waves that leave for it, from that step of the block on.
 // Each frame keeps the last of its steps. The filters cost little here, since each step waits for the last
 // one's friction.
-KERNEL_INLINE void rub(Group *restrict group, int step, int count, Vector *restrict bridge,
+KERNEL_INLINE void rub(BowGroup *restrict group, int step, int count, Vector *restrict bridge,
                        Vector *restrict nut) {
     Vector *controls = group->controls, *states = group->states;
     Vector force = controls[BOW_FORCE], speed = controls[BOW_SPEED], slip = states[BOW_SLIP],
@@ -118,7 +118,7 @@ KERNEL_INLINE void rub(Group *restrict group, int step, int count, Vector *restr
 }
 
 // After each BOW_TILE of steps.
-KERNEL_INLINE void time_slips(Group *group) {
+KERNEL_INLINE void time_slips(BowGroup *group) {
     Vector *states = group->states, period = group->controls[BOW_PERIOD], none = {0};
     IntVector slipping = (IntVector)states[BOW_SLIPPING], begins = group->torn & ~slipping;
     Vector before = __builtin_convertvector(group->untorn, Vector),
@@ -133,7 +133,7 @@ KERNEL_INLINE void time_slips(Group *group) {
 }
 
 // The bow's steady pull holds the string aside, which is no sound.
-static void finish_sound(Group *group) {
+static void finish_sound(BowGroup *group) {
     Vector offset = group->states[BOW_OFFSET], gain = group->controls[BOW_GAIN];
     for (int frame = 0; frame < BLOCK_FRAMES; frame++) {
         Vector swing = group->sound[frame] - offset, step = group->controls[BOW_OFFSET_RATE] * swing;
@@ -145,7 +145,7 @@ static void finish_sound(Group *group) {
 }
 
 // How many steps can be read before any of them is written: a power of two.
-static int reach_of(const Group *group, int steps) {
+static int reach_of(const BowGroup *group, int steps) {
     int reach = LANES;
     for (int lane = 0; lane < group->taken; lane++) {
         const BowLine *line = group->to_bridge.lines[lane];
@@ -157,7 +157,7 @@ static int reach_of(const Group *group, int steps) {
 }
 
 // The nut is far enough away for whole tiles.
-static void play_run(Group *group, int first, int steps, int reach) {
+static void play_run(BowGroup *group, int first, int steps, int reach) {
     line_lanes_begin_run(&group->to_bridge, steps - first);
     line_lanes_begin_run(&group->to_nut, steps - first);
     for (int step = 0; step < BOW_RUN; step += LANES) {
@@ -176,7 +176,7 @@ static void play_run(Group *group, int first, int steps, int reach) {
     line_lanes_end_run(&group->to_nut, group->taken);
 }
 
-static void play_group(Group *group) {
+static void play_group(BowGroup *group) {
     gather(group, offsetof(StringBow, controls), group->controls);
     gather(group, offsetof(StringBow, states), group->states);
     group->top[0] = lowpass_for(group->controls[BOW_TOP_TANGENT], 1.847759F);
@@ -205,7 +205,7 @@ KERNEL_INLINE void prefetch_bow(const StringBow *bow) {
 }
 
 void KERNEL(string_bows_run)(StringBow *const *bows, int count) {
-    Group group;
+    BowGroup group;
     for (int first = 0; first < count; first += LANES) {
         group.taken = min_int(LANES, count - first);
         for (int lane = 0; lane < LANES; lane++) {

@@ -20,7 +20,7 @@ typedef struct {
     int first;                          // the formant in lane 0
     Vector offset;                      // gathered over the layers
     PerFormant steps[MAX_GRAIN_LAYERS]; // of each grain's rate; 0 where there is none
-} Plan;
+} GrainPlanning;
 
 KERNEL_INLINE float grain_param(const GrainRequest *request, FormantParam param) {
     return request->params[param - FORMANT_SHIFT];
@@ -78,7 +78,8 @@ static float prototype_response(const Prototype *prototype, float bandwidths) {
 // Whether the upsampler restores a Gaussian grain with an error under its floor, against the formant's level
 // or a louder one's. In dB the grain's spectrum is a parabola and the error is under a line, so their sum has
 // one peak.
-KERNEL_INLINE IntVector fits_low_rate(const Plan *plan, Vector centre, Vector bandwidth, Vector gain) {
+KERNEL_INLINE IntVector fits_low_rate(const GrainPlanning *plan, Vector centre, Vector bandwidth,
+                                      Vector gain) {
     const double slope = UPSAMPLER_ERROR_SLOPE * OCTAVES_IN_A_DB * LOW_RATE_STEP;
     Vector peak = (float)((UPSAMPLER_ERROR_DB - UPSAMPLER_FLOOR_DB) * OCTAVES_IN_A_DB) +
                   (float)slope * centre + (float)(slope * slope / 8) * bandwidth * bandwidth;
@@ -95,8 +96,8 @@ static bool shapes_are_live(const GrainRequest *request) {
 }
 
 // Sets the shapes of one vector of formants.
-static void plan_live_shapes(GrainLayer *layer, const Plan *plan, const VowelPatch *vowel, Vector *extent,
-                             Vector *reach) {
+static void plan_live_shapes(GrainLayer *layer, const GrainPlanning *plan, const VowelPatch *vowel,
+                             Vector *extent, Vector *reach) {
     const GrainRequest *request = plan->request;
     for (int k = plan->first; k < min_int(plan->first + LANES, plan->set->formant_count); k++) {
         const Prototype *prototype = vowel->prototypes[k];
@@ -125,7 +126,8 @@ static void plan_live_shapes(GrainLayer *layer, const Plan *plan, const VowelPat
 }
 
 // `vowel` gives the prototypes; NULL for a skirt.
-KERNEL_INLINE void plan_layer(Plan *plan, int index, const VowelPatch *vowel, Vector width, Vector share) {
+KERNEL_INLINE void plan_layer(GrainPlanning *plan, int index, const VowelPatch *vowel, Vector width,
+                              Vector share) {
     GrainLayer *layer = &plan->set->layers[index];
     int first = plan->first;
     Vector none = {0}, centre = vector_load(plan->set->centre + first);
@@ -173,7 +175,7 @@ KERNEL_INLINE void plan_layer(Plan *plan, int index, const VowelPatch *vowel, Ve
 }
 
 // Lists the grains at `rate`, and sets their carriers.
-KERNEL_INLINE void plan_rate(const Plan *plan, GrainRate rate) {
+KERNEL_INLINE void plan_rate(const GrainPlanning *plan, GrainRate rate) {
     GrainSet *set = plan->set;
     GrainCarriers *carriers = &set->carriers[rate];
     float step = (float)grain_rate_step(rate);
@@ -212,7 +214,7 @@ KERNEL_INLINE Vector each_param(const GrainRequest *request, FormantParam param,
 }
 
 // Sets the centre, bandwidth and gain of each formant as a whole.
-KERNEL_INLINE void plan_formants(Plan *plan, const FormantPatch *patch) {
+KERNEL_INLINE void plan_formants(GrainPlanning *plan, const FormantPatch *patch) {
     const GrainRequest *request = plan->request;
     const VowelPatch *from = plan->from, *to = plan->to;
     Vector none = {0}, loudest = none, lowest_tracking = none + 1;
@@ -246,7 +248,7 @@ KERNEL_INLINE void plan_formants(Plan *plan, const FormantPatch *patch) {
     plan->set->lowest_tracking = -largest_lane(-lowest_tracking);
 }
 
-KERNEL_INLINE void plan_breath(const Plan *plan, float rate) {
+KERNEL_INLINE void plan_breath(const GrainPlanning *plan, float rate) {
     GrainSet *set = plan->set;
     for (int k = 0; k < set->formant_count; k++) {
         float noise = formant_noise_share(plan->request->breath, set->centre[k] * rate, plan->breathiness[k]);
@@ -271,7 +273,7 @@ void KERNEL(grains_plan)(GrainSet *set, const FormantPatch *patch, const GrainRe
     set->layer_count = 1 + crossfaded + skirt_count;
 
     // Not cleared, which would take as long as a layer.
-    Plan plan;
+    GrainPlanning plan;
     plan.set = set;
     plan.request = request;
     plan.from = from;

@@ -16,7 +16,7 @@ enum { RINGING_COST = 10 * HOP_BLOCKS, SEND_COST = 7, TRANSFORM_COST = 7000 };
 typedef struct {
     Spectrum spectrum;
     BlockRow samples[HOP_BLOCKS];
-} Channel;
+} SpectralChannel;
 
 typedef struct {
     const VoiceKind *kind;
@@ -36,11 +36,11 @@ struct SpectralBank {
     int channel_count;
     const HopTables *tables;
     Member places[VOICE_BATCH];
-    Channel channels[];
+    SpectralChannel channels[];
 };
 
 size_t spectral_bank_size(int channels) {
-    return sizeof(SpectralBank) + sizeof(Channel) * channels +
+    return sizeof(SpectralBank) + sizeof(SpectralChannel) * channels +
            sizeof(SpectrumSend) * VOICE_BATCH * min_int(channels, MAX_SENDS);
 }
 
@@ -192,7 +192,7 @@ void spectral_bank_render(SpectralBank *bank, uint64_t block, int end, BlockRow 
     if (!spectral_bank_members(bank) || bank->now >= block + end)
         return;
     while (bank->changed) {
-        Channel *channel = &bank->channels[take_lowest(&bank->changed)];
+        SpectralChannel *channel = &bank->channels[take_lowest(&bank->changed)];
         KERNEL_PICK(spectrum_to_hop)(&channel->spectrum, bank->tables, (float *)channel->samples);
     }
     int row = (int)(block - bank->hop_start) / BLOCK_FRAMES, begin = (int)(bank->now - block);

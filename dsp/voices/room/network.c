@@ -15,7 +15,7 @@ enum { INPUT_LINE = ROOM_LINES };
 typedef struct {
     float *samples;
     int length, cursor;
-} Line;
+} DelayLine;
 
 static int longest_delay(const RoomDelays *delays, int line) {
     if (line != INPUT_LINE)
@@ -38,22 +38,22 @@ size_t room_network_size(const RoomPatch *patch) {
 }
 
 // Moves each on to the block that is to be written.
-static void advance_lines(RoomNetwork *network, const RoomDelays *delays, Line *lines) {
+static void advance_lines(RoomNetwork *network, const RoomDelays *delays, DelayLine *lines) {
     float *samples = network->samples;
     for (int i = 0; i <= INPUT_LINE; i++) {
         int length = ring_length(delays, i), next = network->cursors[i] + BLOCK_FRAMES;
         network->cursors[i] = next < length ? next : 0;
-        lines[i] = (Line){samples, length, network->cursors[i]};
+        lines[i] = (DelayLine){samples, length, network->cursors[i]};
         samples += length + BLOCK_FRAMES;
     }
 }
 
-static float *line_at(const Line *line, int delay) {
+static float *line_at(const DelayLine *line, int delay) {
     int at = line->cursor - delay;
     return line->samples + (at < 0 ? at + line->length : at);
 }
 
-static void line_finish_block(const Line *line) {
+static void line_finish_block(const DelayLine *line) {
     if (line->cursor == 0)
         memcpy(line->samples + line->length, line->samples, sizeof(BlockRow));
 }
@@ -66,7 +66,8 @@ static void fade_from(const RoomNetwork *network, const float *earlier, float *r
     }
 }
 
-static void take_input(RoomNetwork *network, const RoomPatch *patch, const float *input, const Line *line) {
+static void take_input(RoomNetwork *network, const RoomPatch *patch, const float *input,
+                       const DelayLine *line) {
     KERNEL_PICK(room_colour)(&patch->colour, &network->filters.colour, input, line_at(line, 0));
     if (network->earlier) {
         BlockRow earlier;
@@ -76,7 +77,7 @@ static void take_input(RoomNetwork *network, const RoomPatch *patch, const float
     line_finish_block(line);
 }
 
-static void feed_back(RoomNetwork *network, const RoomPatch *patch, const Line *lines) {
+static void feed_back(RoomNetwork *network, const RoomPatch *patch, const DelayLine *lines) {
     _Alignas(CACHE_LINE) BlockRow rows[ROOM_LINES], earlier[ROOM_LINES];
     const float *ends[ROOM_LINES], *inputs[ROOM_LINES], *absorbed[ROOM_LINES];
     float *starts[ROOM_LINES], gains[ROOM_LINES];
@@ -99,7 +100,7 @@ static void feed_back(RoomNetwork *network, const RoomPatch *patch, const Line *
 
 // The rows of the matrix are at right angles, so the speakers that share a set of taps have nothing in
 // common.
-static void tap_lines(const RoomPatch *patch, const Line *lines, int set, float scale, BlockRow *rows,
+static void tap_lines(const RoomPatch *patch, const DelayLine *lines, int set, float scale, BlockRow *rows,
                       int count) {
     const float *taps[ROOM_LINES];
     float *speakers[ROOM_LINES], gains[ROOM_LINES];
@@ -111,8 +112,8 @@ static void tap_lines(const RoomPatch *patch, const Line *lines, int set, float 
     KERNEL_PICK(room_mix)(taps, gains, speakers, count);
 }
 
-static void give_output(const RoomNetwork *network, const RoomPatch *patch, const Line *lines, BlockRow *rows,
-                        int channels) {
+static void give_output(const RoomNetwork *network, const RoomPatch *patch, const DelayLine *lines,
+                        BlockRow *rows, int channels) {
     _Alignas(CACHE_LINE) BlockRow earlier[ROOM_LINES];
     float scale = 1 / sqrtf((float)channels);
     for (int first = 0; first < channels; first += ROOM_LINES) {
@@ -133,7 +134,7 @@ static bool is_silent(const float *row) {
 }
 
 // Whatever ends one line starts all of them, so one in turn tells how loud the room is.
-static bool is_audible(RoomNetwork *network, const Line *lines) {
+static bool is_audible(RoomNetwork *network, const DelayLine *lines) {
     float peak =
         KERNEL_PICK(mix_clean)(line_at(&lines[network->blocks++ % ROOM_LINES], 0), NULL, 0, BLOCK_FRAMES);
     network->level = peak > LEVEL_KEPT * network->level ? peak : LEVEL_KEPT * network->level;
@@ -145,7 +146,7 @@ bool room_network_run(RoomNetwork *network, const RoomPatch *patch, const float 
     bool driven = !is_silent(input);
     if (!driven && !room_network_rings(network))
         return false;
-    Line lines[ROOM_LINES + 1];
+    DelayLine lines[ROOM_LINES + 1];
     advance_lines(network, &patch->delays, lines);
     take_input(network, patch, input, &lines[INPUT_LINE]);
     feed_back(network, patch, lines);

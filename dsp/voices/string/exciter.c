@@ -26,14 +26,14 @@ float strike_knock_gain(const Strike *strike) {
 }
 
 // With those gains far below and far above its corner, which is a share of the rate.
-static Shelf shelf_of(double corner, double bass, double treble) {
-    return (Shelf){.rate = (float)-expm1(-TWO_PI * corner),
-                   .direct = (float)treble,
-                   .lowpassed = (float)(bass - treble)};
+static ShelfFilter shelf_of(double corner, double bass, double treble) {
+    return (ShelfFilter){.rate = (float)-expm1(-TWO_PI * corner),
+                         .direct = (float)treble,
+                         .lowpassed = (float)(bass - treble)};
 }
 
 // `delay` is that of one frame, at the frequency in question.
-static double shelf_power(const Shelf *shelf, double complex delay) {
+static double shelf_power(const ShelfFilter *shelf, double complex delay) {
     double complex below = 1 - (1 - (double)shelf->rate) * delay;
     return squared_size(shelf->direct * below + (double)shelf->lowpassed * shelf->rate) / squared_size(below);
 }
@@ -43,7 +43,7 @@ static double shelf_power(const Shelf *shelf, double complex delay) {
 static void choose_shelves(Exciter *exciter, const StringPatch *patch, const StringKey *key,
                            const Strike *strike) {
     double pitch = strike->hz / patch->rate;
-    Shelf *shelf = exciter->shelves;
+    ShelfFilter *shelf = exciter->shelves;
     if (patch->touch.type == STRING_PLUCK)
         *shelf++ = shelf_of(OFFSET_CORNER * pitch, 1, 0);
     if (strike->hardness < 1) {
@@ -128,13 +128,14 @@ static void make_block(Exciter *exciter) {
     KERNEL_PICK(string_run_shelves)(exciter->shelves, exciter->shelf_count, exciter->ahead);
 }
 
-static inline float run_shelf(Shelf *shelf, float input) {
+static inline float run_shelf(ShelfFilter *shelf, float input) {
     shelf->state = (1 - shelf->rate) * shelf->state + shelf->rate * input;
     return shelf->direct * input + shelf->lowpassed * shelf->state;
 }
 
 static void add_input(Exciter *exciter, int begin, int end, const float *input, float *row) {
-    Shelf treble = exciter->input_shelves[0], offset = exciter->input_shelves[1]; // these stay in registers
+    ShelfFilter treble = exciter->input_shelves[0],
+                offset = exciter->input_shelves[1]; // these stay in registers
     float weight = exciter->input_weight;
     for (int frame = begin; frame < end; frame++)
         row[frame] += run_shelf(&offset, run_shelf(&treble, weight * input[frame]));

@@ -43,9 +43,9 @@ typedef struct {
     double table_step;
     int echo_count, shelf_count;
     Echo echoes[MAX_ECHOES];
-    Shelf shelves[MAX_SHELVES];
+    ShelfFilter shelves[MAX_SHELVES];
     float input_weight;
-    Shelf input_shelves[INPUT_SHELVES];
+    ShelfFilter input_shelves[INPUT_SHELVES];
     _Alignas(CACHE_LINE) BlockRow ahead;
 } Exciter;
 

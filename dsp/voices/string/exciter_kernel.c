@@ -71,9 +71,9 @@ KERNEL_INLINE Vector accumulate(Vector value, float keep) {
     return value;
 }
 
-void KERNEL(string_run_shelves)(Shelf *shelves, int count, float *block) {
-    for (Shelf *place = shelves; place < shelves + count; place++) {
-        Shelf shelf = *place;
+void KERNEL(string_run_shelves)(ShelfFilter *shelves, int count, float *block) {
+    for (ShelfFilter *place = shelves; place < shelves + count; place++) {
+        ShelfFilter shelf = *place;
         float keep = 1 - shelf.rate;
         Vector kept = accumulate((Vector){keep}, keep);
         UNROLLED

@@ -21,10 +21,10 @@ KERNEL_DECLARE(ReadPulseKernel, string_read_pulse);
 // Gives direct · input + lowpassed · state, where state moves toward the input by `rate` in each frame.
 typedef struct {
     float rate, direct, lowpassed, state;
-} Shelf;
+} ShelfFilter;
 
 // Runs a block through each in turn.
-typedef void RunShelvesKernel(Shelf *shelves, int count, float *block);
+typedef void RunShelvesKernel(ShelfFilter *shelves, int count, float *block);
 KERNEL_DECLARE(RunShelvesKernel, string_run_shelves);
 
 // to[i] += (gain - fall · i) · from[i]

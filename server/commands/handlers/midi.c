@@ -171,13 +171,13 @@ static bool remove_controls(Request *request, Error *error) {
 
 static bool learn(Request *request, Error *error) {
     const char *target = request_text(request, 0, "");
-    MidiControl pupil = {.low = request_number(request, 1, NAN), .high = request_number(request, 2, NAN)};
-    if (*target &&
-        !(midi_control_aim(&pupil, target, error) && check_control(&request->scene->pools, &pupil, error) &&
-          midi_setup_learn_control(edit(request), &pupil, error)))
+    MidiControl pending = {.low = request_number(request, 1, NAN), .high = request_number(request, 2, NAN)};
+    if (*target && !(midi_control_aim(&pending, target, error) &&
+                     check_control(&request->scene->pools, &pending, error) &&
+                     midi_setup_learn_control(edit(request), &pending, error)))
         return false;
     edit(request);
-    request->scene->routes.pupil = pupil;
+    request->scene->routes.pending = pending;
     return routes_commit(&request->scene->routes, *target, request->when, error);
 }
 
@@ -225,9 +225,9 @@ static bool set_all(Request *request, Error *error) {
 
 static bool get_all(Request *request, Error *error) {
     const Routes *routes = &request->scene->routes;
-    cJSON *pupil = routes->learning ? midi_control_to_json(&routes->pupil) : NULL;
-    cJSON *target = pupil ? cJSON_DetachItemFromObjectCaseSensitive(pupil, "target") : cJSON_CreateNull();
-    cJSON_Delete(pupil);
+    cJSON *pending = routes->learning ? midi_control_to_json(&routes->pending) : NULL;
+    cJSON *target = pending ? cJSON_DetachItemFromObjectCaseSensitive(pending, "target") : cJSON_CreateNull();
+    cJSON_Delete(pending);
     return json_set(request->result = midi_setup_to_json(&routes->setup), "learning", target) ||
            fail_memory(error);
 }

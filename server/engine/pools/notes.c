@@ -142,7 +142,7 @@ typedef struct {
     int at; // its place
     bool within_bank;
     TreeKey next;
-} Search;
+} VoiceSearch;
 
 static bool answers_to(const Event *event, const Bank *bank, int at) {
     const Voice *voice = &bank->voices[at];
@@ -151,7 +151,7 @@ static bool answers_to(const Event *event, const Bank *bank, int at) {
            (event->type != EVENT_NOTE_OFF || voice->key_state == KEY_DOWN);
 }
 
-static bool find_in_bank(Search *search) {
+static bool find_in_bank(VoiceSearch *search) {
     const Event *event = search->event;
     const Bank *bank = search->bank;
     double value = search->index == BY_ID ? id_value(event->note.id) : event->note.note;
@@ -179,17 +179,17 @@ static bool find_in_bank(Search *search) {
     return false;
 }
 
-static bool find_next(Search *search) {
+static bool find_next(VoiceSearch *search) {
     while (search->bank && !(search->within_bank = find_in_bank(search)))
         search->bank = search->bank->older;
     return search->bank;
 }
 
 // A number may be an id or a note.
-static Search search_for(const VoiceSet *set, const Event *event) {
-    Search trial = {event, set->bank, .index = BY_ID};
+static VoiceSearch search_for(const VoiceSet *set, const Event *event) {
+    VoiceSearch trial = {event, set->bank, .index = BY_ID};
     bool by_id = event->note.id && (isnan(event->note.note) || find_next(&trial));
-    return (Search){event, set->bank, .index = by_id ? BY_ID : BY_NOTE};
+    return (VoiceSearch){event, set->bank, .index = by_id ? BY_ID : BY_NOTE};
 }
 
 int notes_find_undamped(const Bank *bank, double note) {
@@ -211,7 +211,7 @@ static void damp_key(VoiceSet *set, const NoteEvent *note, double key, double hz
     uint64_t now = context_now(set->context);
     Event event = {EVENT_NOTE_SET, .note = {.note = key, .group = note->group}};
     int left = MAX_RESTRUCK;
-    for (Search search = search_for(set, &event); left-- > 0 && find_next(&search);) {
+    for (VoiceSearch search = search_for(set, &event); left-- > 0 && find_next(&search);) {
         Voice *voice = &search.bank->voices[search.at];
         if (voice->start == now || fabs(voice->hz / hz - 1) > NOTE_TOLERANCE)
             continue;
@@ -241,8 +241,8 @@ static void release(VoiceSet *set, Bank *bank, int at) {
 }
 
 void notes_off(VoiceSet *set, const Event *event) {
-    Search oldest = {0};
-    for (Search search = search_for(set, event); find_next(&search);)
+    VoiceSearch oldest = {0};
+    for (VoiceSearch search = search_for(set, event); find_next(&search);)
         if (event->every)
             release(set, search.bank, search.at);
         else if (!oldest.bank || search.bank->voices[search.at].turn < oldest.bank->voices[oldest.at].turn)
@@ -300,7 +300,7 @@ static bool has_group(const Bank *bank, uint8_t group) {
 
 void notes_set(VoiceSet *set, const Event *event) {
     if (!event->every) {
-        for (Search search = search_for(set, event); find_next(&search);) {
+        for (VoiceSearch search = search_for(set, event); find_next(&search);) {
             voice_catch_up(set, search.bank, search.at);
             change(set, search.bank, search.at, event);
         }
@@ -312,6 +312,6 @@ void notes_set(VoiceSet *set, const Event *event) {
 }
 
 void notes_cut(VoiceSet *set, const Event *event) {
-    for (Search search = search_for(set, event); find_next(&search);)
+    for (VoiceSearch search = search_for(set, event); find_next(&search);)
         voice_fade_out(set, search.bank, search.at, PANIC_SECONDS);
 }

@@ -32,7 +32,7 @@ void osc_client_refuse(Client *client, const char *address, const Error *error) 
     osc_client_answer(client, 0, address, NULL, error);
 }
 
-bool osc_client_send_datagram(Client *client, const void *packet, size_t size, Delivery delivery) {
+bool osc_client_send_datagram(Client *client, const void *packet, size_t size, MessageDelivery delivery) {
     (void)delivery;
     if (size > MAX_DATAGRAM)
         return false;
@@ -43,8 +43,8 @@ bool osc_client_send_datagram(Client *client, const void *packet, size_t size, D
 }
 
 // Takes the packet. If it cannot be sent, the client is told why instead.
-static void deliver(Client *client, const char *address, Buffer *packet, Delivery delivery) {
-    bool (*send)(Client *, const void *, size_t, Delivery) =
+static void deliver(Client *client, const char *address, Buffer *packet, MessageDelivery delivery) {
+    bool (*send)(Client *, const void *, size_t, MessageDelivery) =
         client->reply_port ? osc_client_send_datagram : client->type->send_osc;
     if (packet->failed || !send(client, packet->bytes, packet->size, delivery)) {
         Error error;
@@ -74,7 +74,7 @@ void osc_client_answer(Client *client, uint64_t call, const char *address, const
     deliver(client, address, &packet, DELIVERY_SURE);
 }
 
-void osc_client_notify(Client *client, const char *address, const cJSON *args, Delivery delivery) {
+void osc_client_notify(Client *client, const char *address, const cJSON *args, MessageDelivery delivery) {
     Buffer packet = {0};
     osc_encode_notification(&packet, address, args);
     deliver(client, address, &packet, delivery);

@@ -12,10 +12,10 @@ void osc_client_refuse(Client *client, const char *address, const Error *error);
 // For its ClientType.
 void osc_client_answer(Client *client, uint64_t call, const char *address, const cJSON *result,
                        const Error *error);
-void osc_client_notify(Client *client, const char *address, const cJSON *args, Delivery delivery);
+void osc_client_notify(Client *client, const char *address, const cJSON *args, MessageDelivery delivery);
 
 // Sends a packet by UDP, to the client's reply port if it has one. False if it is too large.
-bool osc_client_send_datagram(Client *client, const void *packet, size_t size, Delivery delivery);
+bool osc_client_send_datagram(Client *client, const void *packet, size_t size, MessageDelivery delivery);
 
 // OSC has no login, so only this machine is trusted with files unless a flag says otherwise.
 bool osc_client_may_write(const Hub *hub, const Address *address);

@@ -25,27 +25,27 @@ typedef struct {
     bool ended;    // it sends no more, and is closed once it has its answers
     double expiry; // 0, or its framing is broken and it is closed then
     bool dropped;
-} Connection;
+} TcpConnection;
 
 static size_t held(const Client *client) {
-    const Connection *connection = (const Connection *)client;
+    const TcpConnection *connection = (const TcpConnection *)client;
     return connection->stream.packet.size + connection->output.size;
 }
 
-static void discard_output(Connection *connection) {
+static void discard_output(TcpConnection *connection) {
     buffer_free(&connection->output);
     connection->sent = 0;
 }
 
 static void drop(Client *client) {
-    Connection *connection = (Connection *)client;
+    TcpConnection *connection = (TcpConnection *)client;
     connection->dropped = true;
     discard_output(connection);
     buffer_free(&connection->stream.packet);
 }
 
-static bool send_osc(Client *client, const void *packet, size_t size, Delivery delivery) {
-    Connection *connection = (Connection *)client;
+static bool send_osc(Client *client, const void *packet, size_t size, MessageDelivery delivery) {
+    TcpConnection *connection = (TcpConnection *)client;
     size_t unsent = connection->output.size - connection->sent;
     if (connection->dropped || connection->deaf || (delivery == DELIVERY_PERISHABLE && unsent > MAX_STALE))
         return true;
@@ -61,7 +61,7 @@ static bool send_osc(Client *client, const void *packet, size_t size, Delivery d
     return true;
 }
 
-static void flush(Connection *connection) {
+static void flush(TcpConnection *connection) {
     Buffer *output = &connection->output;
     if (connection->choked || output->size == 0)
         return;
@@ -85,7 +85,7 @@ static void handle_packet(void *context, const void *packet, size_t size) {
 }
 
 // False if there is no more to read for now.
-static bool read_some(Connection *connection) {
+static bool read_some(TcpConnection *connection) {
     char bytes[READ_SIZE];
     ssize_t size = recv(connection->watch.descriptor, bytes, sizeof bytes, 0);
     if (size < 0 && (errno == EAGAIN || errno == EINTR))
@@ -107,12 +107,12 @@ static bool read_some(Connection *connection) {
     return size == READ_SIZE;
 }
 
-static bool wants_input(const Connection *connection) {
+static bool wants_input(const TcpConnection *connection) {
     return !connection->ended && !connection->dropped && !hub_is_behind_with(&connection->client);
 }
 
 static void ready(void *context, uint32_t events) {
-    Connection *connection = context;
+    TcpConnection *connection = context;
     if (events & (EPOLLOUT | EPOLLERR | EPOLLHUP))
         connection->choked = false;
     if (events & (EPOLLIN | EPOLLERR | EPOLLHUP))
@@ -120,7 +120,7 @@ static void ready(void *context, uint32_t events) {
             continue;
 }
 
-static void destroy(Connection *connection) {
+static void destroy(TcpConnection *connection) {
     poller_watch(connection->server->poller, &connection->watch, 0);
     close(connection->watch.descriptor);
     hub_leave(&connection->client);
@@ -130,7 +130,7 @@ static void destroy(Connection *connection) {
 }
 
 static void settle(Client *client) {
-    Connection *connection = (Connection *)client;
+    TcpConnection *connection = (TcpConnection *)client;
     flush(connection);
     bool answered = connection->output.size == 0 && (client->unanswered == 0 || connection->deaf);
     if (connection->expiry > 0 && answered)
@@ -152,7 +152,7 @@ static const ClientType CONNECTION = {
 };
 
 void tcp_server_adopt(TcpServer *server, int descriptor, const Address *peer) {
-    Connection *connection = server->count < MAX_CONNECTIONS ? calloc(1, sizeof *connection) : NULL;
+    TcpConnection *connection = server->count < MAX_CONNECTIONS ? calloc(1, sizeof *connection) : NULL;
     if (!connection) {
         char text[ADDRESS_TEXT_SIZE];
         log_line("turned away %s: there are %d OSC connections", address_text(peer, text), server->count);
@@ -172,8 +172,8 @@ void tcp_server_close(TcpServer *server) {
     for (int i = 0; server->count > 0 && i < MAX_CLIENTS; i++) {
         Client *client = server->hub->clients.items[i];
         if (client && client->type == &CONNECTION) {
-            flush((Connection *)client);
-            destroy((Connection *)client);
+            flush((TcpConnection *)client);
+            destroy((TcpConnection *)client);
         }
     }
 }

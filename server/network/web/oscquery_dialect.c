@@ -92,7 +92,7 @@ static void hear_note(Client *client, const Command *note) {
     cJSON_Delete(args);
 }
 
-static bool send_osc(Client *client, const void *packet, size_t size, Delivery delivery) {
+static bool send_osc(Client *client, const void *packet, size_t size, MessageDelivery delivery) {
     websocket_send((WebSocket *)client, packet, size, true, delivery);
     return true;
 }

@@ -18,11 +18,11 @@ typedef struct {
     cJSON *id;
     Exchange *exchange;
     uint32_t next_free; // a place plus one, or 0
-} Call;
+} OpenCall;
 
 typedef struct {
     WebSocket socket;
-    Buffer calls; // of Call
+    Buffer calls; // of OpenCall
     uint32_t first_free, serial;
     int open_calls;
     Exchange *reading;
@@ -59,33 +59,33 @@ static void respond(RpcClient *rpc, Exchange *exchange, const cJSON *id, const c
 
 // 0 if there is not enough memory.
 static uint64_t open_call(RpcClient *rpc, const cJSON *id) {
-    uint32_t place = rpc->first_free ? rpc->first_free - 1 : rpc->calls.size / sizeof(Call);
+    uint32_t place = rpc->first_free ? rpc->first_free - 1 : rpc->calls.size / sizeof(OpenCall);
     cJSON *copy = cJSON_Duplicate(id, false);
-    if (!copy || (!rpc->first_free && !buffer_extend(&rpc->calls, sizeof(Call)))) {
+    if (!copy || (!rpc->first_free && !buffer_extend(&rpc->calls, sizeof(OpenCall)))) {
         cJSON_Delete(copy);
         return 0;
     }
-    Call *call = (Call *)rpc->calls.bytes + place;
+    OpenCall *call = (OpenCall *)rpc->calls.bytes + place;
     rpc->first_free = rpc->first_free ? call->next_free : 0;
     rpc->serial = rpc->serial % UINT32_MAX + 1;
-    *call = (Call){(uint64_t)rpc->serial << 32 | place, copy, rpc->reading, 0};
+    *call = (OpenCall){(uint64_t)rpc->serial << 32 | place, copy, rpc->reading, 0};
     rpc->reading->unfinished++;
     rpc->open_calls++;
     return call->number;
 }
 
 // NULL if it has had its answer.
-static Call *find_call(const RpcClient *rpc, uint64_t number) {
+static OpenCall *find_call(const RpcClient *rpc, uint64_t number) {
     uint32_t place = (uint32_t)number;
-    Call *call = place < rpc->calls.size / sizeof(Call) ? (Call *)rpc->calls.bytes + place : NULL;
+    OpenCall *call = place < rpc->calls.size / sizeof(OpenCall) ? (OpenCall *)rpc->calls.bytes + place : NULL;
     return number != 0 && call && call->number == number ? call : NULL;
 }
 
-static void close_call(RpcClient *rpc, Call *call) {
+static void close_call(RpcClient *rpc, OpenCall *call) {
     finish_part(rpc, call->exchange);
     cJSON_Delete(call->id);
     uint32_t place = (uint32_t)call->number;
-    *call = (Call){.next_free = rpc->first_free};
+    *call = (OpenCall){.next_free = rpc->first_free};
     rpc->first_free = place + 1;
     if (--rpc->open_calls == 0) {
         buffer_clear(&rpc->calls);
@@ -93,7 +93,7 @@ static void close_call(RpcClient *rpc, Call *call) {
     }
 }
 
-static void notify(Client *client, const char *address, const cJSON *args, Delivery delivery) {
+static void notify(Client *client, const char *address, const cJSON *args, MessageDelivery delivery) {
     Buffer text = {0};
     rpc_encode_notification(&text, address, args);
     websocket_send_text((WebSocket *)client, &text, delivery);
@@ -102,7 +102,7 @@ static void notify(Client *client, const char *address, const cJSON *args, Deliv
 static void answer(Client *client, uint64_t number, const char *address, const cJSON *result,
                    const Error *error) {
     RpcClient *rpc = (RpcClient *)client;
-    Call *call = find_call(rpc, number);
+    OpenCall *call = find_call(rpc, number);
     if (call) {
         respond(rpc, call->exchange, call->id, result, error ? rpc_error_code(error->kind) : 0, error);
         close_call(rpc, call);
@@ -160,8 +160,8 @@ static void refuse(WebSocket *socket, const Error *error) {
 
 static void release(WebSocket *socket) {
     RpcClient *rpc = (RpcClient *)socket;
-    for (size_t i = 0; i < rpc->calls.size / sizeof(Call); i++) {
-        Call *call = (Call *)rpc->calls.bytes + i;
+    for (size_t i = 0; i < rpc->calls.size / sizeof(OpenCall); i++) {
+        OpenCall *call = (OpenCall *)rpc->calls.bytes + i;
         cJSON_Delete(call->id);
         if (call->exchange && --call->exchange->unfinished == 0) {
             buffer_free(&call->exchange->text);

@@ -109,7 +109,8 @@ bool websocket_write(WebSocket *socket) {
     return !socket->dropped;
 }
 
-void websocket_send(WebSocket *socket, const void *bytes, size_t size, bool binary, Delivery delivery) {
+void websocket_send(WebSocket *socket, const void *bytes, size_t size, bool binary,
+                    MessageDelivery delivery) {
     if (socket->dropped || (delivery == DELIVERY_PERISHABLE && socket->unsent > MAX_STALE))
         return;
     size_t whole = sizeof(Outgoing) + LWS_PRE + size;
@@ -130,7 +131,7 @@ void websocket_send(WebSocket *socket, const void *bytes, size_t size, bool bina
     socket->unsent += whole;
 }
 
-void websocket_send_text(WebSocket *socket, Buffer *text, Delivery delivery) {
+void websocket_send_text(WebSocket *socket, Buffer *text, MessageDelivery delivery) {
     if (text->failed)
         websocket_drop(&socket->client);
     else

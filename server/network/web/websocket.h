@@ -40,10 +40,10 @@ void websocket_receive(WebSocket *socket, const void *piece, size_t size);
 bool websocket_write(WebSocket *socket);
 
 // Queues a copy.
-void websocket_send(WebSocket *socket, const void *bytes, size_t size, bool binary, Delivery delivery);
+void websocket_send(WebSocket *socket, const void *bytes, size_t size, bool binary, MessageDelivery delivery);
 
 // The same for text, which it frees.
-void websocket_send_text(WebSocket *socket, Buffer *text, Delivery delivery);
+void websocket_send_text(WebSocket *socket, Buffer *text, MessageDelivery delivery);
 
 void websocket_settle(Client *client);
 size_t websocket_held(const Client *client);

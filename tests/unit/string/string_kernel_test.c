@@ -245,7 +245,7 @@ TEST_EACH_SIMD(a_pulse_is_read_between_its_samples_and_is_silent_past_its_ends) 
 }
 
 TEST_EACH_SIMD(shelves_with_time_in_the_lanes_match_their_recursion) {
-    Shelf shelves[] = {{0.001F, 1, -1, 0.2F}, {0.4F, 0.3F, 0.7F, 0}, {1, 0, 1, 0}};
+    ShelfFilter shelves[] = {{0.001F, 1, -1, 0.2F}, {0.4F, 0.3F, 0.7F, 0}, {1, 0, 1, 0}};
     double states[] = {0.2F, 0, 0};
     for (int round = 0; round < 3; round++) {
         float block[BLOCK_FRAMES];
