@@ -42,7 +42,9 @@ test("a scene's unsaved work outlasts the keys, a removal, a load and a reload",
   await expect(editor.list("Scene")).toHaveValue("mine");
   await editor.button("Save scene…").click();
   await editor.name("mine");
-  await expect.poll(() => daemon.saved("scenes/mine")).toMatchObject({ pools: [{ params: { brightness: -9 } }] });
+  await expect
+    .poll(() => daemon.saved("scenes/mine"))
+    .toMatchObject({ pools: [{ params: { brightness: -9 } }] });
 
   await daemon.call("/scenes/put", "other", { format: 1 });
   await editor.button("Save scene…").click();

@@ -37,6 +37,8 @@ export interface Section<Value> {
   change: (patch: Partial<Value>) => void;
   /** The same, for a caller that waits until it is taken or refused. */
   send: (patch: Partial<Value>) => Promise<void>;
+  /** Waits for the changes so far. It rejects with the reason for a refusal, which `problem` then leaves to the caller. */
+  taken: () => Promise<void>;
 }
 
 /** A part of the scene that is read at `prefix`/get and written whole at `prefix`/set. */
@@ -68,6 +70,13 @@ export function section<Value extends object>(
     return exchange(null);
   }
 
+  async function taken(): Promise<void> {
+    await exchange(null);
+    const reason = problem.peek();
+    problem.value = undefined;
+    if (reason) throw new Error(reason);
+  }
+
   follow(() => exchange(null), [`${prefix}/changed`]);
-  return { state, problem, send, change: (patch) => void send(patch) };
+  return { state, problem, send, taken, change: (patch) => void send(patch) };
 }

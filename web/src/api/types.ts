@@ -9,6 +9,10 @@ export interface Profile {
   pitch_hz?: number;
   description?: string;
   credit?: string;
+  group?: string;
+  keys?: { low: number; high: number };
+  restrike?: number;
+  variation?: number;
 }
 
 export interface ProfileInfo {
@@ -40,6 +44,19 @@ export interface Tuning {
   kbm?: string;
 }
 
+export interface Undamped {
+  when: "always" | "pedal";
+  notes: number[];
+}
+
+export interface Modulator {
+  param: string;
+  shape?: string;
+  hz: number;
+  depth: number;
+  spread?: number;
+}
+
 export interface Pool {
   name: string;
   profile: string;
@@ -52,6 +69,9 @@ export interface Pool {
   outputs?: number[];
   vowels?: string[];
   morphs?: string[];
+  listen?: string[];
+  undamped?: Undamped;
+  modulators?: Modulator[];
   tuning?: Tuning;
 }
 

@@ -18,7 +18,8 @@ interface Slider {
 export function slider({ label, value, quantity, onChange }: NumberProps, dragTravel: DragTravel): Slider {
   const along = taper(quantity);
   const at = along.travelOf(value);
-  const centred = quantity.min === -quantity.max;
+  const { min, max } = quantity.travel ?? quantity;
+  const centred = min === -max;
   return {
     at,
     origin: centred ? 0.5 : 0,

@@ -13,6 +13,7 @@ const PARTS: Record<string, string[] | undefined> = {
   modes: [],
   impacts: [],
   beats: [],
+  knock: [],
   formants: [],
   resonance_edits: [],
 };

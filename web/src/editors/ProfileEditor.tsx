@@ -5,6 +5,7 @@ import { NEW_BELL } from "./bell/bell";
 import { BellEditor } from "./bell/BellEditor";
 import { NEW_BODY } from "./body/body";
 import { BodyEditor } from "./body/BodyEditor";
+import { Character } from "./character/Character";
 import type { EditorProps } from "./editor";
 import { NEW_VOICE } from "./formant/voice";
 import { VoiceEditor } from "./formant/VoiceEditor";
@@ -35,5 +36,11 @@ const EDITORS = {
 export function ProfileEditor(props: EditorProps<Profile>) {
   // The daemon has checked that the profile has the fields of its kind.
   const Editor = EDITORS[props.profile.kind] as ComponentType<EditorProps<Profile>>;
-  return <Editor {...props} />;
+  // Zones show theirs only while none is open.
+  return (
+    <>
+      {props.profile.kind !== "zones" && <Character profile={props.profile} change={props.change} />}
+      <Editor {...props} />
+    </>
+  );
 }

@@ -13,3 +13,14 @@ export const PITCH: Field<"pitch_hz"> = {
   ...HZ,
   digits: 5,
 };
+
+export const PHASE: Field<"phase"> = {
+  key: "phase",
+  label: "Phase",
+  help: "Radians, at the start of a note",
+  min: -1e6,
+  max: 1e6,
+  initial: 0,
+  digits: 3,
+  travel: { min: -Math.PI, max: Math.PI },
+};

@@ -1,6 +1,5 @@
 // Everything about the chosen pool. Its faders come from the command table.
 import { groups } from "d3-array";
-import type { ComponentChildren } from "preact";
 import { call } from "../api/connection";
 import type { Param, Pool } from "../api/types";
 import { Address } from "../controls/Address";
@@ -8,38 +7,18 @@ import { Button } from "../controls/Button";
 import { optionsOf, Select } from "../controls/Choice";
 import { Fader } from "../controls/Fader";
 import { NumberField } from "../controls/NumberField";
-import { Panel } from "../controls/Panel";
+import { Hint, Panel } from "../controls/Panel";
 import { TextField } from "../controls/TextField";
 import { open } from "../document/workspace";
-import { without } from "../lib/lists";
 import { argumentQuantity, paramsOf, profileNames } from "../state/daemon";
 import { attempt } from "../state/messages";
 import { poolAddress } from "../state/pools";
 import { goTo } from "../state/route";
 import { removePool } from "../state/scene";
+import { Line, Names } from "./Line";
+import { Modulators } from "./Modulators";
 import { paramControl } from "./params";
-
-function Line({
-  name,
-  help,
-  address,
-  children,
-}: {
-  name: string;
-  help?: string;
-  address: string;
-  children: ComponentChildren;
-}) {
-  return (
-    <div class="line">
-      <span class="line-name" title={help}>
-        {name.replaceAll("_", " ")}
-      </span>
-      <div class="line-control">{children}</div>
-      <Address address={address} />
-    </div>
-  );
-}
+import { Sympathy } from "./Sympathy";
 
 function ParamLine({ pool, param }: { pool: Pool; param: Param }) {
   const control = paramControl(pool, param);
@@ -65,11 +44,31 @@ function channelsIn(text: string): number[] {
     });
 }
 
+function Morphs({ pool }: { pool: Pool }) {
+  const names = pool.morphs ?? pool.vowels ?? [];
+  const address = poolAddress(pool.name, "morphs");
+  // A first choice alone would leave nothing to move between.
+  const send = (next: string[]) =>
+    call(address, ...(names.length || next[0] === pool.profile ? next : [pool.profile, ...next]));
+  return (
+    <details>
+      <summary>Morphs{names.length > 0 && `: ${names.join(", ")}`}</summary>
+      <Line name="morphs" address={address}>
+        <Names
+          noun="morph"
+          names={names}
+          choices={profileNames(({ kind }) => kind === pool.kind)}
+          onChange={send}
+        />
+      </Line>
+      <Hint>The morph fader moves from the first of these to the last, in ringing notes too.</Hint>
+    </details>
+  );
+}
+
 function Routing({ pool }: { pool: Pool }) {
   const line = (name: string) => ({ name, address: poolAddress(pool.name, name) });
   const send = (name: string, ...args: unknown[]) => call(poolAddress(pool.name, name), ...args);
-  const { vowels = [] } = pool;
-  const voices = profileNames((info) => info.kind === "formant" && !info.zones);
   return (
     <details>
       <summary>Routing</summary>
@@ -97,27 +96,6 @@ function Routing({ pool }: { pool: Pool }) {
           onCommit={(text) => send("outputs", ...channelsIn(text))}
         />
       </Line>
-      {pool.kind === "formant" && (
-        <Line {...line("vowels")} help="What morph moves through">
-          <div class="chips">
-            {vowels.map((name, index) => (
-              <Button
-                key={index}
-                icon="close"
-                label={name}
-                title="Remove"
-                onClick={() => attempt(send("vowels", ...without(vowels, [index])))}
-              />
-            ))}
-            <Select
-              label="Add a vowel"
-              value=""
-              options={optionsOf(voices, "Add…")}
-              onChange={(name) => attempt(send("vowels", ...vowels, name))}
-            />
-          </div>
-        </Line>
-      )}
     </details>
   );
 }
@@ -174,6 +152,9 @@ export function PoolPanel({ pool }: { pool: Pool }) {
             </div>
           );
         })}
+        {pool.kind !== "body" && <Morphs pool={pool} />}
+        {pool.kind !== "formant" && <Sympathy pool={pool} />}
+        <Modulators pool={pool} />
         <Routing pool={pool} />
       </div>
     </Panel>

@@ -34,6 +34,9 @@ export const effectSource = computed(() => {
     : (strings[0] ?? playable[0] ?? "");
 });
 
+/** The force with which the trial pool bows a bell or a string. */
+export const trialBow = signal(0);
+
 /** Why the daemon refused what is on trial. */
 export const trialProblem = signal<string | undefined>(undefined);
 
@@ -70,6 +73,9 @@ function setupOf({ subject, profile }: Trial): string {
 
 const isBuilt = (wanted: Trial): boolean => builtFor === setupOf(wanted) && exists(TRIAL_POOL);
 
+// Kinds that have no bow refuse it.
+const setBow = (force: number) => call(poolAddress(TRIAL_POOL, "bow"), force).catch(() => null);
+
 const send = latest(async (wanted: Trial) => {
   try {
     const setup = setupOf(wanted);
@@ -79,6 +85,7 @@ const send = latest(async (wanted: Trial) => {
     await call("/profiles/preview", TRIAL_POOL, wanted.profile);
     if (!built) await add(TRIAL_POOL, TRIAL_POOL, wanted.profile.kind);
     builtFor = setup;
+    if (!built && trialBow.peek()) await setBow(trialBow.peek());
     trialProblem.value = undefined;
   } catch (error) {
     trialProblem.value = error instanceof OfflineError ? undefined : messageOf(error);
@@ -87,6 +94,7 @@ const send = latest(async (wanted: Trial) => {
 
 /** Makes the trial pool sound like this profile, on its ringing notes too. */
 export function tryProfile(subject: string, profile: Profile): void {
+  if (subject !== trial?.subject) trialBow.value = 0;
   void send((trial = { subject, profile }));
 }
 
@@ -125,6 +133,9 @@ async function clearStrays(): Promise<void> {
 }
 
 export function startTrials(): void {
+  trialBow.subscribe((force) => {
+    if (trial) void setBow(force);
+  });
   effect(() => {
     if (connection.value && effectSource.value && trial) void send(trial);
   });

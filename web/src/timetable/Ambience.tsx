@@ -2,7 +2,7 @@
 import { Button } from "../controls/Button";
 import { Knobs, type Field } from "../controls/fields";
 import { OptionalNumberField } from "../controls/NumberField";
-import { Panel } from "../controls/Panel";
+import { Captioned, Panel } from "../controls/Panel";
 import { readQuantity } from "../controls/quantity";
 import { RowsTable, type Column } from "../controls/RowsTable";
 import { TextField } from "../controls/TextField";
@@ -10,11 +10,14 @@ import { patched, without } from "../lib/lists";
 import { pools } from "../state/pools";
 import { auto, type Chime, type Loop } from "./auto";
 import { askForFile, PieceField, PoolChoice } from "./cells";
+import { firstScore } from "./ScoreField";
 
 const PENTATONIC = [72, 74, 77, 79, 81];
 const VELOCITY = { min: 0.001, max: 1, digits: 2, travel: { min: 0.06, max: 1 } };
 
-const CHIME_FIELDS: Field<Exclude<keyof Chime, "pool" | "notes">>[] = [
+const SEED = { min: -9e15, max: 9e15, whole: true, digits: 16 };
+
+const CHIME_FIELDS: Field<Exclude<keyof Chime, "pool" | "notes" | "seed">>[] = [
   {
     key: "per_minute",
     label: "A minute",
@@ -97,6 +100,15 @@ export function Chimes() {
             </div>
             <div class="row">
               <Knobs fields={CHIME_FIELDS} item={chime} onChange={set} />
+              <Captioned caption="Seed">
+                <OptionalNumberField
+                  label={`${name} seed`}
+                  placeholder="auto"
+                  value={chime.seed}
+                  quantity={SEED}
+                  onChange={(seed) => set({ seed })}
+                />
+              </Captioned>
             </div>
           </div>
         );
@@ -124,8 +136,16 @@ const LOOP_COLUMNS: Column<Loop>[] = [
 export function Loops() {
   const { loops = [] } = auto.state.value;
   const add = (): void => askForFile("Loop a file", (file) => auto.send({ loops: [...loops, { file }] }));
+  const pool = pools.value[0]?.name;
+  const write = (): void => auto.change({ loops: [...loops, { score: firstScore(pool ?? "") }] });
+  const tools = (
+    <>
+      <Button icon="draw" label="Write a loop" disabled={!pool} onClick={write} />
+      <Button icon="add" label="Add a loop…" onClick={add} />
+    </>
+  );
   return (
-    <Panel title="Loops" tools={<Button icon="add" label="Add a loop…" onClick={add} />}>
+    <Panel title="Loops" tools={tools}>
       <RowsTable
         noun="Loop"
         items={loops}

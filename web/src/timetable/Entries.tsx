@@ -10,6 +10,7 @@ import { pools } from "../state/pools";
 import { auto, type Entry, type Quiet } from "./auto";
 import { askForFile, daysColumn, PieceField, PoolChoice } from "./cells";
 import { poolOfCommand, poolProblem } from "./poolNames";
+import { firstScore } from "./ScoreField";
 import { commandText, readCommand, readTime } from "./text";
 
 const LOAD_SCENE = "/scenes/load";
@@ -134,6 +135,11 @@ export function Entries() {
       run: () => void add({ at: "09:00", command: [LOAD_SCENE, scene] }),
     },
     { label: "Send a command", run: () => void add({ at: "18:00", command: ["/master/gain", -12, 60] }) },
+    {
+      label: "Write a score",
+      barred: !pool && "It needs a pool.",
+      run: () => void add({ at: "12:00", score: firstScore(pool ?? "") }),
+    },
     { label: "Play a file…", run: () => askForFile("Play a file", (file) => add({ at: "12:00", file })) },
   ];
   return (

@@ -21,13 +21,14 @@ export interface Chime {
   velocity_high?: number;
   width?: number;
   hold?: number;
+  seed?: number;
 }
 
 export interface Entry extends Piece {
   at: string;
   days?: string[];
   command?: unknown[];
-  strike?: { pool: string; note: number; gap?: number };
+  strike?: { pool: string; note: number; velocity?: number; gap?: number };
   catch_up?: boolean;
 }
 

@@ -3,10 +3,10 @@ import { optionsOf, Select } from "../controls/Choice";
 import { Problem } from "../controls/Panel";
 import type { Column } from "../controls/RowsTable";
 import { TextField } from "../controls/TextField";
-import { counted } from "../lib/numbers";
 import { ask } from "../state/messages";
 import { auto, DAYS, isOnDay, type Piece } from "./auto";
 import { poolNames, poolProblem } from "./poolNames";
+import { ScoreField } from "./ScoreField";
 
 export function daysColumn<Item extends { days?: string[] }>(): Column<Item> {
   return {
@@ -54,7 +54,7 @@ export function PieceField({
   set: (patch: Piece) => void;
 }) {
   if (piece.score)
-    return <span title={piece.score.join("\n")}>A score of {counted(piece.score.length, "line")}</span>;
+    return <ScoreField label={`${label} score`} lines={piece.score} onChange={(score) => set({ score })} />;
   return <TextField label={`${label} file`} value={piece.file ?? ""} onCommit={(file) => set({ file })} />;
 }
 
@@ -62,9 +62,7 @@ export function PieceField({
 export function askForFile(title: string, add: (file: string) => Promise<void>): void {
   async function submit(file: string): Promise<void> {
     await add(file);
-    const problem = auto.problem.peek();
-    auto.problem.value = undefined;
-    if (problem) throw new Error(problem);
+    await auto.taken();
   }
   const text =
     "A score or a MIDI file on the daemon's machine: a whole path, or a name in its scenes folder.";

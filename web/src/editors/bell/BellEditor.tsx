@@ -16,7 +16,16 @@ import { useAchieved, useTrial, type EditorProps } from "../editor";
 import { Footer } from "../Footer";
 import { HZ, PITCH } from "../quantities";
 import { Divider, Rack } from "../Rack";
-import { MAX_MODES, MODE_FIELDS, partnersOf, soloed, type Bell, type BellAchieved, type Mode } from "./bell";
+import {
+  MAX_MODES,
+  MODE_FIELDS,
+  partnersOf,
+  PHASED_MODE_FIELDS,
+  soloed,
+  type Bell,
+  type BellAchieved,
+  type Mode,
+} from "./bell";
 import { ModePlots } from "./ModePlots";
 import { StrikeControls } from "./StrikeControls";
 
@@ -25,6 +34,8 @@ const MODELS: Option<"modal" | "waveguide">[] = [
   { value: "waveguide", label: "Waveguide", help: "The lowest partials on delay loops" },
 ];
 
+const NOTE_COLUMN = { heading: "Note", text: (mode: Mode) => pitchName(mode.hz) };
+
 const nearest = (modes: Mode[], hz: number): Mode | undefined =>
   least(modes, (mode) => Math.abs(Math.log(mode.hz / hz)));
 
@@ -32,6 +43,7 @@ export function BellEditor({ subject, profile: bell, change }: EditorProps<Bell>
   const { modes } = bell;
   const [selection, setSelected] = useState<number[]>([]);
   const [soloWanted, setSolo] = useState(false);
+  const [phases, setPhases] = useState(false);
   const selected = selection.filter((index) => index < modes.length);
   const solo = soloWanted && selected.length > 0;
   const soloIndices = solo ? selection : undefined;
@@ -152,12 +164,21 @@ export function BellEditor({ subject, profile: bell, change }: EditorProps<Bell>
           legend={waveguide ? { "achieved cross": "Waveguide" } : undefined}
         />
       </Panel>
-      <Panel title="Values" class="side" tools={<span class="caption">{counted(modes.length, "mode")}</span>}>
+      <Panel
+        title="Values"
+        class="side"
+        tools={
+          <>
+            <span class="caption">{counted(modes.length, "mode")}</span>
+            <Button tone="quiet" label="Phases" pressed={phases} onClick={() => setPhases(!phases)} />
+          </>
+        }
+      >
         <NumberTable
           noun="Mode"
-          fields={MODE_FIELDS}
+          fields={phases ? PHASED_MODE_FIELDS : MODE_FIELDS}
           items={modes}
-          aside={{ heading: "Note", text: (mode) => pitchName(mode.hz) }}
+          aside={phases ? undefined : NOTE_COLUMN}
           selected={selected}
           onSelect={setSelected}
           onChange={(index, patch) => change({ modes: patched(modes, index, patch) })}

@@ -5,7 +5,7 @@ import { Knobs, type Field } from "../../controls/fields";
 import { Captioned } from "../../controls/Panel";
 import { patched } from "../../lib/lists";
 import { Divider } from "../Rack";
-import { excitationsOf, type Bell, type Excitation } from "./bell";
+import { CONTACT, excitationsOf, type Bell, type Excitation } from "./bell";
 
 type Type = NonNullable<Excitation["type"]>;
 
@@ -30,10 +30,22 @@ const tilt = (initial: number): Field<"velocity_tilt"> => ({
   initial,
 });
 
-const FIELDS: Record<Type, Field<"seconds" | "residual_db" | "attack" | "velocity_tilt">[]> = {
+const ATTACK: Field<"attack"> = {
+  key: "attack",
+  label: "Attack",
+  help: "Fades in a transposed or softened note, so that it does not click",
+  unit: "s",
+  min: 0,
+  max: 0.05,
+  initial: 0,
+  digits: 2,
+  travel: { min: 0, max: 0.005 },
+};
+
+const FIELDS: Record<Type, Field<"seconds" | "residual_db" | "velocity_tilt">[]> = {
   impulse: [tilt(0)],
   mallet: [
-    { ...SECONDS, label: "Contact", help: "A longer contact is a softer mallet", initial: 0.0003 },
+    { ...SECONDS, label: "Contact", help: "A longer contact is a softer mallet", initial: CONTACT.initial },
     tilt(0),
   ],
   noise: [{ ...SECONDS, label: "Burst", help: "The burst's decay time", initial: 0.005 }, tilt(6)],
@@ -46,17 +58,6 @@ const FIELDS: Record<Type, Field<"seconds" | "residual_db" | "attack" | "velocit
       max: 60,
       initial: 0,
       travel: { min: -60, max: 24 },
-    },
-    {
-      key: "attack",
-      label: "Attack",
-      help: "Fades in a transposed or softened note, so that it does not click",
-      unit: "s",
-      min: 0,
-      max: 0.05,
-      initial: 0,
-      digits: 2,
-      travel: { min: 0, max: 0.005 },
     },
     tilt(6),
   ],
@@ -125,6 +126,7 @@ export function StrikeControls({ bell, change }: { bell: Bell; change: (patch: P
         />
       </Captioned>
       <Knobs fields={FIELDS[type]} item={excitation} onChange={set} />
+      <Knobs fields={[ATTACK]} item={excitation} onChange={set} />
       <Divider />
       {impacts.map((impact, at) => (
         <Knobs

@@ -1,15 +1,20 @@
 // A bell profile, as docs/reference/bells.md gives it.
 import type { Profile } from "../../api/types";
 import type { Field } from "../../controls/fields";
-import { HZ, T60 } from "../quantities";
+import { HZ, PHASE, T60 } from "../quantities";
 
 export const MAX_MODES = 512;
+/** Modes within this share of each other beat. */
+export const PARTNER_SPAN = 0.01;
+/** A mallet's, in seconds. */
+export const CONTACT = { min: 0.00001, max: 1, initial: 0.0003 };
 const SILENT_DB = -300;
 
 export interface Mode {
   hz: number;
   t60: number;
   db?: number;
+  phase?: number;
 }
 
 export interface Excitation {
@@ -53,6 +58,8 @@ export const MODE_FIELDS: Field<keyof Mode>[] = [
   { key: "t60", label: "Decay", help: "Seconds to fall by 60 dB", ...T60 },
 ];
 
+export const PHASED_MODE_FIELDS = [...MODE_FIELDS, PHASE];
+
 export const excitationsOf = (bell: Bell): Excitation[] => [bell.excitation ?? {}].flat();
 
 /** The bell with all but those modes silent. They keep their places, so that ringing notes go on. */
@@ -67,7 +74,7 @@ export function soloed(bell: Bell, indices: readonly number[]): Bell {
 
 /** Modes within 1% of that one, which beat with it. */
 export function partnersOf(modes: readonly Mode[], mode: Mode): Mode[] {
-  return modes.filter((other) => other !== mode && Math.abs(other.hz / mode.hz - 1) <= 0.01);
+  return modes.filter((other) => other !== mode && Math.abs(other.hz / mode.hz - 1) <= PARTNER_SPAN);
 }
 
 export const NEW_BELL: Bell = {

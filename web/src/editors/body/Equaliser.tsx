@@ -5,17 +5,12 @@ import { NumberField } from "../../controls/NumberField";
 import type { Quantity } from "../../controls/quantity";
 import { patched } from "../../lib/lists";
 import { formatNumber } from "../../lib/numbers";
+import { BAND_DB, FLAT_BANDS } from "./body";
 
-/** Two thirds of an octave apart. */
-const FLAT = [40, 63, 100, 160, 250, 400, 630, 1000, 1600, 2500, 4000, 6300, 10000, 16000].map((hz) => ({
-  hz,
-  db: 0,
-}));
-
-const GAIN: Quantity = { min: -60, max: 60, initial: 0, digits: 3, travel: { min: -12, max: 12 } };
+const GAIN: Quantity = { ...BAND_DB, initial: 0, digits: 3, travel: { min: -12, max: 12 } };
 
 export function Equaliser({ bands, onChange }: { bands?: Level[]; onChange: (bands?: Level[]) => void }) {
-  const shown = bands?.length ? bands : FLAT;
+  const shown = bands?.length ? bands : FLAT_BANDS;
   return (
     <>
       {shown.map(({ hz, db }, index) => {

@@ -1,6 +1,14 @@
 // A body profile, as docs/reference/bodies.md gives it.
 import type { Level, Profile } from "../../api/types";
 
+export const MAX_BANDS = 64;
+export const BAND_DB = { min: -60, max: 60 };
+
+/** Two thirds of an octave apart. */
+export const FLAT_BANDS: Level[] = [
+  40, 63, 100, 160, 250, 400, 630, 1000, 1600, 2500, 4000, 6300, 10000, 16000,
+].map((hz) => ({ hz, db: 0 }));
+
 export interface Resonance {
   hz: number;
   low_hz?: number;
@@ -18,7 +26,7 @@ export interface Body extends Profile {
   order?: number;
   warp?: number;
   response?: Level[];
-  impulse?: unknown;
+  impulse?: { rate: number; samples: string };
   edits?: Level[];
   resonance_edits?: ResonanceEdit[];
   bands?: Level[];

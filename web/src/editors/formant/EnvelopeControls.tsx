@@ -29,6 +29,17 @@ const RATIO: Field<"ratio"> = {
   digits: 3,
 };
 
+const BREATHINESS: Field<"breathiness"> = {
+  key: "breathiness",
+  label: "Breathiness",
+  help: "Factor on this formant's noise, where the voice has breath",
+  unit: "factor",
+  min: 0.05,
+  max: 20,
+  initial: 1,
+  digits: 3,
+};
+
 function EnvelopePlot({
   formant,
   onChange,
@@ -88,6 +99,7 @@ export function EnvelopeControls({
           onClick={() => set({ tracks_pitch: formant.tracks_pitch ? undefined : true })}
         />
       </div>
+      <Knobs fields={[{ ...BREATHINESS, label: `F${index + 1} breath` }]} item={formant} onChange={set} />
       {additive ? (
         <>
           <Knobs fields={[{ ...RATIO, label: `F${index + 1} ratio` }]} item={formant} onChange={set} />

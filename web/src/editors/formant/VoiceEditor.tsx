@@ -1,6 +1,6 @@
 import { useMemo, useState } from "preact/hooks";
 import { Button } from "../../controls/Button";
-import { Segmented, optionsOf } from "../../controls/Choice";
+import { Segmented, optionsOf, type Option } from "../../controls/Choice";
 import { Knobs, type Field } from "../../controls/fields";
 import { NumberTable } from "../../controls/NumberTable";
 import { Hint, Panel } from "../../controls/Panel";
@@ -18,10 +18,19 @@ import { PITCH } from "../quantities";
 import { Divider, Rack } from "../Rack";
 import { EnvelopeControls } from "./EnvelopeControls";
 import { FormantPlot } from "./FormantPlot";
+import { ContourPlot, PitchLevelPlot } from "./PitchPlots";
 import { ShapeControls } from "./ShapeControls";
 import * as model from "./voice";
 import type { Formant, Voice, VoiceAchieved } from "./voice";
 import { VowelChart } from "./VowelChart";
+
+type Page = "formants" | "pitch_levels" | "contour";
+
+const PAGES: Option<Page>[] = [
+  { value: "formants", label: "Spectrum" },
+  { value: "pitch_levels", label: "Levels", help: "How loud each note is" },
+  { value: "contour", label: "Glide", help: "How the pitch moves from the start of each note" },
+];
 
 const SECONDS = { unit: "s", max: 60, digits: 3, knee: 0.02 };
 
@@ -85,6 +94,7 @@ export function VoiceEditor({ subject, profile, change: changeProfile }: EditorP
   const [vowel, setVowel] = useState(0);
   const [selection, setSelected] = useState<number[]>([]);
   const [side, setSide] = useState("Chart");
+  const [page, setPage] = useState<Page>("formants");
   const voice = useMemo(() => model.atVowel(profile, vowel), [profile, vowel]);
   const change = (patch: Partial<Voice>): void => changeProfile(model.changeAtVowel(profile, vowel, patch));
   const { formants } = voice;
@@ -135,22 +145,33 @@ export function VoiceEditor({ subject, profile, change: changeProfile }: EditorP
           onChange={(value) => setVowel(Number(value))}
         />
       ) : null}
-      <div class="group">
+      <Segmented label="Plot" value={page} options={PAGES} onChange={setPage} />
+      {page === "formants" ? (
+        <>
+          <div class="group">
+            <Button
+              iconOnly
+              icon="add"
+              label="Add a formant"
+              onClick={() => add({ x: Math.max(...centres) * 1.25, y: -50 })}
+            />
+            <Button
+              iconOnly
+              icon="delete"
+              label="Delete the selected formants"
+              disabled={!selected.length}
+              onClick={() => remove(selected)}
+            />
+          </div>
+          <ZoomButtons zoom={zoom} focus={formants[index]?.hz} />
+        </>
+      ) : (
         <Button
-          iconOnly
-          icon="add"
-          label="Add a formant"
-          onClick={() => add({ x: Math.max(...centres) * 1.25, y: -50 })}
+          label="Flatten"
+          disabled={!voice[page]?.length}
+          onClick={() => change({ [page]: undefined })}
         />
-        <Button
-          iconOnly
-          icon="delete"
-          label="Delete the selected formants"
-          disabled={!selected.length}
-          onClick={() => remove(selected)}
-        />
-      </div>
-      <ZoomButtons zoom={zoom} focus={formants[index]?.hz} />
+      )}
     </>
   );
 
@@ -170,19 +191,27 @@ export function VoiceEditor({ subject, profile, change: changeProfile }: EditorP
   return (
     <div class="editor formant">
       <Panel title="Formants" class="stage" tools={tools}>
-        <FormantPlot
-          formants={formants}
-          achieved={achieved}
-          zoom={zoom}
-          onChange={setFormants}
-          onAdd={add}
-          onDelete={remove}
-          {...selecting}
-        />
-        <Footer
-          hint="Drag a formant, or the bar under it. Double-click adds one."
-          legend={{ wanted: "Envelope", "achieved dot": `Harmonics of ${noteName(noteOfHz(hz))}` }}
-        />
+        {page === "pitch_levels" && <PitchLevelPlot profile={voice} change={change} />}
+        {page === "contour" && <ContourPlot profile={voice} change={change} />}
+        {page !== "formants" ? (
+          <Footer hint="Drag a point. Double-click adds one." />
+        ) : (
+          <>
+            <FormantPlot
+              formants={formants}
+              achieved={achieved}
+              zoom={zoom}
+              onChange={setFormants}
+              onAdd={add}
+              onDelete={remove}
+              {...selecting}
+            />
+            <Footer
+              hint="Drag a formant, or the bar under it. Double-click adds one."
+              legend={{ wanted: "Envelope", "achieved dot": `Harmonics of ${noteName(noteOfHz(hz))}` }}
+            />
+          </>
+        )}
       </Panel>
       <Panel
         title="Vowel"

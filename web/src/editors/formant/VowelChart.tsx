@@ -45,7 +45,14 @@ function Vowels() {
   );
 }
 
-/** The two lowest formants as a place among the vowels. Pressing anywhere sings that vowel. */
+/** The first two if they rise, since any later ones may only fill in the spectrum. Otherwise the two lowest. */
+function resonancesOf(formants: Formant[]): { hz: number; index: number }[] {
+  const all = formants.map(({ hz }, index) => ({ hz, index }));
+  const [first, second] = all;
+  return first && second && first.hz < second.hz ? all : all.sort((one, other) => one.hz - other.hz);
+}
+
+/** The first and second formants as a place among the vowels. Pressing anywhere sings that vowel. */
 export function VowelChart({
   formants,
   onChange,
@@ -53,9 +60,7 @@ export function VowelChart({
   formants: Formant[];
   onChange: (formants: Formant[]) => void;
 }) {
-  const [first, second] = formants
-    .map(({ hz }, index) => ({ hz, index }))
-    .sort((one, other) => one.hz - other.hz);
+  const [first, second] = resonancesOf(formants);
   if (!first || !second) return <p class="empty">The vowel chart needs two formants.</p>;
   const place = { x: second.hz, y: first.hz };
 

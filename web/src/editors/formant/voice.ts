@@ -83,7 +83,8 @@ export function atVowel(voice: Voice, index: number): Voice {
 
 /** Turns a change to what `atVowel` gave into a change to the voice. */
 export function changeAtVowel(voice: Voice, index: number, patch: Partial<Voice>): Partial<Voice> {
-  if (!voice.vowels?.[index] || !("formants" in patch || "shape" in patch)) return patch;
+  if (!voice.vowels?.[index] || !("formants" in patch || "shape" in patch || "pitch_levels" in patch))
+    return patch;
   return { vowels: voice.vowels.map((vowel, at) => (at === index ? { ...vowel, ...patch } : vowel)) };
 }
 

@@ -19,7 +19,7 @@ import { decayPoints, decaysOf, levelPoints, levelsOf, MAX_POINTS } from "../poi
 import { AddPointButton, DECAY_COLUMN, PointTable } from "../PointTable";
 import { AUDIBLE, HZ } from "../quantities";
 import { Rack } from "../Rack";
-import { FLAT_COLOUR, type Room, type RoomAchieved } from "./room";
+import { COLOUR_DB, FLAT_COLOUR, PRE_DELAY, SIZE, type Room, type RoomAchieved } from "./room";
 
 type Page = "decay" | "colour";
 
@@ -28,9 +28,7 @@ const PAGES: Option<Page>[] = [
   { value: "colour", label: "Colour", help: "The spectrum with which the tail starts" },
 ];
 
-const COLOUR_COLUMN: Field<"y"> = { key: "y", label: "Level", unit: "dB", min: -40, max: 40, digits: 3 };
-
-const DEFAULT_SIZE = 20;
+const COLOUR_COLUMN: Field<"y"> = { key: "y", label: "Level", unit: "dB", ...COLOUR_DB, digits: 3 };
 
 const FIELDS: Field<"size" | "pre_delay">[] = [
   {
@@ -38,9 +36,7 @@ const FIELDS: Field<"size" | "pre_delay">[] = [
     label: "Size",
     help: "A larger room builds up more slowly, and has more resonances",
     unit: "m",
-    min: 2,
-    max: 60,
-    initial: DEFAULT_SIZE,
+    ...SIZE,
     digits: 3,
   },
   {
@@ -48,9 +44,7 @@ const FIELDS: Field<"size" | "pre_delay">[] = [
     label: "Pre-delay",
     help: "The time before the tail begins",
     unit: "s",
-    min: 0,
-    max: 0.5,
-    initial: 0.01,
+    ...PRE_DELAY,
     digits: 2,
     knee: 0.02,
   },
@@ -61,7 +55,7 @@ function RoomControls({
   change,
   achieved,
 }: Omit<EditorProps<Room>, "subject"> & { achieved?: RoomAchieved }) {
-  const shrunk = achieved && achieved.size < 0.99 * (profile.size ?? DEFAULT_SIZE);
+  const shrunk = achieved && achieved.size < 0.99 * (profile.size ?? SIZE.initial);
   return (
     <>
       <HeardOn />

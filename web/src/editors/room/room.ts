@@ -17,6 +17,10 @@ export interface RoomAchieved {
   remarks: string[];
 }
 
+export const SIZE = { min: 2, max: 60, initial: 20 };
+export const PRE_DELAY = { min: 0, max: 0.5, initial: 0.01 };
+export const COLOUR_DB = { min: -40, max: 40 };
+
 export const FLAT_COLOUR: Level[] = [100, 1000, 10000].map((hz) => ({ hz, db: 0 }));
 
 export const NEW_ROOM: Room = {

@@ -4,7 +4,7 @@ import { Captioned } from "../../controls/Panel";
 import type { EditorProps } from "../editor";
 import { PITCH, T60 } from "../quantities";
 import { Divider } from "../Rack";
-import type { Excitation, StringAchieved, StringProfile } from "./string";
+import { EXCITATION_DEFAULTS, type Excitation, type StringAchieved, type StringProfile } from "./string";
 
 type Type = NonNullable<Excitation["type"]>;
 
@@ -47,14 +47,18 @@ const STRING_FIELDS: Field<"pitch_hz" | "inharmonicity" | "loss_order" | "disper
   },
 ];
 
-const TYPES: (Option<Type> & { defaults: [position: number, hardness: number, softening: number] })[] = [
-  { value: "impulse", label: "Impulse", defaults: [0, 1, 0] },
-  { value: "pluck", label: "Pluck", defaults: [0.2, 0.8, 0.1] },
-  { value: "hammer", label: "Hammer", defaults: [0.12, 0.5, 0.4] },
-  { value: "recorded", label: "Recorded", defaults: [0, 1, 0] },
+const TYPES: Option<Type>[] = [
+  { value: "impulse", label: "Impulse" },
+  { value: "pluck", label: "Pluck" },
+  { value: "hammer", label: "Hammer" },
+  { value: "recorded", label: "Recorded" },
 ];
 
-function excitationFields([position, hardness, softening]: number[]): Field<
+function excitationFields({
+  position,
+  hardness,
+  softening,
+}: (typeof EXCITATION_DEFAULTS)[Type]): Field<
   "position" | "hardness" | "softening" | "brightening" | "db"
 >[] {
   return [
@@ -95,8 +99,7 @@ interface Props extends Omit<EditorProps<StringProfile>, "subject"> {
 export function StringControls({ profile, change, achieved }: Props) {
   const { excitation = {} } = profile;
   const types = TYPES.filter(({ value }) => value !== "recorded" || excitation.levels);
-  const { value: type = "impulse", defaults = [0, 1, 0] } =
-    types.find(({ value }) => value === excitation.type) ?? {};
+  const type = types.find(({ value }) => value === excitation.type)?.value ?? "impulse";
   const set = (patch: Excitation): void => change({ excitation: { ...excitation, type, ...patch } });
   return (
     <>
@@ -109,7 +112,7 @@ export function StringControls({ profile, change, achieved }: Props) {
       <Captioned caption="Played by">
         <Segmented label="Excitation" value={type} options={types} onChange={(next) => set({ type: next })} />
       </Captioned>
-      <Knobs fields={excitationFields(defaults)} item={excitation} onChange={set} />
+      <Knobs fields={excitationFields(EXCITATION_DEFAULTS[type])} item={excitation} onChange={set} />
     </>
   );
 }

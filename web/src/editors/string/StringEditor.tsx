@@ -15,7 +15,7 @@ import { Footer } from "../Footer";
 import { decayPoints, levelPoints, levelsOf, MAX_POINTS } from "../points";
 import { HZ } from "../quantities";
 import { Rack } from "../Rack";
-import type { StringAchieved, StringProfile } from "./string";
+import { PARTIAL_DB, type StringAchieved, type StringProfile } from "./string";
 import { StringControls } from "./StringControls";
 import { StringTables } from "./StringTables";
 
@@ -52,7 +52,7 @@ function LevelPlot({ profile: { excitation }, change, zoom, drawing }: PlotProps
         points={points}
         onChange={(next) => change({ excitation: { ...excitation, levels: levelsOf(next) } })}
         x={HZ}
-        y={{ min: -200, max: 20, unit: "dB", digits: 3 }}
+        y={{ ...PARTIAL_DB, unit: "dB", digits: 3 }}
         maxPoints={MAX_POINTS}
         drawing={drawing}
         selected={selected}

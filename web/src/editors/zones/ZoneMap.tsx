@@ -2,14 +2,16 @@ import { noteName } from "../../lib/notes";
 import { clamp, formatNumber, rounded } from "../../lib/numbers";
 import { useFrame, type Point } from "../../plot/frame";
 import { Handles } from "../../plot/Handles";
+import { Dots } from "../../plot/marks";
 import { Plot } from "../../plot/Plot";
-import { boundsOf, rootOf, type Bounds, type Zone } from "./zones";
+import { boundsOf, rootOf, velocityOf, type Bounds, type Zone } from "./zones";
 
 const KEYS = { min: 11.5, max: 120.5 };
 const EDGES = ["low", "high", "velocity_low", "velocity_high"] as const;
 
 interface Props {
   zones: Zone[];
+  blend?: boolean;
   index: number;
   onSelect: (index: number) => void;
   onOpen: () => void;
@@ -79,7 +81,7 @@ function Tiles({ zones, index, onSelect, onOpen }: Omit<Props, "onChange">) {
 }
 
 /** The zones over keys and velocity, with a handle on each edge of the selected one. */
-export function ZoneMap({ onChange, ...tiles }: Props) {
+export function ZoneMap({ onChange, blend, ...tiles }: Props) {
   const { zones, index } = tiles;
   const zone = zones[index];
   const bounds = zone && shownBounds(zone);
@@ -94,6 +96,7 @@ export function ZoneMap({ onChange, ...tiles }: Props) {
       y={{ domain: [-0.03, 1.03], unit: "vel." }}
     >
       <Tiles {...tiles} />
+      {blend && <Dots class="chosen" points={zones.map((one) => ({ x: rootOf(one), y: velocityOf(one) }))} />}
       {middle &&
         EDGES.map((edge, at) => {
           const point = at < 2 ? { ...middle, x: bounds[edge] } : { ...middle, y: bounds[edge] };

@@ -3,6 +3,7 @@ import { useState } from "preact/hooks";
 import type { Profile } from "../../api/types";
 import { Button } from "../../controls/Button";
 import { optionsOf, Select } from "../../controls/Choice";
+import { Knob } from "../../controls/Knob";
 import { NumberTable } from "../../controls/NumberTable";
 import { Captioned, Hint, Panel } from "../../controls/Panel";
 import { fetchStored } from "../../document/workspace";
@@ -11,10 +12,21 @@ import { noteName } from "../../lib/notes";
 import { counted } from "../../lib/numbers";
 import { profileNames } from "../../state/daemon";
 import { attempt } from "../../state/messages";
+import { Character } from "../character/Character";
 import { useTrial, type EditorProps } from "../editor";
-import { Rack } from "../Rack";
+import { Instrument } from "../PlayingControls";
+import { Divider, Rack } from "../Rack";
 import { ZoneMap } from "./ZoneMap";
-import { boundsOf, MAX_ZONES, rootOf, spread, ZONE_FIELDS, type Bounds, type Zoned } from "./zones";
+import {
+  boundsOf,
+  MAX_ZONES,
+  rootOf,
+  spread,
+  velocityOf,
+  ZONE_FIELDS,
+  type Bounds,
+  type Zoned,
+} from "./zones";
 
 interface OverviewProps extends EditorProps<Zoned> {
   index: number;
@@ -54,8 +66,25 @@ function Overview({ subject, profile, change, index, onSelect, onOpen }: Overvie
     </>
   );
   const addable = zones.length < MAX_ZONES ? profileNames((info) => info.kind === kind && !info.zones) : [];
+  const chosen = zones[index];
   const page = (
     <>
+      <Button
+        label="Blend"
+        title="Each note lies between the zones round it, so that no seam is heard"
+        pressed={profile.blend ?? false}
+        onClick={() => change({ blend: profile.blend ? undefined : true })}
+      />
+      {profile.blend && chosen && (
+        <Knob
+          label={`Zone ${index + 1} velocity`}
+          help="The velocity at which this zone is heard alone"
+          value={velocityOf(chosen)}
+          quantity={{ min: 0, max: 1, digits: 2 }}
+          onChange={(velocity) => change({ zones: patched(zones, index, { velocity }) })}
+        />
+      )}
+      <Divider />
       <Captioned caption="Add a zone">
         <Select
           label="Add a zone"
@@ -78,12 +107,17 @@ function Overview({ subject, profile, change, index, onSelect, onOpen }: Overvie
       <Panel title="Zones" class="stage" tools={tools}>
         <ZoneMap
           zones={zones}
+          blend={profile.blend}
           index={index}
           onSelect={onSelect}
           onOpen={onOpen}
           onChange={(next) => change({ zones: next })}
         />
-        <Hint>Pick a zone and drag its edges. A note outside all zones plays the nearest.</Hint>
+        <Hint>
+          {profile.blend
+            ? "Each zone is heard alone at its dot, and notes between the dots are blended."
+            : "Pick a zone and drag its edges. A note outside all zones plays the nearest."}
+        </Hint>
       </Panel>
       <Panel title="Values" class="side" tools={<span class="caption">{counted(zones.length, "zone")}</span>}>
         <NumberTable
@@ -112,7 +146,12 @@ export function ZonesEditor({
   const index = Math.min(chosen, zones.length - 1);
   const zone = zones[index];
   if (!opened || !zone)
-    return <Overview {...props} index={index} onSelect={setChosen} onOpen={() => setOpened(true)} />;
+    return (
+      <>
+        <Character profile={props.profile} change={props.change} />
+        <Overview {...props} index={index} onSelect={setChosen} onOpen={() => setOpened(true)} />
+      </>
+    );
 
   const options = zones.map((other, at) => ({
     value: String(at),
@@ -130,14 +169,16 @@ export function ZonesEditor({
         />
         <Hint>While it is open, this zone plays on every key.</Hint>
       </div>
-      <Inner
-        key={index}
-        subject={`${props.subject}/${index}`}
-        profile={zone.profile}
-        change={(patch) =>
-          props.change({ zones: patched(zones, index, { profile: { ...zone.profile, ...patch } }) })
-        }
-      />
+      <Instrument.Provider value={props.profile}>
+        <Inner
+          key={index}
+          subject={`${props.subject}/${index}`}
+          profile={zone.profile}
+          change={(patch) =>
+            props.change({ zones: patched(zones, index, { profile: { ...zone.profile, ...patch } }) })
+          }
+        />
+      </Instrument.Provider>
     </>
   );
 }

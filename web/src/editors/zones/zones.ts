@@ -1,5 +1,5 @@
 // A profile of key zones, as docs/reference/zones.md gives it.
-import type { Profile } from "../../api/types";
+import type { ModelKind, Profile } from "../../api/types";
 import type { Field } from "../../controls/fields";
 import { noteOfHz } from "../../lib/notes";
 
@@ -12,13 +12,15 @@ export interface Zone {
   high?: number;
   velocity_low?: number;
   velocity_high?: number;
+  velocity?: number;
 }
 
 export interface Zoned extends Profile {
   zones: Zone[];
+  blend?: boolean;
 }
 
-export type Bounds = Required<Omit<Zone, "profile" | "name">>;
+export type Bounds = Required<Omit<Zone, "profile" | "name" | "velocity">>;
 
 const KEYS = { min: -128, max: 256 };
 
@@ -37,6 +39,16 @@ export function boundsOf({
 }: Zone): Bounds {
   return { low, high, velocity_low, velocity_high };
 }
+
+/** The velocity at which a blended zone is heard alone. */
+export function velocityOf(zone: Zone): number {
+  const { velocity_low, velocity_high } = boundsOf(zone);
+  return zone.velocity ?? (velocity_low + velocity_high) / 2;
+}
+
+/** The profile's kind, or that of its zones. */
+export const modelKindOf = (profile: Profile): ModelKind =>
+  (profile.kind === "zones" ? (profile as Zoned).zones[0]?.profile.kind : profile.kind) as ModelKind;
 
 export const rootOf = (zone: Zone): number => noteOfHz(zone.profile.pitch_hz ?? 440);
 
