@@ -1,17 +1,5 @@
 import { defineConfig } from "@playwright/test";
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
-
-/** $CHROMIUM, or the system's own from PATH. Playwright downloads nothing. */
-function findChromium(): string {
-  const folders = (process.env.PATH ?? "").split(delimiter);
-  const names = ["chromium", "chromium-browser", "google-chrome"];
-  const found =
-    process.env.CHROMIUM ??
-    names.flatMap((name) => folders.map((folder) => join(folder, name))).find(existsSync);
-  if (!found) throw new Error("There is no chromium on PATH. Install it, or set CHROMIUM to a browser.");
-  return found;
-}
+import { LAUNCH } from "./support/chromium";
 
 export default defineConfig({
   outputDir: "../../web/test-results",
@@ -22,14 +10,6 @@ export default defineConfig({
   use: {
     viewport: { width: 1366, height: 768 },
     actionTimeout: 30_000,
-    launchOptions: {
-      executablePath: findChromium(),
-      args: [
-        "--disable-gpu",
-        "--disable-quic",
-        "--use-fake-device-for-media-stream",
-        "--use-fake-ui-for-media-stream",
-      ],
-    },
+    launchOptions: LAUNCH,
   },
 });

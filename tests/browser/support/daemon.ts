@@ -30,6 +30,7 @@ export class Daemon {
   constructor(
     readonly folder: string,
     private readonly flags: string[],
+    private readonly build = BUILD,
   ) {}
 
   get url(): string {
@@ -50,7 +51,7 @@ export class Daemon {
       this.folder,
       ...this.flags,
     ];
-    const child = spawn(join(BUILD, "belfryd"), flags, { stdio: ["ignore", "pipe", "pipe"] });
+    const child = spawn(join(this.build, "belfryd"), flags, { stdio: ["ignore", "pipe", "pipe"] });
     this.process = child;
     let log = "";
     child.stderr.on("data", (text: Buffer) => (log += text.toString()));
@@ -94,7 +95,7 @@ export class Daemon {
   osc(address: string, ...args: (string | number)[]): Promise<boolean> {
     return new Promise((done) => {
       execFile(
-        join(BUILD, "belfry"),
+        join(this.build, "belfry"),
         ["send", "--port", this.ports.osc, address, ...args.map(String)],
         (error) => done(!error),
       );

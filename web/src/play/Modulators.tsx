@@ -1,4 +1,4 @@
-// Parameters that move by themselves. See docs/motion.md.
+// Parameters that move by themselves. See docs/guides/motion.md.
 import { useMemo, useState } from "preact/hooks";
 import { call } from "../api/connection";
 import type { Modulator, Param, Pool } from "../api/types";

@@ -1,4 +1,4 @@
-// What a pool listens to, and the notes that it holds by itself. See docs/sympathy.md.
+// What a pool listens to, and the notes that it holds by itself. See docs/guides/sympathy.md.
 import { range } from "d3-array";
 import { useState } from "preact/hooks";
 import { call } from "../api/connection";
