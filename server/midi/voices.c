@@ -5,8 +5,9 @@
 #include "server/midi/controls.h"
 
 #define PRESSURE_DB 6.0
-#define TIMBRE_SHARE (1 / 6.0) // of the range of `brightness`, each way
-#define TIMBRE_RATIO 2.0       // the same, where it is a factor
+#define TIMBRE_SHARE (1 / 6.0)   // of the range of `brightness`, each way
+#define HARDNESS_SHARE (1 / 3.0) // the same, for strings, which have `hardness` in its place
+#define TIMBRE_RATIO 2.0         // the same, where it is a factor
 
 static const MidiRoute EVERYTHING = {.pool = {"*", true}, .high = MIDI_TOP, .curve = 1};
 
@@ -41,11 +42,14 @@ static bool set_mapped_keys(const MidiContext *midi, Event *event, int channel, 
 
 static void set_brightness(Event *event, double amount) {
     int param = param_find(event->params, "brightness");
+    double share = param < 0 ? HARDNESS_SHARE : TIMBRE_SHARE;
+    if (param < 0)
+        param = param_find(event->params, "hardness");
     if (param < 0)
         return;
     const ParamSpec *spec = param_spec(event->params, param);
     double swing = 2 * amount - 1;
-    double shift = swing * TIMBRE_SHARE * (spec->max - spec->min);
+    double shift = swing * share * (spec->max - spec->min);
     set_key(event, param,
             spec->combine == PARAM_MULTIPLIES ? pow(TIMBRE_RATIO, swing)
             : spec->combine == PARAM_ADDS     ? shift

@@ -91,3 +91,12 @@ def test_a_fitted_string_plays_like_its_recording(studio):
         got, wanted = (window @ between(samples, start, start + 0.25) for samples in (sound, take))
         assert np.abs(decibels(got / wanted)).max() < 1
     assert "inharmonicity: 0.0001" in studio.belfry("show", "note.json").stdout
+
+
+def test_controller_74_darkens_and_brightens_a_string(studio):
+    studio.profile("wire", **{**WIRE, "excitation": {"type": "impulse", "brightening": 12}})
+    lines = [line for second, value in enumerate((0, 64, 127))
+             for line in (f"{second} /midi 176 74 {value}", f"{second} /midi 144 57 100", f"{second}.5 /panic")]
+    sound = studio.render(studio.score("0 /pools/add p wire", *lines))
+    dark, plain, bright = (decibels(rms(np.diff(between(sound, second, second + 0.3), axis=0))) for second in range(3))
+    assert dark < plain - 6 and bright > plain + 4
