@@ -1,15 +1,20 @@
-// Every view, at both sizes and in both themes. With SCREENSHOTS=FOLDER it also leaves a picture of each there.
+// Every view fits each size of screen, and suits a finger. Axe is slow, so it sees each view at one size and in one theme, and
+// these go round. With SCREENSHOTS=FOLDER it sees them all, and a picture of each is left there.
 import AxeBuilder from "@axe-core/playwright";
 import { join } from "node:path";
 import type { Daemon } from "./support/daemon";
 import type { Editor } from "./support/editor";
 import { expect, test } from "./support/fixtures";
+import { overflowing, tooSmallForAFinger } from "./support/layout";
 import { RECORDINGS } from "./support/sounds";
 
-const DEVICES = {
-  laptop: { viewport: { width: 1366, height: 768 }, colorScheme: "dark" },
-  tablet: { viewport: { width: 820, height: 1100 }, colorScheme: "light", hasTouch: true, isMobile: true },
-} as const;
+const SCREENS = [
+  { width: 390, height: 844, touch: true },
+  { width: 820, height: 1100, touch: true },
+  { width: 1440, height: 900, touch: false },
+];
+const THEMES = ["dark", "light"] as const;
+const { SCREENSHOTS } = process.env;
 
 async function fillScene(daemon: Daemon): Promise<void> {
   const commands: [string, ...unknown[]][] = [
@@ -36,60 +41,77 @@ async function fillScene(daemon: Daemon): Promise<void> {
   for (const [address, ...args] of commands) await daemon.call(address, ...args);
 }
 
-async function inspect(editor: Editor, name: string): Promise<void> {
-  const { page } = editor;
-  if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
+async function faultsOfAccessibility({ page }: Editor): Promise<string[]> {
   const { violations } = await new AxeBuilder({ page })
     .setLegacyMode()
     .options({ resultTypes: ["violations"] })
     .analyze();
-  const serious = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
-  expect
-    .soft(
-      serious.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`)),
-      name,
-    )
-    .toEqual([]);
-  const overflow = await page.evaluate(() =>
-    [...document.querySelectorAll("html, main")].map((box) => box.scrollWidth - box.clientWidth),
-  );
-  expect.soft(overflow, `${name} fits across the screen`).toEqual([0, 0]);
+  return violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`));
 }
 
-for (const [device, options] of Object.entries(DEVICES)) {
-  test.describe(`on a ${device}`, () => {
-    test.use({ ...options, daemonFlags: ["--channels", "6"] });
+/** Gives the function that inspects what the page shows, and leaves it on the widest screen. */
+async function inspector(editor: Editor): Promise<(view: string) => Promise<void>> {
+  const { page } = editor;
+  const browser = await page.context().newCDPSession(page);
+  let turn = 0;
+  return async (view) => {
+    turn++;
+    for (const [place, { width, height, touch }] of SCREENS.entries()) {
+      await browser.send("Emulation.setTouchEmulationEnabled", { enabled: touch });
+      await page.setViewportSize({ width, height });
+      // Plots draw themselves again in the frame after they are resized.
+      await page.evaluate(
+        () => new Promise((drawn) => requestAnimationFrame(() => requestAnimationFrame(drawn))),
+      );
+      expect(await page.evaluate(() => matchMedia("(pointer: coarse)").matches)).toBe(touch);
+      expect.soft(await page.evaluate(overflowing), `${view} overflows at ${width}`).toEqual([]);
+      if (touch)
+        expect.soft(await page.evaluate(tooSmallForAFinger), `${view} by touch at ${width}`).toEqual([]);
 
-    test("the editors have no serious fault of accessibility", async ({ editor }) => {
-      await editor.visit();
-      for (const [kind, handle] of [
-        ["bell", "Mode 1"],
-        ["string", "Point 1"],
-        ["voice", "Formant 1"],
-        ["body", ""],
-        ["room", "Point 1"],
-      ]) {
-        await expect(editor.title).toBeVisible();
-        if (!(await editor.library.isVisible())) await editor.button("Library").click();
-        await editor.button("New profile").click();
-        await editor.button(`New ${kind}`).click();
-        await (handle ? editor.handle(handle).click() : editor.choose("Equaliser"));
-        await inspect(editor, `${device}-${kind}`);
+      const inTurn = place === turn % SCREENS.length ? [THEMES[turn % THEMES.length]] : [];
+      for (const colorScheme of SCREENSHOTS ? THEMES : inTurn) {
+        const name = `${view}-${width}-${colorScheme}`;
+        await page.emulateMedia({ colorScheme });
+        await expect(page.locator("html")).toHaveAttribute("data-theme", colorScheme);
+        if (SCREENSHOTS) await page.screenshot({ path: join(SCREENSHOTS, `${name}.png`) });
+        expect.soft(await faultsOfAccessibility(editor), name).toEqual([]);
       }
-      await editor.open("handbell");
-      await editor.fromMenu("Start key zones from it");
-      await inspect(editor, `${device}-zones`);
-    });
-
-    test("the other views have no serious fault of accessibility", async ({ editor, daemon }) => {
-      await fillScene(daemon);
-      await editor.visit("fit");
-      await editor.drop("strike.wav", RECORDINGS.bell());
-      await expect(editor.plot("Spectrogram of the model")).toBeVisible({ timeout: 120_000 });
-      for (const view of ["fit", "play", "midi", "speakers", "timetable"]) {
-        await editor.visit(view);
-        await inspect(editor, `${device}-${view}`);
-      }
-    });
-  });
+    }
+  };
 }
+
+test.use({ daemonFlags: ["--channels", "6"] });
+if (SCREENSHOTS) test.setTimeout(900_000);
+
+test("the editors fit every screen, and have no fault of accessibility", async ({ editor }) => {
+  const inspect = await inspector(editor);
+  await editor.visit();
+  for (const [kind, handle] of [
+    ["bell", "Mode 1"],
+    ["string", "Point 1"],
+    ["voice", "Formant 1"],
+    ["body", ""],
+    ["room", "Point 1"],
+  ]) {
+    await expect(editor.title).toBeVisible();
+    await editor.button("New profile").click();
+    await editor.button(`New ${kind}`).click();
+    await (handle ? editor.handle(handle).click() : editor.choose("Equaliser"));
+    await inspect(kind);
+  }
+  await editor.open("handbell");
+  await editor.fromMenu("Start key zones from it");
+  await inspect("zones");
+});
+
+test("the other views fit every screen, and have no fault of accessibility", async ({ editor, daemon }) => {
+  const inspect = await inspector(editor);
+  await fillScene(daemon);
+  await editor.visit("fit");
+  await editor.drop("strike.wav", RECORDINGS.bell());
+  await expect(editor.plot("Spectrogram of the model")).toBeVisible({ timeout: 120_000 });
+  for (const view of ["fit", "play", "midi", "speakers", "timetable"]) {
+    await editor.visit(view);
+    await inspect(view);
+  }
+});

@@ -56,7 +56,7 @@ export function RowsTable<Item>({ noun, items, columns, empty, fixed, onChange }
           {items.map((item, index) => (
             <tr key={index}>
               {columns.map(({ heading, cell }) => (
-                <td key={heading}>
+                <td key={heading} data-heading={heading}>
                   {cell(
                     item,
                     (patch) => onChange(patched(items, index, patch)),

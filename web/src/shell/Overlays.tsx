@@ -3,11 +3,8 @@ import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { Button } from "../controls/Button";
 import { Icon } from "../controls/Icon";
 import { Problem } from "../controls/Panel";
-import { importFile } from "../document/actions";
-import { takeRecording } from "../fit/fitting";
-import { loadTuningFile } from "../midi/tuning";
-import { attempt, dismiss, messageOf, question, toasts } from "../state/messages";
-import { goTo } from "../state/route";
+import { dismiss, messageOf, question, toasts } from "../state/messages";
+import { takeFiles } from "./droppedFiles";
 
 function Dialog({ title, text, choices, field, answer }: NonNullable<typeof question.value>) {
   const dialog = useRef<HTMLDialogElement>(null);
@@ -61,16 +58,6 @@ function Dialog({ title, text, choices, field, answer }: NonNullable<typeof ques
       </form>
     </dialog>
   );
-}
-
-function takeFiles(files: File[]): void {
-  const profiles = files.filter(({ name }) => /\.json$/i.test(name));
-  const tunings = files.filter(({ name }) => /\.(scl|kbm)$/i.test(name));
-  const recording = files.find((file) => !profiles.includes(file) && !tunings.includes(file));
-  for (const file of profiles) attempt(importFile(file));
-  for (const file of tunings) void loadTuningFile(file);
-  if (recording) takeRecording(recording);
-  goTo(recording ? "fit" : tunings.length ? "midi" : "edit");
 }
 
 function DropTarget() {

@@ -58,6 +58,7 @@ export function TopBar() {
         {Object.entries(VIEWS).map(([name, label]) => (
           <a key={name} href={`#${name}`} aria-current={view.value === name ? "page" : undefined}>
             {label}
+            {name === "midi" && <span> & tuning</span>}
           </a>
         ))}
       </nav>

@@ -5,7 +5,7 @@ export const VIEWS = {
   edit: "Edit",
   fit: "Fit",
   play: "Play",
-  midi: "MIDI & tuning",
+  midi: "MIDI",
   speakers: "Speakers",
   timetable: "Timetable",
 };
