@@ -20,7 +20,7 @@ BelfryKeys {
 
 	*pool {
 		^#[
-			drive, room
+			drive, room, mute, solo
 		]
 	}
 }

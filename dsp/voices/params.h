@@ -17,6 +17,8 @@ typedef enum {
     PARAM_Y,
     PARAM_VARIATION,
     PARAM_ROOM,
+    PARAM_MUTE,
+    PARAM_SOLO,
     COMMON_PARAM_COUNT, // the index of a kind's first own parameter
     MAX_PARAMS = 96,
 } CommonParam;

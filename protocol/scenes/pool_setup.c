@@ -140,8 +140,9 @@ cJSON *pool_params_to_json(const ParamSet *set, const float *values, bool all) {
     cJSON *json = cJSON_CreateObject();
     for (int index = 0; index < param_count(set); index++) {
         const ParamSpec *spec = param_spec(set, index);
-        // A pedal that came back down after a power cut would hold every note for good.
-        if (all || (values[index] != spec->initial && index != PARAM_SUSTAIN))
+        // A pedal that came back down after a power cut would hold every note for good, and a solo
+        // would silence the other pools.
+        if (all || (values[index] != spec->initial && index != PARAM_SUSTAIN && index != PARAM_SOLO))
             cJSON_AddNumberToObject(json, spec->name, param_to_number(values[index]));
     }
     return json;

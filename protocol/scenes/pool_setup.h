@@ -6,6 +6,7 @@
 #include "protocol/base/limits.h"
 #include "protocol/json/json.h"
 #include "protocol/scenes/sympathy.h"
+#include "protocol/text/names.h"
 
 #include <string.h>
 
@@ -27,13 +28,6 @@ typedef struct {
 } PoolSetup;
 
 bool pool_name_check(const char *name, Error *error);
-
-// The editor tries profiles out on such pools. They are no part of a scene.
-#define TRIAL_PREFIX "~editor-"
-
-static inline bool pool_name_is_trial(const char *name) {
-    return strncmp(name, TRIAL_PREFIX, strlen(TRIAL_PREFIX)) == 0;
-}
 
 // Checks the names, and sets the rest to its defaults.
 bool pool_setup_init(PoolSetup *setup, const char *name, const char *profile, Error *error);

@@ -6,6 +6,7 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 enum { MAX_NAME_CHARACTERS = 256 };
 
@@ -36,3 +37,10 @@ void nearest_offer(Nearest *nearest, const char *name);
 
 // Ends the error's message with `; did you mean "NAME"?`, if one was near. It is always false.
 bool fail_suggesting(Error *error, const Nearest *nearest);
+
+// The editor tries profiles out on such pools. They are no part of a scene.
+#define TRIAL_PREFIX "~editor-"
+
+static inline bool pool_name_is_trial(const char *name) {
+    return strncmp(name, TRIAL_PREFIX, strlen(TRIAL_PREFIX)) == 0;
+}

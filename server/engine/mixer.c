@@ -1,6 +1,7 @@
 #include "server/engine/mixer.h"
 
 #include "dsp/mix/mix.h"
+#include "server/engine/pools/muting.h"
 
 #include <string.h>
 
@@ -61,6 +62,12 @@ static void limit_ringing_pools(Mixer *mixer) {
         }
 }
 
+static bool may_change_muting(const Event *event) {
+    EventType type = event->type;
+    return type == EVENT_POOL_ADD || type == EVENT_POOL_REMOVE || type == EVENT_POOL_PARAMS ||
+           type == EVENT_POOL_MODULATE || (type == EVENT_PARAM && muting_depends_on(event->param.index));
+}
+
 // Filters and the master bus lag behind voices, and must have had the sound up to an event that changes them.
 static bool needs_output(const Event *event) {
     EventType type = event->type;
@@ -81,8 +88,9 @@ Resource *mixer_apply(Mixer *mixer, const Event *event) {
     const ParamEvent *param = &event->param;
     uint64_t now = context_now(context);
     Resource *spent = NULL;
-    if (needs_output(event))
+    if (needs_output(event) || may_change_muting(event))
         mixer_finish(mixer);
+    mixer->muting_stale |= may_change_muting(event);
     if (event->pool && mixer->finished < context->offset) {
         link_pools(mixer);
         listening_gather(event->pool);
@@ -152,6 +160,7 @@ static void render_stage(Mixer *mixer, Pool *first) {
         if (pool->voices.busy) {
             pool_finish_tap(pool);
             pool_finish(pool, mixer->finished);
+            muting_apply(pool, mixer->finished);
         }
         pool->tap.cursor = mixer->context.offset;
     }
@@ -162,6 +171,9 @@ void mixer_finish(Mixer *mixer) {
     if (mixer->finished == context->offset)
         return;
     link_pools(mixer);
+    if (mixer->muting_stale)
+        mixer->muting_modulated = muting_review(mixer->pools, context->block + mixer->finished);
+    mixer->muting_stale = false;
     for (int stage = 0; stage < mixer->stages.count; stage++)
         render_stage(mixer, mixer->stages.first[stage]);
     bool silent = !mixer->room.sounding;
@@ -183,6 +195,7 @@ void mixer_next_block(Mixer *mixer, bool live) {
     shared_room_render(&mixer->room, mixer->pools, mixer->master.bus, context);
     context->block += BLOCK_FRAMES;
     context->offset = mixer->finished = 0;
+    mixer->muting_stale |= mixer->muting_modulated;
     thread_pool_begin_block(mixer->slices.threads,
                             live ? LIGHT_LOAD * BLOCK_FRAMES / context->rate : LIGHT_OFFLINE_SECONDS);
     for (Pool *pool = mixer->pools; pool; pool = pool->next)

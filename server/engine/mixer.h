@@ -1,7 +1,7 @@
 // The signal path: the pools, in order, and the master bus that they meet in. For the audio thread.
 //
-//     input, other pools -> voices -> panning -> body -+-----------> master bus -> gain, trims -> limiter
-//                                                      '-> room -^
+//     input, other pools -> voices -> panning -> body -> mute -+-----------> master -> gain, trims -> limiter
+//                                                              '-> room -^
 #pragma once
 
 #include "dsp/mix/master.h"
@@ -18,6 +18,8 @@ typedef struct {
     SpeakersResource *speakers;
     OutputTap *tap; // NULL while nothing records
     int finished;   // the frame of the block up to which the output is complete
+    bool muting_stale; // it is to be reviewed as of that frame
+    bool muting_modulated;
     Slices slices;
     SharedRoom room;
     Master master;

@@ -157,6 +157,8 @@ void pool_set_param(Pool *pool, int index, float value, float seconds) {
     if (index == PARAM_SUSTAIN) {
         *ramp = ramp_steady(value);
         follow_pedal(pool);
+    } else if (index == PARAM_MUTE || index == PARAM_SOLO) {
+        *ramp = ramp_steady(value);
     } else if (index == PARAM_DRIVE) {
         seconds = seconds == 0 && voices_have_sounded(set) ? SMOOTHING_SECONDS : seconds;
         ramp_toward(ramp, value, context_now(context), context_frames(context, seconds));

@@ -41,6 +41,7 @@ struct Pool {
     Tap tap;
     Outputs outputs;
     RoomSend room_send;
+    Ramp muted; // from 0 to 1; see muting.h
     Filter *own_filter, *body;
     uint64_t drive_settled; // the frame by which the drive has caught up with a change of its modulator
     bool tail;              // a filter still sounds
