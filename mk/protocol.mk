@@ -22,6 +22,7 @@ library_sources += \
 	protocol/commands/pattern.c protocol/commands/pattern.h \
 	protocol/commands/pool_commands.c \
 	protocol/commands/record_commands.c \
+	protocol/commands/song_commands.c \
 	protocol/commands/store_commands.c \
 	protocol/commands/suggest.c protocol/commands/suggest.h \
 	protocol/commands/table.c protocol/commands/table.h \

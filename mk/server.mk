@@ -26,6 +26,7 @@ library_sources += \
 	server/commands/handlers/record.c \
 	server/commands/handlers/room.c \
 	server/commands/handlers/scenes.c \
+	server/commands/handlers/song.c \
 	server/commands/lanes.c server/commands/lanes.h \
 	server/commands/request.h \
 	server/commands/schedule.c server/commands/schedule.h \
@@ -59,6 +60,7 @@ library_sources += \
 	server/engine/pools/bank.c server/engine/pools/bank.h \
 	server/engine/pools/filter.c server/engine/pools/filter.h \
 	server/engine/pools/listening.c server/engine/pools/listening.h \
+	server/engine/pools/muting.c server/engine/pools/muting.h \
 	server/engine/pools/notes.c server/engine/pools/notes.h \
 	server/engine/pools/params.c server/engine/pools/params.h \
 	server/engine/pools/pool.c server/engine/pools/pool.h \
@@ -101,6 +103,7 @@ library_sources += \
 	server/scene/live_take.c server/scene/live_take.h \
 	server/scene/master.c server/scene/master.h \
 	server/scene/origin.h \
+	server/scene/phrase.c server/scene/phrase.h \
 	server/scene/pool_change.c server/scene/pool_change.h \
 	server/scene/pools.c server/scene/pools.h \
 	server/scene/recorder.c server/scene/recorder.h \
@@ -109,6 +112,7 @@ library_sources += \
 	server/scene/scene.c server/scene/scene.h \
 	server/scene/scene_change.c server/scene/scene_change.h \
 	server/scene/setting.c server/scene/setting.h \
+	server/scene/song.c server/scene/song.h \
 	server/scene/startup.c server/scene/startup.h \
 	server/store/data_folder.c server/store/data_folder.h \
 	server/store/files.c server/store/files.h \
@@ -118,6 +122,7 @@ library_sources += \
 	server/store/summaries.c server/store/summaries.h \
 	server/system/clock.h \
 	server/system/log.c server/system/log.h \
+	server/system/log_history.c server/system/log_history.h \
 	server/system/memory_room.c server/system/memory_room.h \
 	server/system/options.c server/system/options.h \
 	server/system/parallel.c server/system/parallel.h \

@@ -20,6 +20,7 @@ unit_sources = \
 	tests/unit/bow/tone.c tests/unit/bow/tone.h \
 	tests/unit/engine/mix_test.c \
 	tests/unit/engine/motion_test.c \
+	tests/unit/engine/muting_test.c \
 	tests/unit/engine/notes_test.c \
 	tests/unit/engine/probe.c tests/unit/engine/probe.h \
 	tests/unit/engine/queue_test.c \

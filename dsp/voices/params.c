@@ -29,9 +29,11 @@ static const ParamSpec COMMON[COMMON_PARAM_COUNT] = {
          .help = "Factor on the profile's `variation`: how much each new note differs from the last."},
     [PARAM_ROOM] = {"room", "dB", -144, 24, -12, PARAM_POOL_ONLY,
                     .help = "How much of the pool goes into the room; none at -144."},
-    [PARAM_MUTE] = {"mute", "", 0, 1, 0, PARAM_POOL_ONLY, .stepped = true, .whole = true, .group = "mute and solo",
+    [PARAM_MUTE] = {"mute", "", 0, 1, 0, PARAM_POOL_ONLY, .stepped = true, .whole = true,
+                    .group = "mute and solo",
                     .help = "From 0.5 up, the pool plays on unheard, and keeps its gain."},
-    [PARAM_SOLO] = {"solo", "", 0, 1, 0, PARAM_POOL_ONLY, .stepped = true, .whole = true, .group = "mute and solo",
+    [PARAM_SOLO] = {"solo", "", 0, 1, 0, PARAM_POOL_ONLY, .stepped = true, .whole = true,
+                    .group = "mute and solo",
                     .help = "From 0.5 up, the pools that have no solo play on unheard. It is never saved."},
 };
 

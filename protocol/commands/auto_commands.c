@@ -16,7 +16,7 @@ static const CommandSpec ROWS[] = {
     {"/auto/resume", .help = "Starts it again, after a pause or a panic.", .rules_autoplay = true,
      .exact = true, .access = {.settings = USE_CHANGES}},
     {"/auto/status", .help = "Tells whether it plays now.", .rules_autoplay = true,
-     .reply = "`{paused, quiet, time, zone}`"},
+     .reply = "`{paused, quiet, time, zone, day}`"},
 };
 
 const CommandGroup auto_commands = {"Playing by itself", ROWS, COUNT_OF(ROWS)};

@@ -10,6 +10,8 @@
 static const CommandSpec ROWS[] = {
     {"/status", .help = "Tells how the daemon is doing.",
      .reply = "an object; over OSC, `/status.reply` key value..."},
+    {"/log/recent", .help = "Gives the latest lines that the daemon has logged, such as its warnings.",
+     .reply = "up to 64 of `{time, text, count}`, newest first"},
     {"/sync",
      {{"id", .type = ARG_ANY}},
      .help = "Answers once all earlier commands have taken effect, those scheduled for later aside.",

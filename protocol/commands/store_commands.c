@@ -58,6 +58,13 @@ static const CommandSpec PROFILE_ROWS[] = {
      .help = "Designs a profile at the daemon's rate, for a note at `hz` or at its own pitch.",
      .reply = "the curves that the design really gives",
      .access = {.slow = true}},
+    {"/profiles/render",
+     {PROFILE, {"notes", .type = ARG_JSON}, {"effect", ARG_JSON, .optional = true}},
+     .help = "Renders a few notes of a profile, through a body or a room if one is given. Nothing is heard "
+             "or saved.",
+     .reply = "`{rate, samples}`",
+     .writes = true,
+     .access = {.slow = true}},
 };
 
 static const CommandSpec SCENE_ROWS[] = {

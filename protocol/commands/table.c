@@ -6,8 +6,9 @@
 #include <string.h>
 
 static const CommandGroup *const GROUPS[] = {
-    &pool_commands, &output_commands, &profile_commands, &scene_commands,  &midi_commands,
-    &fit_commands,  &auto_commands,   &record_commands,  &daemon_commands, &connection_commands,
+    &pool_commands,   &output_commands, &profile_commands,    &scene_commands,
+    &midi_commands,   &fit_commands,    &song_commands,       &auto_commands,
+    &record_commands, &daemon_commands, &connection_commands,
 };
 
 const CommandGroup *command_group_at(int index) {

@@ -94,7 +94,7 @@ typedef struct {
 } CommandGroup;
 
 extern const CommandGroup pool_commands, profile_commands, scene_commands, output_commands, daemon_commands,
-    connection_commands, midi_commands, fit_commands, auto_commands, record_commands;
+    connection_commands, midi_commands, fit_commands, auto_commands, song_commands, record_commands;
 
 // The groups and all their rows, in the reference's order. NULL past the last.
 const CommandGroup *command_group_at(int index);

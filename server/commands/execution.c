@@ -9,8 +9,8 @@
 #include <string.h>
 
 static const HandlerGroup *const GROUPS[] = {
-    &note_handlers, &pool_handlers, &output_handlers, &room_handlers,   &profile_handlers, &scene_handlers,
-    &midi_handlers, &fit_handlers,  &auto_handlers,   &record_handlers, &daemon_handlers};
+    &note_handlers, &pool_handlers, &output_handlers, &room_handlers, &profile_handlers, &scene_handlers,
+    &midi_handlers, &fit_handlers,  &song_handlers,   &auto_handlers, &record_handlers,  &daemon_handlers};
 
 void bindings_init(Bindings *bindings, Services services) {
     *bindings = (Bindings){services,

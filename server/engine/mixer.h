@@ -16,8 +16,8 @@ typedef struct {
     Stages stages;
     TuningResource *tuning;
     SpeakersResource *speakers;
-    OutputTap *tap; // NULL while nothing records
-    int finished;   // the frame of the block up to which the output is complete
+    OutputTap *tap;    // NULL while nothing records
+    int finished;      // the frame of the block up to which the output is complete
     bool muting_stale; // it is to be reviewed as of that frame
     bool muting_modulated;
     Slices slices;

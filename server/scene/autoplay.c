@@ -223,6 +223,7 @@ void autoplay_tick(Autoplay *autoplay) {
 }
 
 cJSON *autoplay_status(const Autoplay *autoplay) {
+    static const char *const DAYS[] = {"sun", "mon", "tue", "wed", "thu", "fri", "sat"};
     struct tm local;
     char text[32];
     localtime_r(&(time_t){(time_t)wall_time(autoplay)}, &local);
@@ -232,5 +233,6 @@ cJSON *autoplay_status(const Autoplay *autoplay) {
     cJSON_AddBoolToObject(json, "quiet", auto_plan_is_quiet(autoplay_plan(autoplay), &local));
     cJSON_AddStringToObject(json, "time", text);
     cJSON_AddStringToObject(json, "zone", local.tm_zone);
+    cJSON_AddStringToObject(json, "day", DAYS[local.tm_wday]);
     return json;
 }

@@ -24,9 +24,9 @@ bool scene_open(Scene *scene, const SceneConfig *config, CommandOutput autoplay_
     scene->speakers =
         (Setting){context, speakers_build, EVENT_SPEAKERS, "/speakers/changed", cJSON_CreateObject()};
     scene->pools.context = scene->routes.context = scene->autoplay.player.context = context;
-    scene->recorder.context = scene->room.context = context;
+    scene->recorder.context = scene->room.context = scene->song.context = context;
     midi_setup_init(&scene->routes.setup);
-    scene->autoplay.player.output = autoplay_output;
+    scene->autoplay.player.output = scene->song.output = autoplay_output;
     scene->autoplay.start_time = config->start_time;
     tzset();
     return library_open(&scene->library, config->profiles, config->offline, error) &&
@@ -53,6 +53,7 @@ void scene_close(Scene *scene) {
         state_writer_destroy(scene->state);
     }
     recorder_close(&scene->recorder);
+    song_close(&scene->song);
     autoplay_close(&scene->autoplay);
     pools_close(&scene->pools);
     live_room_close(&scene->room);
@@ -92,6 +93,7 @@ bool scene_set_rate(Scene *scene, double rate, Error *error) {
     engine_destroy(scene->context.engine);
     scene->context.engine = engine;
     scene->context.earlier = old;
+    song_stop(&scene->song);
     return restore(scene, places, error);
 }
 
@@ -100,6 +102,7 @@ void scene_tick(Scene *scene) {
     pools_tick(&scene->pools);
     routes_tick(&scene->routes);
     autoplay_tick(&scene->autoplay);
+    song_tick(&scene->song);
     recorder_tick(&scene->recorder);
     if (scene->state)
         keep_state(scene, false);

@@ -10,6 +10,7 @@
 #include "server/scene/room.h"
 #include "server/scene/routes.h"
 #include "server/scene/setting.h"
+#include "server/scene/song.h"
 #include "server/store/state_writer.h"
 
 typedef struct {
@@ -21,6 +22,7 @@ typedef struct {
     Pools pools;
     Routes routes;
     Autoplay autoplay;
+    Song song;
     Recorder recorder;
     StoredName name;    // as it was last loaded or saved; or empty
     uint64_t loads;     // how many scenes have been switched to

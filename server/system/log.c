@@ -2,6 +2,7 @@
 
 #include "dsp/base/hash.h"
 #include "server/system/clock.h"
+#include "server/system/log_history.h"
 
 #include <math.h>
 #include <pthread.h>
@@ -62,6 +63,7 @@ static void write_line(bool lasting, const char *format, va_list arguments) {
     for (char *at = line; *at; at++)
         if ((unsigned char)*at < ' ' || *at == '\x7F')
             *at = '?';
+    log_history_add(format, line);
 
     pthread_mutex_lock(&lock);
     Budget *budget = budget_for(format, clock_steady());

@@ -1,11 +1,16 @@
-// Status, /sync and the table itself.
+// Status, the log, /sync and the table itself.
 #include "server/commands/handlers/handlers.h"
 
 #include "dsp/base/units.h"
 #include "server/commands/status.h"
+#include "server/system/log_history.h"
 
 static bool status(Request *request, Error *error) {
     return request_reply(request, status_report(request->scene, request->backlog), error);
+}
+
+static bool recent_log(Request *request, Error *error) {
+    return request_reply(request, log_history_to_json(), error);
 }
 
 static bool synchronise(Request *request, Error *error) {
@@ -16,7 +21,9 @@ static bool commands(Request *request, Error *error) {
     return request_reply(request, command_table_to_json(), error);
 }
 
-static const Handler HANDLERS[] = {
-    {"/status", .run = status}, {"/sync", .run = synchronise}, {"/commands", .run = commands}};
+static const Handler HANDLERS[] = {{"/status", .run = status},
+                                   {"/log/recent", .run = recent_log},
+                                   {"/sync", .run = synchronise},
+                                   {"/commands", .run = commands}};
 
 const HandlerGroup daemon_handlers = {HANDLERS, COUNT_OF(HANDLERS)};

@@ -4,7 +4,8 @@
 #include "server/commands/request.h"
 
 extern const HandlerGroup note_handlers, pool_handlers, output_handlers, room_handlers, profile_handlers,
-    scene_handlers, midi_handlers, fit_handlers, auto_handlers, record_handlers, daemon_handlers;
+    scene_handlers, midi_handlers, fit_handlers, song_handlers, auto_handlers, record_handlers,
+    daemon_handlers;
 
 // The server's own commands, which no sender can give. They bring a pool up to date with the library: the
 // first while it plays on, and the second for a new engine.

@@ -23,6 +23,7 @@ static bool panic(Request *request, Error *error) {
         request->backlog->panic_serial = serial;
     if (request->when.type == WHEN_NOW || !scene_send(context, &(Event){EVENT_PANIC, .when = request->when}))
         engine_panic(context->engine);
+    song_stop(&request->scene->song);
     if (!call->caller.origin.autoplay)
         autoplay_panic(&request->scene->autoplay);
     return true;

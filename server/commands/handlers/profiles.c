@@ -3,7 +3,9 @@
 #include "server/commands/handlers/handlers.h"
 
 #include "dsp/base/units.h"
+#include "protocol/json/fields.h"
 #include "protocol/scenes/renaming.h"
+#include "server/scene/phrase.h"
 
 typedef struct {
     double rate;
@@ -59,6 +61,20 @@ static bool draw(Request *request, Error *error) {
     double hz = request_number(request, 1, profile->pitch_hz);
     const Zone *zone = hz > 0 ? profile_zone_for(profile, hz_to_note(hz), 1) : profile->zones;
     return request->trial || (request->result = profile->kind->achieved(zone->model, work->rate, hz, error));
+}
+
+static bool render(Request *request, Error *error) {
+    cJSON *notes = parse(request, 0, error) ? value_document(&request->args[1], error) : NULL;
+    cJSON *json = notes && request->count > 2 ? value_document(&request->args[2], error) : NULL;
+    Profile *effect = json ? profile_from_json(json, error) : NULL;
+    Clip clip = {0};
+    bool done = notes && (request->count < 3 || effect || fail_at(error, "effect")) &&
+                phrase_render(((ProfileWork *)request->data)->profile, effect, notes, &clip, error) &&
+                request_reply(request, clip_to_json(&clip), error);
+    clip_free(&clip);
+    profile_release(effect);
+    cJSON_Delete(notes);
+    return done;
 }
 
 // ---- Changing
@@ -204,6 +220,7 @@ static const Handler HANDLERS[] = {
     {"/profiles/get", .work = get},
     {"/profiles/open", .work = open_profile},
     {"/profiles/achieved", begin, draw, .checks = true},
+    {"/profiles/render", begin, .work = render},
     {"/profiles/put", begin, put, conclude, true, 1},
     {"/profiles/preview", begin_preview, preview, conclude, true, 0},
     {"/profiles/revert", begin, revert, conclude, true, 0},

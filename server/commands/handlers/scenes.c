@@ -68,6 +68,9 @@ static bool commit(Request *request, Error *error) {
     scene_change_commit(request->data, scene, request->when);
     if (overtaken)
         autoplay_panic(&scene->autoplay);
+    // It would go on setting routes, in a scene that lacks its pools.
+    if (scene->song.file.general)
+        song_stop(&scene->song);
     take_name(request);
     scene_announce_text(&scene->context, "/scenes/loaded", name_of(request));
     return true;

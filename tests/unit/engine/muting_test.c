@@ -17,7 +17,8 @@ static void open_pair(Rig *rig) {
 static void render_left(Rig *rig, int period, float *samples) {
     static float right[FRAMES];
     for (int done = 0; done < FRAMES; done += period) {
-        Cycle cycle = {.frames = min_int(period, FRAMES - done), .outputs = (float *[]){samples + done, right}};
+        Cycle cycle = {.frames = min_int(period, FRAMES - done),
+                       .outputs = (float *[]){samples + done, right}};
         engine_run(session_engine(rig->session), &cycle);
         rig_tick(rig);
     }
@@ -61,7 +62,8 @@ TEST(a_pool_fades_out_from_the_very_frame_and_comes_back_where_it_would_have_bee
 TEST(a_pool_that_starts_muted_lets_nothing_out_even_into_the_room) {
     Rig rig;
     open_pair(&rig);
-    RIG_DO(&rig, "/profiles/preview hall {\"format\": 1, \"kind\": \"room\", \"decays\": [{\"hz\": 500, \"t60\": 1}]}");
+    RIG_DO(&rig, "/profiles/preview hall {\"format\": 1, \"kind\": \"room\", \"decays\": [{\"hz\": 500, "
+                 "\"t60\": 1}]}");
     RIG_DO(&rig, "/master/room hall");
     RIG_DO(&rig, "/pool/*/mute 1");
     ck_assert_float_eq(rig_run(&rig, 2 * FRAMES, NULL), 0);
