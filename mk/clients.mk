@@ -18,11 +18,12 @@ belfry_SOURCES = \
 	clients/cli/show.c \
 	clients/cli/subcommands.h
 
-# A test fails while either of these files differs from the table.
+# A test fails while any of these files differs from the command table or the shipped profiles.
 .PHONY: reference
 reference: belfry$(EXEEXT)
 	./belfry commands >$(srcdir)/docs/reference/commands.md
 	$(AWK) -f $(srcdir)/scripts/supercollider-keys.awk $(srcdir)/docs/reference/commands.md >$(srcdir)/clients/supercollider/BelfryKeys.sc
+	python3 $(srcdir)/scripts/catalogue.py >$(srcdir)/docs/catalogue.md
 
 # Ready clients. Each folder is installed whole, for its program's search path to name.
 

@@ -111,13 +111,14 @@ int commands_main(int argc, char **argv) {
                          .operands = "",
                          .about = "Print the reference of all addresses and parameters, as Markdown."};
     options_read(&usage, argc, argv);
-    puts("# Commands\n\n"
-         "This page lists every command and parameter, and `belfry commands` prints it. To send one:\n\n"
-         "    belfry send /pool/bells/on 72 0.8 pan -0.5\n\n"
-         "`NAME` stands for a pool's name. An argument in brackets is optional, and one before `...` may be\n"
-         "repeated. A command with † needs the [right to write](../guides/remote-access.md#who-may-do-what).\n"
-         "The column \"A voice's own\" says how a voice's value combines with its pool's.\n"
-         "[Talking to the daemon](api.md) has the rules that all commands share.");
+    puts(
+        "# Commands\n\n"
+        "This page lists every command and parameter, and `belfry commands` prints it. To send one:\n\n"
+        "    belfry send /pool/bells/on 72 0.8 pan -0.5\n\n"
+        "`NAME` stands for a pool's name. An argument in brackets is optional, and one before `...` may be\n"
+        "repeated. A command with † needs the [right to write](../guides/remote-access.md#who-may-do-what).\n"
+        "The column \"A voice's own\" says how a voice's value combines with its pool's.\n"
+        "[Talking to the daemon](api.md) has the rules that all commands share.");
     const CommandGroup *group;
     for (int i = 0; (group = command_group_at(i)); i++)
         print_group(group);

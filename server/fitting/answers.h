@@ -1,4 +1,4 @@
-// The JSON that the /fit commands take and give; docs/reference/fitting.md has the shapes.
+// The JSON that the /fit commands take and give; docs/reference/fitting-api.md has the shapes.
 // Any thread but the audio thread.
 #pragma once
 

@@ -1,4 +1,4 @@
-// Fits an upload of many files into one instrument; docs/reference/api.md has the options and the answer.
+// Fits an upload of many files into one instrument; see docs/reference/fitting-api.md.
 // Any thread but the audio thread.
 #pragma once
 

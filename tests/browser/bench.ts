@@ -1,4 +1,4 @@
-// Measures the editor: a move in a drag with 512 modes, and the page's start. docs/performance.md gives the method.
+// Measures the editor: a move in a drag with 512 modes, and the page's start. docs/internals/performance.md gives the method.
 //     npm run bench -- [--build DIR] [--compare DIR] [--runs N]
 import { chromium, type Browser, type Page } from "@playwright/test";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";

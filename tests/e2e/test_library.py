@@ -2,12 +2,10 @@
 import json
 import re
 
-import pytest
-
 from conftest import ROOT
 
 FILES = sorted((ROOT / "profiles").rglob("*.json"))
-MANUAL = (ROOT / "docs/internals/library.md").read_text()
+MANUAL = (ROOT / "docs/reference/scenes.md").read_text()
 
 
 def test_each_has_a_sentence_a_group_and_its_keys():
@@ -20,8 +18,9 @@ def test_each_has_a_sentence_a_group_and_its_keys():
             assert 0 <= document["keys"]["low"] < document["keys"]["high"] <= 127, path.name
 
 
-@pytest.mark.parametrize("name, low, high", re.findall(r"^\| `([\w-]+)` \| ([A-G]\d) to ([A-G]\d) \|", MANUAL, re.MULTILINE))
-def test_the_manual_gives_an_instruments_keys(name, low, high):
-    profile = json.loads((ROOT / "profiles" / f"{name}.json").read_text())
-    assert list(profile["keys"].values()) == ["C D EF G A B".index(note[0]) + 12 * int(note[1]) + 12 for note in (low, high)]
-    assert profile["credit"] and profile["restrike"] > 0 and profile["variation"] > 0
+def test_an_instrument_blends_varies_and_is_credited():
+    instruments = {path.name: document for path in FILES if "zones" in (document := json.loads(path.read_text()))}
+    assert "piano.json" in instruments
+    for name, profile in instruments.items():
+        assert profile["blend"] and profile["credit"], name
+        assert profile["group"] == "Voices" or profile["restrike"] > 0 and profile["variation"] > 0, name
