@@ -37,13 +37,18 @@ typedef enum {
     FORMANT_GRAIN_PARAMS = FORMANT_VIBRATO - FORMANT_SHIFT,
 } FormantParam;
 
+// Bit for bit, which is quicker. Telling -0 from 0 costs at most a plan.
+static inline bool same_bytes(const void *a, const void *b, size_t size) {
+    return memcmp(a, b, size) == 0;
+}
+
 // The initial values of the FORMANT_GRAIN_PARAMS parameters from FORMANT_SHIFT on.
 #define FORMANT_GRAIN_INITIAL \
     { [FORMANT_WIDTH - FORMANT_SHIFT] = 1, [FORMANT_SKIRT_WIDTH - FORMANT_SHIFT] = 1 }
 
 // Compares two lists of those.
 static inline bool formant_grain_params_equal(const float *a, const float *b) {
-    return memcmp(a, b, sizeof(float) * FORMANT_GRAIN_PARAMS) == 0;
+    return same_bytes(a, b, sizeof(float) * FORMANT_GRAIN_PARAMS);
 }
 
 extern const ParamSet formant_params;
@@ -51,7 +56,7 @@ extern const ParamSet formant_params;
 // The initial values from FORMANT_EACH_HZ on.
 extern const float formant_each_initial[FORMANT_EACH_COUNT];
 
-// Compares two lists of the parameters from FORMANT_EACH_HZ on, bit for bit.
+// Compares two lists of the parameters from FORMANT_EACH_HZ on.
 static inline bool formant_each_equal(const float *a, const float *b) {
-    return memcmp(a, b, sizeof(float) * FORMANT_EACH_COUNT) == 0;
+    return same_bytes(a, b, sizeof(float) * FORMANT_EACH_COUNT);
 }

@@ -94,13 +94,13 @@ KERNEL_INLINE void render_run(const FormantVoice *voice, int first, float *row) 
 // A one-pole filter from rest, over the lanes.
 KERNEL_INLINE Vector ring_along(Vector sum, float pole) {
     Vector none = {0};
-    float second = pole * pole, fourth = second * second;
+    float second = pole * pole;
     sum += pole * VECTOR_SHUFFLE(sum, none, UP_1_LANE);
     sum += second * VECTOR_SHUFFLE(sum, none, UP_2_LANE);
     if (LANES > 4)
-        sum += fourth * VECTOR_SHUFFLE(sum, none, UP_4_LANE);
+        sum += second * second * VECTOR_SHUFFLE(sum, none, UP_4_LANE);
     if (LANES > 8)
-        sum += fourth * fourth * VECTOR_SHUFFLE(sum, none, UP_8_LANE);
+        sum += (second * second) * (second * second) * VECTOR_SHUFFLE(sum, none, UP_8_LANE);
     return sum;
 }
 
@@ -175,7 +175,7 @@ static __attribute__((noinline)) void launch_pulses(void *const *voices, int cou
     int due_count = 0;
     for (int i = 0; i < count; i++) {
         FormantVoice *voice = due[due_count] = voices[i];
-        due_count += formant_voice_is_due(voice);
+        due_count = formant_voice_is_due(voice) ? due_count + 1 : due_count;
     }
     SharedGrains shared;
     shared.plan.patch = NULL;

@@ -158,7 +158,7 @@ static inline __attribute__((always_inline)) void prefetch_plan(const Bank *bank
 static bool plan_run(const VoiceSet *set, Bank *bank, int first, int length) {
     const VoiceKind *kind = bank->voices[first].kind;
     bool ramp_goes_on = set->params.ramps_end > set->context->block + BLOCK_FRAMES, sloping = false;
-    int listed[VOICE_BATCH], count = 0;
+    int listed[VOICE_BATCH] = {0}, count = 0;
     for (int at = first; at < first + length; at++) {
         listed[count] = at;
         count += bank->flags[at] == PLAN_COASTING && ramp_goes_on ? kind->reads_params(bank->states[at])
