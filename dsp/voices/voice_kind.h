@@ -80,6 +80,10 @@ typedef struct {
     // of those may pass over this `update`. NULL if every block does.
     bool (*reads_params)(const void *voice);
 
+    // For each parameter, whether this voice has it apart from its pool: by a value of its own or a spread
+    // modulation. It comes when that may have changed. NULL for a kind whose voices share no work.
+    void (*set_apart)(void *voice, const bool *apart);
+
     // The key is up and no pedal holds it. At most once for a voice.
     void (*release)(void *voice, int offset);
 

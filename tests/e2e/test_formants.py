@@ -65,6 +65,12 @@ def test_a_ramp_reaches_every_pulse_whatever_else_moves(studio):
     assert np.abs(alone - render_shipped(studio, lines, 0.8, "--block", 37)).max() < 1e-5
 
 
+def test_a_voice_sounds_the_same_with_its_own_parameters_as_with_the_pools(studio):
+    shared = render_shipped(studio, ["0 /pools/add p tenor-a", "0 /pool/p/shift 2", "0 /pool/p/on 50"], 0.4)
+    own = render_shipped(studio, ["0 /pools/add p tenor-a", "0 /pool/p/on 50 1 shift 2"], 0.4)
+    assert decibels(rms(own - shared) / rms(shared)) < -65
+
+
 def test_a_rendered_voice_is_fitted_and_noise_is_refused_by_name(studio):
     soundfile.write(studio.folder / "sung.flac", studio.render(SHIPPED / "bass-a.json", seconds=2), RATE)
     studio.belfry("fit", "formant", "sung.flac", "-o", "fitted.json")

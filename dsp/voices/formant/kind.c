@@ -3,15 +3,20 @@
 #include "dsp/voices/formant/pulses.h"
 #include "dsp/voices/formant/responses.h"
 
+#define FAINT_DB 30.0 // under the strongest formant; it may be narrowed with no remark
+
 static void remark_on_limits(const FormantPatch *patch, int v, const Vowel *vowel, Remarks *remarks) {
     GrainSet set;
     GrainRequest request = grains_initial_request(patch, v, 0);
     KERNEL_PICK(grains_plan)(&set, patch, &request);
+    double strongest = MIN_FORMANT_DB;
+    for (int k = 0; k < vowel->formant_count; k++)
+        strongest = fmax(strongest, vowel->formants[k].db);
     for (int k = 0; k < vowel->formant_count; k++) {
         double wanted = vowel->formants[k].bandwidth, got = set.layers[0].bandwidth[k] * patch->rate;
         if (set.layers[0].gain[k] == 0)
             remark(remarks, "formant %d is too high for a rate of %g Hz, and is silent", k + 1, patch->rate);
-        else if (got < 0.99 * wanted)
+        else if (got < 0.99 * wanted && vowel->formants[k].db > strongest - FAINT_DB)
             remark(remarks, "formant %d is narrowed to %.0f Hz, so that it stays under half the rate", k + 1,
                    got);
         else if (got > 1.01 * wanted)
@@ -64,6 +69,13 @@ static bool reads_params(const void *voice) {
     return formant_voice_is_due(voice);
 }
 
+static void set_apart(void *memory, const bool *apart) {
+    FormantVoice *voice = memory;
+    voice->apart = apart[FORMANT_MORPH] || apart[FORMANT_BREATH] ||
+                   memchr(apart + FORMANT_SHIFT, true, FORMANT_GRAIN_PARAMS) ||
+                   memchr(apart + FORMANT_EACH_HZ, true, FORMANT_EACH_COUNT);
+}
+
 static void release(void *voice, int offset) {
     formant_voice_release(voice, offset);
 }
@@ -90,6 +102,7 @@ const VoiceKind formant_voice_kind = {
     .start = start,
     .update = update,
     .reads_params = reads_params,
+    .set_apart = set_apart,
     .release = release,
     .render = render,
     .level = level,

@@ -62,9 +62,15 @@ static const VowelPatch *member_vowel(const FormantBlend *blend, int member, int
 
 Delivery delivery_between(const Delivery *from, const Delivery *to, double share) {
 #define BETWEEN(field) (from->field + share * (to->field - from->field))
-    return (Delivery){.attack = BETWEEN(attack),       .release = BETWEEN(release),       .vibrato_cents = BETWEEN(vibrato_cents),
-                      .vibrato_hz = BETWEEN(vibrato_hz),   .vibrato_onset = BETWEEN(vibrato_onset), .vibrato_spread = BETWEEN(vibrato_spread),
-                      .jitter_cents = BETWEEN(jitter_cents), .breath = BETWEEN(breath),        .darkening = BETWEEN(darkening)};
+    return (Delivery){.attack = BETWEEN(attack),
+                      .release = BETWEEN(release),
+                      .vibrato_cents = BETWEEN(vibrato_cents),
+                      .vibrato_hz = BETWEEN(vibrato_hz),
+                      .vibrato_onset = BETWEEN(vibrato_onset),
+                      .vibrato_spread = BETWEEN(vibrato_spread),
+                      .jitter_cents = BETWEEN(jitter_cents),
+                      .breath = BETWEEN(breath),
+                      .darkening = BETWEEN(darkening)};
 }
 
 // While a vowel is being mixed, its values are weighted sums, and `present` is their weight.

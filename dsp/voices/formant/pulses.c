@@ -66,6 +66,8 @@ static const GrainTable *tabled_grains(SharedGrains *shared, const FormantVoice 
         return NULL;
     if (voice->in_place && voice->from->table)
         return voice->from->table;
+    if (voice->apart)
+        return NULL;
     if (!shared->tabled)
         KERNEL_PICK(grain_table_fill)(&shared->table, &shared->plan.set);
     shared->tabled = true;

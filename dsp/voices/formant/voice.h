@@ -83,6 +83,7 @@ typedef struct {
     const VowelPatch *from, *to;
     const Delivery *delivery;
     bool in_place; // its formants are those of `from`, but for breath, variation and tracking
+    bool apart;    // its grains differ from those of its pool
     bool mixed;    // either vowel is in `blended`
     float blend, gain, breath;
     const StoredResponse *response; // NULL if the stored one does not apply

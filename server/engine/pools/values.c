@@ -83,6 +83,16 @@ unsigned values_modulate(const PoolParams *params, const Bank *bank, Voice *voic
     return moved;
 }
 
+void values_find_apart(const PoolParams *params, const Bank *bank, const Voice *voice, bool *apart) {
+    for (int i = 0; i < params->touched_count; i++) {
+        int index = params->touched[i];
+        const Modulator *modulator = &params->modulators[index];
+        if (has_param(params, bank, index))
+            apart[index] =
+                !isnan(voice->own[index]) || (modulator_is_on(modulator) && modulator->setting.spread > 0);
+    }
+}
+
 // Takes away the parameter's ramp, and returns where the voice's own value stands, or would if it had one.
 static float stop_ramp(const PoolParams *params, const Bank *bank, Voice *voice, int index, uint64_t now) {
     VoiceRamp *ramps = ramps_of(bank, voice);

@@ -18,6 +18,9 @@ unsigned values_move(const PoolParams *params, const Bank *bank, Voice *voice, u
 // The same, for a voice in which nothing but modulation has moved since the last call.
 unsigned values_modulate(const PoolParams *params, const Bank *bank, Voice *voice, uint64_t frame);
 
+// Sets apart[index] for each parameter in which the voice may differ from the rest of its pool.
+void values_find_apart(const PoolParams *params, const Bank *bank, const Voice *voice, bool *apart);
+
 // Gives a voice a value of its own, smoothly or over `frames`.
 void values_set_own(const PoolParams *params, const Bank *bank, Voice *voice, int index, float value,
                     uint64_t frames, const RenderContext *context);

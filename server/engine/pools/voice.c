@@ -97,6 +97,11 @@ void voice_plan(const VoiceSet *set, Bank *bank, int at) {
         moved |= move_values(set, bank, voice, end, smoothing ? (float)(end - frame) / (settled - frame) : 1);
     if (moved & MOVED_KIND)
         voice->kind->update(bank->states[at], voice->values, offset);
+    if (voice->kind->set_apart && bank->flags[at] & PLAN_DUE) {
+        bool apart[MAX_PARAMS] = {0};
+        values_find_apart(&set->params, bank, voice, apart);
+        voice->kind->set_apart(bank->states[at], apart);
+    }
     if (moved & MOVED_GAINS || (voice->sloping && voice->planned == end)) {
         voice->sloping = aim_gains(set, bank, at, offset);
         voice->displaced = false;
