@@ -81,26 +81,43 @@ static const char *base_name(const char *path) {
     return slash ? slash + 1 : path;
 }
 
-// A browser often gives files without their folders, so a bare name serves where only one file has it. -1 if
-// there is none.
-static int find(const FileSearch *search, const char *name) {
-    char joined[3 * MAX_UPLOADED_PATH], path[MAX_UPLOADED_PATH];
+static bool full_path(const FileSearch *search, const char *name, char path[MAX_UPLOADED_PATH]) {
+    char joined[3 * MAX_UPLOADED_PATH];
     snprintf(joined, sizeof joined, "%.*s%s", (int)(base_name(search->sfz) - search->sfz), search->sfz, name);
-    if (!tidy_path(joined, path))
+    return tidy_path(joined, path);
+}
+
+// Whether `path` ends with those whole parts, in any letter case.
+static bool has_tail(const char *path, const char *tail) {
+    size_t length = strlen(path), tail_length = strlen(tail);
+    const char *start = length >= tail_length ? path + length - tail_length : NULL;
+    return start && (start == path || start[-1] == '/') && strcasecmp(start, tail) == 0;
+}
+
+// A browser often gives files without their outer folders, so the longest end of the path serves where only one
+// file has it. -1 if there is none.
+static int find(const FileSearch *search, const char *name) {
+    char path[MAX_UPLOADED_PATH];
+    if (!full_path(search, name, path))
         return -1;
-    int alike = -1, namesake = -1, namesakes = 0;
-    const char *base = base_name(path);
+    int found = -1;
+    size_t longest = 0;
     for (int i = 0; i < search->files->count; i++) {
         const char *each = search->files->paths[i];
         if (strcmp(each, path) == 0)
             return i;
-        alike = strcasecmp(each, path) == 0 ? i : alike;
-        if (strcasecmp(each, base) == 0) {
-            namesake = i;
-            namesakes++;
-        }
+        if (strlen(each) < longest || !has_tail(path, each))
+            continue;
+        found = strlen(each) > longest || strlen(each) == strlen(path) ? i : -1;
+        longest = strlen(each);
     }
-    return alike < 0 && namesakes == 1 ? namesake : alike;
+    return found;
+}
+
+static bool are_different_paths(const FileSearch *search, const char *one, const char *other) {
+    char paths[2][MAX_UPLOADED_PATH];
+    return full_path(search, one, paths[0]) && full_path(search, other, paths[1]) &&
+           strcasecmp(paths[0], paths[1]) != 0;
 }
 
 static size_t size_of(const FileSearch *search, int file) {
@@ -140,9 +157,7 @@ static bool gather_samples(FileSearch *search, RecordingSet *set, Remarks *remar
         }
         point_at(search, file, each);
         for (const SetRecording *other = set->items; other < each; other++)
-            if (other->bytes == each->bytes && each->size > 0 && strcmp(other->path, each->path) != 0 &&
-                strcasecmp(search->files->paths[file], base_name(each->path)) == 0 &&
-                other->first_frame == each->first_frame)
+            if (other->bytes == each->bytes && each->size > 0 && are_different_paths(search, other->path, each->path) && other->first_frame == each->first_frame)
                 return fail(error, "\"%s\" and \"%s\" have one name: upload the files with their folders",
                             other->path, each->path);
     }

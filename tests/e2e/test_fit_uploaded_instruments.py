@@ -68,9 +68,13 @@ def test_an_sfz_finds_its_samples_in_the_upload_and_nowhere_else(studio, daemon)
     text = '<control> default_path=..\\SAMPLES\\ #include "keys.txt"'
     files = {"lib/programs/a.sfz": text, "lib/programs/Keys.txt": "<region> key=60 hivel=63 sample=flu\u0308gel.wav",
              "lib/Samples/Fl\u00fcgel.wav": bar(60), "lib/Samples/unused.wav": bar(70)}
-    for upload_as in files, {name.split("/")[-1]: content for name, content in files.items()}:
+    bare = {name.split("/")[-1]: content for name, content in files.items()}
+    samples_apart = {name.replace("lib/Samples", "Samples"): content for name, content in files.items()}
+    for upload_as in files, bare, samples_apart | {"Fl\u00fcgel.wav": bar(72)}:
         [recording] = fit(rpc, upload_files(rpc, upload_as))[1]
         assert (recording["key"], recording["velocity"]) == (60, 0.252)
+    twins = {"a.sfz": "<region> sample=soft/c/a.wav <region> sample=loud/c/a.wav", "c/a.wav": bar(60)}
+    assert "have one name" in failure(rpc, upload_files(rpc, twins))
 
     save(studio, {"private.wav": bar(60), "private.txt": "<region> sample=a.wav"})
     escapes = [f"<region> sample={studio.folder}/private.wav", f"<region> sample={'../' * 12}{studio.folder}/private.wav",
