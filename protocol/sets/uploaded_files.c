@@ -94,8 +94,8 @@ static bool has_tail(const char *path, const char *tail) {
     return start && (start == path || start[-1] == '/') && strcasecmp(start, tail) == 0;
 }
 
-// A browser often gives files without their outer folders, so the longest end of the path serves where only one
-// file has it. -1 if there is none.
+// A browser often gives files without their outer folders, so the longest end of the path serves where only
+// one file has it. -1 if there is none.
 static int find(const FileSearch *search, const char *name) {
     char path[MAX_UPLOADED_PATH];
     if (!full_path(search, name, path))
@@ -157,7 +157,9 @@ static bool gather_samples(FileSearch *search, RecordingSet *set, Remarks *remar
         }
         point_at(search, file, each);
         for (const SetRecording *other = set->items; other < each; other++)
-            if (other->bytes == each->bytes && each->size > 0 && are_different_paths(search, other->path, each->path) && other->first_frame == each->first_frame)
+            if (other->bytes == each->bytes && each->size > 0 &&
+                are_different_paths(search, other->path, each->path) &&
+                other->first_frame == each->first_frame)
                 return fail(error, "\"%s\" and \"%s\" have one name: upload the files with their folders",
                             other->path, each->path);
     }

@@ -84,6 +84,19 @@ test("a body is dropped, fitted, edited, saved and reloaded", async ({ editor, d
   });
 });
 
+test("each new recording's kind is guessed, and each fit is judged", async ({ editor }) => {
+  const findings = editor.page.getByRole("region", { name: "Findings" });
+  const found = (text: RegExp) => expect(findings).toContainText(text, { timeout: 120_000 });
+  await fit(editor, "Room", "hall.wav", RECORDINGS.clap());
+  await found(/hall\.wavRoom/);
+  await editor.drop("pluck.wav", RECORDINGS.string());
+  await found(/Good fit.*pluck\.wavString/);
+  await editor.choose("Voice");
+  await found(/(Fair|Poor) fit.*try the kind String/);
+  await editor.drop("strike.wav", RECORDINGS.bell());
+  await found(/Good fit.*strike\.wavBell/);
+});
+
 test("a wrong, empty, huge or silent file is refused, and the last fit stays", async ({ editor }) => {
   await fit(editor, "Bell", "strike.wav", RECORDINGS.bell());
   const alert = editor.page.getByRole("alert");
@@ -119,16 +132,24 @@ test("a region is fitted, also after the daemon has lost the upload", async ({ e
   await expect(editor.page.getByText("1 mode", { exact: true })).toBeVisible();
 });
 
-test("the microphone's sound reaches the daemon, and a fit can be cancelled", async ({ editor }) => {
+test("the microphone stops on leaving the view, its sound is kept, and a fit can be cancelled", async ({
+  editor,
+}) => {
   // The fit is held back, so that there is time to cancel it on any machine.
   await editor.page.routeWebSocket(/api$/, (socket) => {
     const daemon = socket.connectToServer();
     socket.onMessage((message) => String(message).includes("/fit/status") || daemon.send(message));
   });
+  await editor.page.addInitScript(`
+    const open = navigator.mediaDevices.getUserMedia.bind(navigator.mediaDevices);
+    navigator.mediaDevices.getUserMedia = async (wanted) => (window.microphone = await open(wanted));`);
   await editor.visit("fit");
   await editor.button("Record").click();
   await expect(editor.page.getByText(/^([1-9]|\d\d+)\.\d s$/)).toBeVisible();
-  await editor.button("Stop and fit").click();
+  await expect(editor.button("Stop and fit")).toBeVisible();
+  await editor.visit("play");
+  await expect.poll(() => editor.page.evaluate("microphone.active")).toBe(false);
+  await editor.visit("fit");
   await expect(editor.page.getByRole("heading", { name: "recording.wav" })).toBeVisible();
   expect(await editor.number("Length of the region")).toBeGreaterThanOrEqual(1);
   await editor.button("Cancel").click();

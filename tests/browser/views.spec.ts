@@ -6,7 +6,7 @@ import type { Daemon } from "./support/daemon";
 import type { Editor } from "./support/editor";
 import { expect, test } from "./support/fixtures";
 import { overflowing, tooSmallForAFinger } from "./support/layout";
-import { RECORDINGS } from "./support/sounds";
+import { bar, RECORDINGS } from "./support/sounds";
 
 const SCREENS = [
   { width: 390, height: 844, touch: true },
@@ -114,4 +114,11 @@ test("the other views fit every screen, and have no fault of accessibility", asy
     await editor.visit(view);
     await inspect(view);
   }
+  await editor.visit("fit");
+  await editor.page.locator("input[multiple]").setInputFiles([
+    { name: "a long name for a bar that is no F4.wav", mimeType: "", buffer: bar(440, 2.7) },
+    { name: "notes.txt", mimeType: "", buffer: Buffer.from("No sound") },
+  ]);
+  await expect(editor.button("Edit this instrument")).toBeEnabled({ timeout: 120_000 });
+  await inspect("instrument");
 });

@@ -112,6 +112,15 @@ export class Editor {
     await this.page.evaluate(`keyboard.onmidimessage({ data: [${bytes.join()}] })`);
   }
 
+  /** Drops files and folders of the disk, by the browser's own drag and drop. */
+  async dropPaths(...files: string[]): Promise<void> {
+    const session = await this.page.context().newCDPSession(this.page);
+    const data = { items: [], files, dragOperationsMask: 1 };
+    for (const type of ["dragEnter", "dragOver", "drop"] as const)
+      await session.send("Input.dispatchDragEvent", { type, x: 200, y: 200, data });
+    await session.detach();
+  }
+
   /** Drops a file on the page, as from a file manager. */
   async drop(name: string, content: Buffer | string): Promise<void> {
     await this.page.evaluate(

@@ -44,7 +44,24 @@ const VOWEL = harmonics(30).map((k): Ring => [
   0.15 * peak(130 * k, 650, 160) + 0.06 * peak(130 * k, 1170, 160) + 0.02 * peak(130 * k, 2600, 220),
 ]);
 
+/** A bar of that pitch, whose second partial, at `ratio` times it, tells it from others. */
+export const bar = (hz: number, ratio: number, amplitude = 0.3): Buffer =>
+  wav(
+    0.7,
+    ringing([
+      [hz, 4, amplitude],
+      [ratio * hz, 3, amplitude / 3],
+    ]),
+  );
+
+function clap(t60: number): Buffer {
+  let seed = 1;
+  const noise = (): number => (seed = (seed * 48271) % 0x7fffffff) / 0x7fffffff - 0.5;
+  return wav(1.2 * t60, (t) => noise() * 10 ** ((-3 * t) / t60));
+}
+
 export const RECORDINGS = {
+  clap: () => clap(0.5),
   bell: () =>
     wav(
       1.5,

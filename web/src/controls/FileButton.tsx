@@ -4,11 +4,12 @@ import { Button } from "./Button";
 
 interface Props extends ComponentProps<typeof Button> {
   accept?: string;
-  onFile: (file: File) => void;
+  /** One file by default. */
+  picks?: "files" | "folder";
+  onFiles: (files: File[]) => void;
 }
 
-/** A button that picks a file. */
-export function FileButton({ accept, onFile, ...button }: Props) {
+export function FilesButton({ accept, picks, onFiles, ...button }: Props) {
   const input = useRef<HTMLInputElement>(null);
   return (
     <>
@@ -18,12 +19,22 @@ export function FileButton({ accept, onFile, ...button }: Props) {
         type="file"
         hidden
         accept={accept}
+        multiple={picks === "files"}
+        {...(picks === "folder" && { webkitdirectory: true })}
         onChange={({ currentTarget }) => {
-          const file = currentTarget.files?.[0];
+          const files = [...(currentTarget.files ?? [])];
           currentTarget.value = "";
-          if (file) onFile(file);
+          if (files.length) onFiles(files);
         }}
       />
     </>
   );
+}
+
+/** A button that picks a file. */
+export function FileButton({
+  onFile,
+  ...rest
+}: Omit<Props, "picks" | "onFiles"> & { onFile: (file: File) => void }) {
+  return <FilesButton {...rest} onFiles={(files) => files.forEach((file) => onFile(file))} />;
 }

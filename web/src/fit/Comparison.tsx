@@ -7,10 +7,10 @@ import { stem } from "../lib/files";
 import { pitchName } from "../lib/notes";
 import { formatNumber } from "../lib/numbers";
 import { KIND_LABELS } from "../state/kinds";
-import { messageOf } from "../state/messages";
 import { goTo } from "../state/route";
 import { hear, heard, playhead, stopComparing } from "./comparer";
-import type { FitResult, Sound } from "./fitting";
+import { Fact, Figures, Remarks, Verdict } from "./Findings";
+import type { FitResult, Sound } from "./single";
 import { Spectrogram } from "./Spectrogram";
 
 function Side({ result, which, title }: { result: FitResult; which: Sound; title: string }) {
@@ -51,25 +51,15 @@ export function Comparison({ result }: { result: FitResult }) {
         <Side result={result} which="model" title="Model" />
       </div>
       <section class="panel findings" aria-label="Findings">
+        <Verdict {...report} />
         <dl>
-          <div>
-            <dt>{source.file.name}</dt>
-            <dd>{KIND_LABELS[profile.kind]}</dd>
-          </div>
+          <Fact term={source.file.name}>{KIND_LABELS[profile.kind]}</Fact>
           {profile.pitch_hz && (
-            <div>
-              <dt>{formatNumber(profile.pitch_hz, 5)} Hz</dt>
-              <dd>{pitchName(profile.pitch_hz)}</dd>
-            </div>
+            <Fact term={`${formatNumber(profile.pitch_hz, 5)} Hz`}>{pitchName(profile.pitch_hz)}</Fact>
           )}
-          {report.figures.map(({ key, label, db }) => (
-            <div key={key}>
-              <dt>{label}</dt>
-              <dd>{db.toFixed(2)} dB</dd>
-            </div>
-          ))}
+          <Figures figures={report.figures} />
         </dl>
-        <p class="hint">{report.remarks.map(messageOf).join(" ")}</p>
+        <Remarks remarks={report.remarks} />
         <Button tone="primary" icon="draw" label="Edit this model" onClick={edit} />
       </section>
     </>

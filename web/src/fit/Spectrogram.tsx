@@ -6,7 +6,7 @@ import { fromBase64 } from "../lib/files";
 import { hzAxis } from "../plot/axes";
 import { useFrame } from "../plot/frame";
 import { Plot } from "../plot/Plot";
-import type { Sound, Spectrograms } from "./fitting";
+import type { Sound, Spectrograms } from "./single";
 
 const COLOURS = range(256).map((level) => {
   const rgb = parseInt(interpolateInferno(level / 255).slice(1), 16);

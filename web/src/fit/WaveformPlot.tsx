@@ -7,7 +7,7 @@ import { useFrame, type Point } from "../plot/frame";
 import { Plot } from "../plot/Plot";
 import { Pencil } from "../plot/Surface";
 import type { Zoom } from "../plot/zoom";
-import { waveformOf, type Upload, type Waveform } from "./upload";
+import { waveformOf, type Source, type Waveform } from "./source";
 
 export interface Region {
   start: number;
@@ -18,7 +18,7 @@ const SHORTEST_SECONDS = 0.02;
 const EDGE_REACH_PX = 12;
 
 interface Props {
-  upload: Upload;
+  source: Source;
   zoom: Zoom;
   region: Region;
   /** The stretch that the last fit used. */
@@ -31,27 +31,27 @@ interface Props {
 type Outline = Region & Pick<Waveform, "min" | "max">;
 
 /** Zoomed in, it is the daemon's finer outline of what is in view, once that has come. */
-function useOutline({ id, waveform, connection: madeOn }: Upload, zoom: Zoom): Outline {
+function useOutline({ upload, waveform }: Source, zoom: Zoom): Outline {
   const whole = useMemo(() => ({ ...waveform, start: 0, length: waveform.seconds }), [waveform]);
   const [detail, setDetail] = useState<Outline>();
   const ask = useMemo(
     () =>
       latest(async (region: Region) => {
-        const answer = await waveformOf(id, region.start, region.length).catch(() => undefined);
+        const answer = await waveformOf(upload, region.start, region.length).catch(() => undefined);
         setDetail(answer && { ...answer, ...region });
       }),
-    [id],
+    [upload],
   );
   const [from, to] = zoom.axis.domain;
-  const wanted = zoom.zoomed && madeOn === connection.value;
+  const wanted = zoom.zoomed && connection.value > 0;
   useEffect(() => {
     if (wanted) void ask({ start: from, length: to - from });
   }, [ask, wanted, from, to]);
   return detail && detail.start <= from && detail.start + detail.length >= to - 1e-6 ? detail : whole;
 }
 
-function Layers({ upload, zoom, region, take, onRegion, onRegionChosen }: Props) {
-  const waveform = useOutline(upload, zoom);
+function Layers({ source, zoom, region, take, onRegion, onRegionChosen }: Props) {
+  const waveform = useOutline(source, zoom);
   const { x, y, width, height } = useFrame();
   const outline = useMemo(() => {
     const step = waveform.length / waveform.max.length;
@@ -97,7 +97,7 @@ function Layers({ upload, zoom, region, take, onRegion, onRegionChosen }: Props)
 
 export function WaveformPlot(props: Props) {
   const { zoom } = props;
-  const { waveform } = props.upload;
+  const { waveform } = props.source;
   const peak = 1.1 * (max([...waveform.min, ...waveform.max], Math.abs) || 1);
   return (
     <Plot label="Waveform" x={zoom.axis} y={{ domain: [-peak, peak], unit: "", bare: true }} zoom={zoom}>

@@ -1,6 +1,6 @@
 // Plays a recording and its model in step, one of them aloud, so that they can be switched in mid-sound.
 import { signal } from "@preact/signals";
-import type { Sound } from "./fitting";
+import type { Sound } from "./single";
 
 const FADE_SECONDS = 0.004;
 
@@ -24,7 +24,7 @@ export function stopComparing(): void {
 }
 
 /** Switches to that sound. If it is the one playing already, or none is, both start from the top. */
-export function hear(sounds: Record<Sound, AudioBuffer>, wanted: Sound): void {
+export function hear(sounds: { recording: AudioBuffer; model?: AudioBuffer }, wanted: Sound): void {
   if (playing.length && heard.peek() !== wanted) {
     fadeTo(wanted);
     return;

@@ -1,5 +1,6 @@
 // Records without the processing that browsers apply to speech, and without compression: both would eat a decay.
-import { signal } from "@preact/signals";
+import { effect, signal } from "@preact/signals";
+import { view } from "../state/route";
 import { wavFile } from "./wav";
 
 const MAX_SECONDS = 120;
@@ -7,6 +8,14 @@ const BLOCKS_PER_READING = 16;
 
 /** Set while the microphone is recording. */
 export const recording = signal<{ seconds: number; peak: number; stop: () => void } | undefined>(undefined);
+
+// Nothing in another view would show that the microphone is open.
+effect(() => {
+  if (view.value !== "fit") recording.value?.stop();
+});
+
+/** Also while the browser asks for permission. */
+let inUse = false;
 
 async function openMicrophone(): Promise<MediaStream> {
   if (!window.isSecureContext)
@@ -20,8 +29,7 @@ async function openMicrophone(): Promise<MediaStream> {
   });
 }
 
-/** Gives the file once the recording is stopped. */
-export async function record(): Promise<File> {
+async function capture(): Promise<File | undefined> {
   const stream = await openMicrophone();
   const context = new AudioContext();
   const blocks: Float32Array<ArrayBuffer>[] = [];
@@ -46,10 +54,17 @@ export async function record(): Promise<File> {
       };
     });
     recorder.port.onmessage = null;
-    return wavFile("recording.wav", blocks, context.sampleRate);
+    return blocks.length ? wavFile("recording.wav", blocks, context.sampleRate) : undefined;
   } finally {
     recording.value = undefined;
     for (const track of stream.getTracks()) track.stop();
     void context.close();
   }
+}
+
+/** Gives the file once the recording is stopped or the view is left, unless nothing was recorded by then. */
+export async function record(): Promise<File | undefined> {
+  if (inUse) return undefined;
+  inUse = true;
+  return capture().finally(() => (inUse = false));
 }

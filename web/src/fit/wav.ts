@@ -1,5 +1,6 @@
 const HEADER_BYTES = 44;
 const FLOAT_FORMAT = 3;
+const DECODED_RATE = 48000;
 
 /** One channel of samples, in pieces, as a WAV file of 32-bit floats. */
 export function wavFile(name: string, pieces: Float32Array<ArrayBuffer>[], rate: number): File {
@@ -20,13 +21,16 @@ export function wavFile(name: string, pieces: Float32Array<ArrayBuffer>[], rate:
   return new File([header, ...pieces], name, { type: "audio/wav" });
 }
 
+export async function decoded(file: File): Promise<AudioBuffer> {
+  return new OfflineAudioContext(1, 1, DECODED_RATE).decodeAudioData(await file.arrayBuffer());
+}
+
 /** A file in a format that the browser reads and the daemon does not, such as a phone's AAC, as a WAV file. */
 export async function converted(file: File): Promise<File> {
-  const RATE = 48000;
-  const decoded = await new OfflineAudioContext(1, 1, RATE).decodeAudioData(await file.arrayBuffer());
-  const mixer = new OfflineAudioContext(1, decoded.length, RATE);
-  const source = new AudioBufferSourceNode(mixer, { buffer: decoded });
+  const buffer = await decoded(file);
+  const mixer = new OfflineAudioContext(1, buffer.length, DECODED_RATE);
+  const source = new AudioBufferSourceNode(mixer, { buffer });
   source.connect(mixer.destination);
   source.start();
-  return wavFile(file.name, [(await mixer.startRendering()).getChannelData(0)], RATE);
+  return wavFile(file.name, [(await mixer.startRendering()).getChannelData(0)], DECODED_RATE);
 }

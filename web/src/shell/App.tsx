@@ -1,7 +1,6 @@
 import type { ComponentType } from "preact";
 import { EditView } from "../document/EditView";
-import { result as fitResult } from "../fit/fitting";
-import { FitView } from "../fit/FitView";
+import { FitView, hasModel } from "../fit/FitView";
 import { MidiView } from "../midi/MidiView";
 import { PlayView } from "../play/PlayView";
 import { SpeakersView } from "../speakers/SpeakersView";
@@ -23,7 +22,7 @@ const PAGES: Record<View, ComponentType> = {
 
 export function App() {
   const Page = PAGES[view.value];
-  const playable = view.value === "fit" ? fitResult.value !== undefined : view.value !== "timetable";
+  const playable = view.value === "fit" ? hasModel.value : view.value !== "timetable";
   return (
     <>
       <TopBar />

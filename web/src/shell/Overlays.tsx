@@ -3,6 +3,7 @@ import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { Button } from "../controls/Button";
 import { Icon } from "../controls/Icon";
 import { Problem } from "../controls/Panel";
+import { takeWholeDrop } from "../fit/intake";
 import { dismiss, messageOf, question, toasts } from "../state/messages";
 import { takeFiles } from "./droppedFiles";
 
@@ -77,7 +78,9 @@ function DropTarget() {
       );
     on("dragover", () => undefined);
     on("dragleave", ({ relatedTarget }) => setHovering(relatedTarget !== null));
-    on("drop", ({ dataTransfer }) => takeFiles([...(dataTransfer?.files ?? [])]));
+    on("drop", ({ dataTransfer }) => {
+      if (dataTransfer && !takeWholeDrop(dataTransfer)) takeFiles([...dataTransfer.files]);
+    });
     return () => listening.abort();
   }, []);
   if (!hovering) return null;

@@ -35,7 +35,7 @@ export function tell(text: string, tone: Toast["tone"] = "note", action?: Toast[
 /** An error as a sentence. */
 export function messageOf(error: unknown): string {
   const text = error instanceof Error ? error.message : String(error);
-  return text.replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase()).replace(/[^.?!]$/, "$&.");
+  return text.replace(/^[a-z](?=[a-z]*,? )/, (first) => first.toUpperCase()).replace(/[^.?!]$/, "$&.");
 }
 
 /** Lets work go on by itself, and tells the user if it fails. */
