@@ -80,6 +80,7 @@ static bool play_steps(Gallery *gallery, int steps, Error *error) {
 }
 
 static Footprint footprint(void) {
+    malloc_trim(0); // as the daemon does after its builds, and a render does not
     struct mallinfo2 heap = mallinfo2();
     char text[128] = "";
     FILE *file = fopen("/proc/self/statm", "r");
