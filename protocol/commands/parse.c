@@ -108,8 +108,11 @@ static void parse_pattern(ParsedCommand *parsed) {
     parsed->footprint.access.plays = true;
     const CommandSpec *spec;
     for (int row = 0; (spec = command_at(row)); row++)
-        if (command_pattern_reaches(parsed, spec))
+        if (command_pattern_reaches(parsed, spec)) {
             widen(&parsed->footprint.access, &spec->access);
+            if (spec->args->names == NAMES_POOL)
+                *parsed->footprint.pool = '\0'; // its arguments name further ones
+        }
 }
 
 static const CommandSpec *pool_row(const char *verb) {

@@ -68,7 +68,7 @@ static bool clashes(const Claim *claim, const Claimant *claimant) {
 
 // Between two commands of one sender: whether the later could tell that it had passed the earlier.
 static bool must_follow(const Access *earlier, const Access *later) {
-    if (later->slow && !later->pool && !later->settings)
+    if (later->slow && !later->pool && !later->settings && later->recorder < USE_CHANGES)
         return false;
     return earlier->settings || earlier->recorder >= USE_CHANGES ||
            (!later->plays && earlier->pool >= USE_CHANGES);

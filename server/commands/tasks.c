@@ -88,6 +88,11 @@ static void step_all(Tasks *tasks, bool hurry, bool begin) {
     for (Task **link = &tasks->first; *link;) {
         Task *task = *link;
         bool may_step = hurry || engine_has_room(tasks);
+        // One with no claim uses nothing of the scene, and may stand behind a fit of many minutes.
+        if (hurry && !begin && !task->call->claim) {
+            link = &task->next;
+            continue;
+        }
         if (task->state == TASK_WAITING && begin && may_step)
             try_to_begin(tasks, task);
         if (task->state == TASK_WORKING)

@@ -27,5 +27,5 @@ bool tasks_add(Tasks *tasks, Call *call, Error *error);
 // Takes the next step of each task that can.
 void tasks_tick(Tasks *tasks);
 
-// Waits until those that have begun have ended; with `all`, the others too.
+// Waits until those that have begun and hold a claim have ended; with `all`, the others too.
 void tasks_finish(Tasks *tasks, bool all);

@@ -159,14 +159,21 @@ void pool_change_discard(void *opaque) {
 
 // ---- Committing
 
+// The old kind's modulators are removed by events of their own, since a later change may overtake this one
+// and return to that kind.
+static void take_kind(Pools *pools, LivePool *live, const ParamSet *set, When when) {
+    for (int index = COMMON_PARAM_COUNT; live->design && index < param_count(live_pool_params(live)); index++)
+        if (live->modulations[index].depth != 0)
+            pools_modulate(pools, live, index, &(Modulation){0}, when, &(Error){0});
+    for (int index = live->design ? COMMON_PARAM_COUNT : 0; index < param_count(set); index++) {
+        live->params[index] = (KnownParam){.value = param_spec(set, index)->initial};
+        live->modulations[index] = (Modulation){0};
+        live->modulations_sent[index] = 0;
+    }
+    live->kind_from = when;
+}
+
 static void take_designs(LivePool *live, const PoolChange *change) {
-    const ParamSet *set = design_params(change->design);
-    if (!live->design || set != live_pool_params(live))
-        for (int index = live->design ? COMMON_PARAM_COUNT : 0; index < param_count(set); index++) {
-            live->params[index] = (KnownParam){.value = param_spec(set, index)->initial};
-            live->modulations[index] = (Modulation){0};
-            live->modulations_sent[index] = 0;
-        }
     design_release(live->design);
     design_release(live->body);
     live->design = change->design;
@@ -228,13 +235,15 @@ static bool differs(const PoolSetup *a, const PoolSetup *b) {
 void pool_change_commit(PoolChange *change, Pools *pools, When when) {
     LivePool *live = change->live;
     bool retuned = change->aspects & CHANGE_TUNING && (live->tuning || change->tuning_copy);
-    bool changed = change->fresh || retuned || differs(&live->setup, &change->setup) ||
-                   live_pool_params(live) != design_params(change->design);
+    bool new_kind = change->fresh || live_pool_params(live) != design_params(change->design);
+    bool changed = new_kind || retuned || differs(&live->setup, &change->setup);
     if (change->fresh) {
         pools->items[pools->count++] = live;
         scene_send(pools->context, &(Event){EVENT_POOL_ADD, .pool = live->pool});
     }
     live->setup = change->setup;
+    if (new_kind)
+        take_kind(pools, live, design_params(change->design), when);
     take_designs(live, change);
     if (change->routing)
         send(pools, live, EVENT_POOL_ROUTING, change->routing, when);
@@ -243,7 +252,7 @@ void pool_change_commit(PoolChange *change, Pools *pools, When when) {
     if (change->filter)
         send(pools, live, EVENT_POOL_BODY, change->filter, when);
     if (change->params_resource)
-        send_params(pools, change, when);
+        send_params(pools, change, pools_once_kind_is_there(pools, live, when));
     if (retuned) {
         cJSON_Delete(live->tuning);
         live->tuning = change->tuning_copy;

@@ -104,7 +104,12 @@ void pools_remove(Pools *pools, LivePool *live, bool ring_on, When when) {
     scene_changed(pools->context, "/pools/changed");
 }
 
+When pools_once_kind_is_there(const Pools *pools, const LivePool *live, When when) {
+    return is_before(pools->context, when, live->kind_from) ? live->kind_from : when;
+}
+
 void pools_set_param(Pools *pools, LivePool *live, ParamEvent param, When when) {
+    when = param.index < COMMON_PARAM_COUNT ? when : pools_once_kind_is_there(pools, live, when);
     Event event = {EVENT_PARAM, .when = when, .pool = live->pool, .params = live_pool_params(live),
                    .param = param};
     if (scene_send(pools->context, &event) && when.type == WHEN_NOW) {
@@ -119,6 +124,7 @@ bool pools_modulate(Pools *pools, LivePool *live, int index, const Modulation *m
     ParamsResource *resource = resource_create(sizeof *resource);
     if (!resource)
         return fail_memory(error);
+    when = index < COMMON_PARAM_COUNT ? when : pools_once_kind_is_there(pools, live, when);
     resource->sets_modulation[index] = true;
     resource->modulations[index] = *modulation;
     if (!scene_send(context, &(Event){EVENT_POOL_MODULATE, .when = when, .pool = live->pool,

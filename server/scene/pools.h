@@ -15,6 +15,7 @@ typedef enum {
 typedef struct {
     Pool *pool;
     When departs; // WHEN_NOW unless it is departing
+    When kind_from; // at which the engine gives it the kind of `design`
     PoolSetup setup;
     Design *design, *body; // `body` may be NULL
     cJSON *tuning;         // NULL for the daemon's
@@ -51,6 +52,9 @@ bool pools_check_totals(int pools, int voices, Error *error);
 
 // With `ring_on` its voices are released, and otherwise faded.
 void pools_remove(Pools *pools, LivePool *live, bool ring_on, When when);
+
+// For a change of a parameter that only the pool's kind has: `when`, or later if that kind is still to come.
+When pools_once_kind_is_there(const Pools *pools, const LivePool *live, When when);
 
 void pools_set_param(Pools *pools, LivePool *live, ParamEvent param, When when);
 

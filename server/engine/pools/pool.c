@@ -354,6 +354,9 @@ void pool_begin_block(Pool *pool) {
         begin_filters(pool);
     if (pool->undamped.notes.count)
         undamped_begin_block(&pool->undamped, set, &pool->notes);
+    // A body that hears only other pools cannot howl, so it opens again once a panic has silenced them.
+    if (set->listens && !set->input && !pool->removed && set->context->block >= pool->undamped.due)
+        notes_open_input(set, &pool->notes);
     set->busy = pool->tail || (set->bank && (set->bank->count || set->bank->older));
 }
 

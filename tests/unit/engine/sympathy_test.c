@@ -82,6 +82,20 @@ TEST_LOOP(a_flat_body_gives_back_its_source_on_the_same_frames_with_or_without_t
     rig_close(&rig);
 }
 
+TEST_LOOP(after_a_panic_a_body_hears_its_sources_again_unless_it_has_a_live_input, 2) {
+    Rig rig;
+    open_pair(&rig, "flat", 1);
+    RIG_DO(&rig, "/pool/ear/input %d", _i);
+    RIG_DO(&rig, "/pool/source/on 69");
+    rig_run(&rig, 1000, NULL);
+    RIG_DO(&rig, "/panic");
+    rig_run(&rig, SECOND / 20, NULL);
+    ck_assert_float_eq(rig_run(&rig, 1000, NULL), 0);
+    RIG_DO(&rig, "/pool/source/on 69");
+    ck_assert_float_eq_tol(level_after(&rig, 0.05), _i ? 0 : db_to_gain(-12), 0.01);
+    rig_close(&rig);
+}
+
 static void play_a_chain(int seed, int period, int threads, float *samples) {
     static const char *const POOLS[] = {"source", "middle", "ear"};
     static const char *const MOVES[] = {"on 69 0.3", "on 81 0.3", "off 69",        "set 69 gain -3",

@@ -3,6 +3,7 @@
 #include "dsp/base/random.h"
 #include "dsp/base/units.h"
 #include "protocol/score/score.h"
+#include "server/engine/state.h"
 #include "server/system/clock.h"
 #include "tests/unit/engine/rig.h"
 
@@ -73,6 +74,7 @@ static const struct {
     {"/pools/add new octave", "/midi/route new", true, true},
     {"/pools/add new octave", "/midi/map 1 /pool/new/gain", true, true},
     {"/pools/add new octave", "/pool/p/listen new", true, true},
+    {"/pools/add new octave", "/pool/p*/listen new", true, true},
     {"/pools/add new octave", "/pools/list", true, true},
     {"/pools/add Glo\u0308cke octave", "/pool/Gl\u00f6cke/on 60", true, true},
     {"/pool/p/profile singer", "/pool/p/morph 1", true, true},
@@ -270,12 +272,64 @@ TEST(a_new_rate_in_the_midst_of_a_build_loses_no_pool_and_no_note) {
     rig_close(&rig);
 }
 
+static void note_order(void *context, const char *address, const cJSON *args) {
+    (void)args;
+    char *order = context;
+    if (strcmp(address, "/record/changed") == 0 || strcmp(address, "/pools/changed") == 0)
+        snprintf(order + strlen(order), 2, "%c", address[1]);
+}
+
+TEST_LOOP(a_take_begins_with_the_scene_that_its_sender_asked_for_first, 2) {
+    Rig rig;
+    char order[16] = "";
+    open_with_pool(&rig);
+    session_scene(rig.session)->context.observer = note_order;
+    session_scene(rig.session)->context.observer_context = order;
+    send_as(&rig, LOADER, "/profiles/put octave " BELL("500"));
+    send_as(&rig, LOADER, _i ? "/scenes/load next" : "/pools/add new octave");
+    send_as(&rig, LOADER, "/record/start take");
+    rig_settle(&rig);
+    ck_assert_str_eq(order + strspn(order, "p"), "r");
+    rig_close(&rig);
+}
+
+// The outline waits behind the fit, on the fit's own thread.
+TEST(a_new_rate_does_not_wait_for_a_fit) {
+    enum { FRAMES = 2 * RIG_RATE };
+    static struct {
+        char head[24];
+        uint8_t samples[FRAMES];
+    } sound = {".snd\0\0\0\x18\xff\xff\xff\xff\0\0\0\2\0\0\xbb\x80\0\0\0\1", {0}};
+    for (int i = 0; i < FRAMES; i++)
+        sound.samples[i] = (uint8_t)lround(100 * exp(-3.0 * i / FRAMES) * sin(0.1 * i));
+    Rig rig;
+    cJSON *begun, *none;
+    open_with_pool(&rig);
+    Value args[] = {value_text("bell.au"), value_number(sizeof sound), {0}};
+    ASSERT_OK(session_run(rig.session, &(Command){"/fit/begin", args, 2}, NOW, &rig.caller, &begun, &error) ==
+              OUTCOME_DONE);
+    args[0] = value_from_json(begun->child);
+    args[1] = value_number(0);
+    args[2] = (Value){.type = VALUE_BYTES, .bytes = &sound, .size = sizeof sound};
+    ASSERT_OK(session_run(rig.session, &(Command){"/fit/upload", args, 3}, NOW, &rig.caller, &none, &error) ==
+              OUTCOME_DONE);
+    RIG_DO(&rig, "/fit/start %.0f bell", args[0].number);
+    RIG_DO(&rig, "/fit/waveform %.0f", args[0].number);
+    ASSERT_OK(session_set_rate(rig.session, 88000, &error));
+    ck_assert_int_eq(rig.answers + rig.refusals, 0);
+    RIG_DO(&rig, "/fit/cancel %.0f", args[0].number);
+    rig_settle(&rig);
+    ck_assert_int_eq(rig.answers, 1);
+    cJSON_Delete(begun);
+    rig_close(&rig);
+}
+
 // ---- Any run of commands
 
 // A name keeps its kind, and nothing is deleted, since a pool that loses its profile plays on unsaved.
 static void random_command(Random *random, char *line, size_t size) {
     int pool = random_below(random, 3), a = random_below(random, 4), b = random_below(random, 4);
-    switch (random_below(random, 22)) {
+    switch (random_below(random, 30)) {
     case 0:
     case 1:
         snprintf(line, size, "/pools/add p%d bell%d %d", pool, a, 1 + b);
@@ -331,6 +385,26 @@ static void random_command(Random *random, char *line, size_t size) {
     case 19:
         snprintf(line, size, "/pool/p%d/ramp 60 gain %d 1", pool, a);
         break;
+    case 20:
+        snprintf(line, size,
+                 "/profiles/put hall0 {\"format\": 1, \"kind\": \"room\", \"size\": %d, \"decays\": "
+                 "[{\"hz\": 500, \"t60\": 0.%d}]}",
+                 3 + a / 2, 1 + b);
+        break;
+    case 21:
+        snprintf(line, size, "/profiles/rename hall%d hall%d", a % 2, 1 - a % 2);
+        break;
+    case 22:
+    case 23:
+        snprintf(line, size, a ? "/master/room hall%d" : "/master/room", b % 2);
+        break;
+    case 24:
+        snprintf(line, size, a ? "/pool/p%d/morphs bell%d bell%d" : "/pool/p%d/morphs", pool, a / 2, b / 2);
+        break;
+    case 25:
+    case 26:
+        snprintf(line, size, b ? "/pool/p%d/on 6%d 0.5" : "/panic", pool, a);
+        break;
     default:
         snprintf(line, size, "/pool/p%d/%s 0.%d", pool, a % 2 ? "pan" : "morph", b);
     }
@@ -380,4 +454,68 @@ TEST_LOOP(one_senders_commands_end_as_they_would_one_at_a_time, 12) {
     assert_same(scene_after_commands(&live, 100 + _i, 1), scene_after_commands(&render, 100 + _i, 1));
     rig_close(&live);
     rig_close(&render);
+}
+
+static void assert_engine_has(Engine *engine, const LivePool *live) {
+    const Pool *pool = live->pool;
+    ck_assert(!pool->removed);
+    ck_assert_ptr_eq(pool->voices.bank->design, live->design);
+    ck_assert_int_eq(pool->voices.bank->limit, live->setup.voices);
+    ck_assert_ptr_eq(pool->body ? pool->body->design : NULL, live->body);
+    ck_assert_double_eq(live->design->rate, engine_config(engine)->rate);
+    ck_assert_int_eq(pool->listener.names.count, live->setup.sympathy.source_count);
+    ck_assert_int_eq(pool->undamped.notes.count, live->setup.sympathy.undamped.count);
+    for (int index = 0; index < param_count(live_pool_params(live)); index++) {
+        ck_assert_float_eq(pool_param_target(pool, index), live->params[index].value);
+        ck_assert_float_eq(pool->voices.params.modulators[index].setting.depth, live->modulations[index].depth);
+    }
+}
+
+TEST_LOOP(a_modulator_and_a_change_of_kind_may_cross, 2) {
+    Rig rig;
+    rig_open(&rig, (EngineConfig){0}, false);
+    RIG_DO(&rig, "/pools/add p %s", _i ? "tone" : "singer");
+    if (_i)
+        RIG_DO(&rig, "/pool/p/modulate warble sine 1 0.5");
+    RIG_DO(&rig, "/at-frame 100 /pool/p/profile %s", _i ? "singer" : "tone");
+    RIG_DO(&rig, _i ? "/pool/p/profile tone" : "/pool/p/modulate warble sine 1 0.5");
+    RIG_DO(&rig, "/pool/p/warble 0.25");
+    rig_run(&rig, 512, NULL);
+    const LivePool *live = pools_find(&session_scene(rig.session)->pools, "p");
+    int warble = param_find(live_pool_params(live), "warble");
+    assert_engine_has(session_engine(rig.session), live);
+    ck_assert_float_eq(live->modulations[warble].depth, _i ? 0 : 0.5);
+    ck_assert_float_eq(live->params[warble].value, 0.25);
+    rig_close(&rig);
+}
+
+// Changes for different times cross on their way to the engine, which is also replaced now and then.
+TEST_LOOP(after_any_commands_at_any_times_the_engine_plays_the_scene_that_would_be_saved, 8) {
+    Rig rig;
+    Random random = {200 + _i};
+    rig_open(&rig, (EngineConfig){0}, _i % 2);
+    RIG_DO(&rig, "/profiles/put bell0 " BELL("300"));
+    RIG_DO(&rig, "/pools/add p0 bell0 4");
+    for (int i = 0; i < 150; i++) {
+        char line[240];
+        int prefix = random_below(&random, 3) ? 0
+                                              : snprintf(line, sizeof line, "/at-frame %.0f ",
+                                                         rig_status(&rig, "frame") + random_below(&random, 200));
+        random_command(&random, line + prefix, sizeof line - prefix);
+        send_as(&rig, FIRST_SENDER + random_below(&random, 3), line);
+        if (random_below(&random, 8) == 0)
+            rig_run(&rig, 16, NULL);
+        if (random_below(&random, 120) == 0)
+            ASSERT_OK(session_set_rate(rig.session, 44100 + i, &error));
+    }
+    rig_settle(&rig);
+    rig_run(&rig, 512, NULL);
+    const Scene *scene = session_scene(rig.session);
+    Engine *engine = session_engine(rig.session);
+    for (int i = 0; i < scene->pools.count; i++)
+        assert_engine_has(engine, scene->pools.items[i]);
+    ck_assert_double_eq(engine_master_gain_target(engine), master_controls_get(&scene->master, MASTER_GAIN));
+    if (scene->room.design)
+        ck_assert(engine->mixer.room.rooms && scene->room.design->rate == engine_config(engine)->rate);
+    rig_close(&rig);
 }
