@@ -113,6 +113,7 @@ library_sources += \
 	server/scene/scene_change.c server/scene/scene_change.h \
 	server/scene/setting.c server/scene/setting.h \
 	server/scene/song.c server/scene/song.h \
+	server/scene/staleness.h \
 	server/scene/startup.c server/scene/startup.h \
 	server/store/data_folder.c server/store/data_folder.h \
 	server/store/files.c server/store/files.h \

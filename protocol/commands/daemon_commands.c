@@ -9,13 +9,14 @@
 
 static const CommandSpec ROWS[] = {
     {"/status", .help = "Tells how the daemon is doing.",
-     .reply = "an object; over OSC, `/status.reply` key value..."},
+     .reply = "an object; over OSC, `/status.reply` key value...", .reply_is_spread = true},
     {"/log/recent", .help = "Gives the latest lines that the daemon has logged, such as its warnings.",
      .reply = "up to 64 of `{time, text, count}`, newest first"},
     {"/sync",
      {{"id", .type = ARG_ANY}},
      .help = "Answers once all earlier commands have taken effect, those scheduled for later aside.",
      .reply = "the id; over OSC, `/synced` id",
+     .reply_address = "/synced",
      .access = {.plays = true}},
     {"/at",
      {{"time", ARG_NUMBER, 0, 1e11, .unit = "s"}, COMMAND},

@@ -12,7 +12,7 @@
 
 static const CommandSpec PROFILE_ROWS[] = {
     {"/profiles/list", .help = "Lists the user's profiles and the shipped ones.", .reply = "their names",
-     .access = {.profile = USE_READS, .slow = true}},
+     .reply_is_spread = true, .access = {.profile = USE_READS, .slow = true}},
     {"/profiles/info", .help = "Describes every profile.", .reply = "a list of summaries",
      .access = {.profile = USE_READS, .slow = true}},
     {"/profiles/get",
@@ -69,7 +69,7 @@ static const CommandSpec PROFILE_ROWS[] = {
 
 static const CommandSpec SCENE_ROWS[] = {
     {"/scenes/list", .help = "Lists the user's scenes and the shipped ones.", .reply = "their names",
-     .access = {.scene = USE_READS, .slow = true}},
+     .reply_is_spread = true, .access = {.scene = USE_READS, .slow = true}},
     {"/scenes/info", .help = "Describes every scene.", .reply = "a list of summaries",
      .access = {.scene = USE_READS, .slow = true}},
     {"/scenes/load",

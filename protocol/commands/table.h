@@ -74,7 +74,9 @@ typedef struct {
     const char *address;
     ArgSpec args[MAX_ARG_SPECS]; // up to the first with no name
     const char *help;
-    const char *reply; // what a query answers; NULL for other commands
+    const char *reply;         // what a query answers; NULL for other commands
+    const char *reply_address; // over OSC; NULL for its own address and ".reply"
+    bool reply_is_spread;      // over OSC each of its items is an argument, even of an empty list
 
     bool writes;         // it writes or deletes files, or takes as much trust
     bool exact;          // no pattern reaches it

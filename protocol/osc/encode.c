@@ -1,5 +1,6 @@
 #include "protocol/osc/encode.h"
 
+#include "protocol/commands/table.h"
 #include "protocol/text/text.h"
 
 #include <lo/lo.h>
@@ -81,15 +82,10 @@ void osc_encode_command(Buffer *out, const Command *command) {
     finish(&writer, command->address, out);
 }
 
-// Decided by the address, so that an empty list has the same form as a full one.
-static bool answers_with_items(const char *address) {
-    return strcmp(address, "/status") == 0 || strcmp(address, "/profiles/list") == 0 ||
-           strcmp(address, "/scenes/list") == 0;
-}
-
 void osc_encode_answer(Buffer *out, const char *address, const cJSON *result) {
     Writer writer = begin(NUMBERS_PLAIN);
-    if (answers_with_items(address))
+    const CommandSpec *spec = command_named(address);
+    if (spec && spec->reply_is_spread)
         add_items(&writer, result);
     else
         add_value(&writer, value_from_json(result));
@@ -120,8 +116,9 @@ void osc_encode_error(Buffer *out, const char *address, const Error *error) {
 }
 
 const char *osc_reply_address(const char *address, char storage[MAX_REPLY_ADDRESS]) {
-    if (strcmp(address, "/sync") == 0)
-        return "/synced";
+    const CommandSpec *spec = command_named(address);
+    if (spec && spec->reply_address)
+        return spec->reply_address;
     snprintf(storage, MAX_REPLY_ADDRESS, "%.*s.reply", MAX_ADDRESS_BYTES, address);
     return storage;
 }

@@ -5,10 +5,12 @@
 
 #include <string.h>
 
+bool renaming_concerns(const Renaming *renaming, const char *name) {
+    return renaming->exactly ? strcmp(name, renaming->from) == 0 : names_equal(name, renaming->from);
+}
+
 static bool rename_text(cJSON *item, const Renaming *renaming) {
-    return cJSON_IsString(item) &&
-           (renaming->exactly ? strcmp(item->valuestring, renaming->from) == 0
-                              : names_equal(item->valuestring, renaming->from)) &&
+    return cJSON_IsString(item) && renaming_concerns(renaming, item->valuestring) &&
            cJSON_SetValuestring(item, renaming->to);
 }
 

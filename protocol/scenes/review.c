@@ -138,9 +138,10 @@ static void visit_score(Review *review, const Score *score) {
     for (const ScoreLine *line = score->lines; line < score->lines + score->count; line++) {
         const Command *command = line->command;
         const char *name = command->count > 0 ? command->args[0].text : NULL;
-        if (name && strcmp(command->address, "/scenes/load") == 0)
+        const CommandSpec *spec = name ? command_named(command->address) : NULL;
+        if (spec && spec->args->names == NAMES_SCENE && spec->access.pool == USE_SWITCHES)
             visit_scene(review, name);
-        else if (name && strcmp(command->address, "/pools/add") == 0)
+        else if (spec && spec->args->names == NAMES_POOL && spec->access.pool == USE_REPLACES)
             add_pool(review, name, true);
         else if (strcmp(command->address, previous) != 0)
             visit_address(review, command->address);

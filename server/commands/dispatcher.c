@@ -319,49 +319,36 @@ void dispatcher_end_turn(Dispatcher *dispatcher) {
 
 // ---- The server's own commands
 
-static void ask_for_refresh(Dispatcher *dispatcher, LivePool *live, uint64_t serial, When when) {
-    const CommandSpec *spec = live->stale & NEW_ENGINE ? &pool_rebuild_spec : &pool_refresh_spec;
-    char address[MAX_POOL_NAME + 8];
-    int length = snprintf(address, sizeof address, "/pool/%s/", live->setup.name);
-    Call call = {{address, NULL, 0},
-                 {{address, NULL, 0}, when, spec, length, {.access = spec->access}},
-                 .caller.sender = SENDER_SERVER,
-                 .serial = serial};
-    footprint_name_pool(&call.parsed.footprint, live->setup.name);
-    cJSON *none;
-    Error error;
-    live->refresh_asked = true;
-    if (execute(dispatcher, &call, &none, &error) == OUTCOME_REFUSED && live->refresh_asked) {
-        live->stale = live->refresh_asked = false;
-        log_line("the pool \"%s\" is out of date: %s", live->setup.name, error.message);
+// `pool` is empty for the room.
+static void refresh(Dispatcher *dispatcher, Staleness *stale, const char *pool, uint64_t serial, When when) {
+    while (stale->aspects && !stale->asked) {
+        const CommandSpec *spec = !*pool                        ? &room_refresh_spec
+                                  : stale->aspects & NEW_ENGINE ? &pool_rebuild_spec
+                                                                : &pool_refresh_spec;
+        char address[MAX_POOL_NAME + 8];
+        int verb = *pool ? snprintf(address, sizeof address, "/pool/%s/", pool) : 0;
+        Command command = {*pool ? address : spec->address, NULL, 0};
+        Call call = {command,
+                     {command, when, spec, verb, {.access = spec->access}},
+                     .caller.sender = SENDER_SERVER,
+                     .serial = serial};
+        footprint_name_pool(&call.parsed.footprint, pool);
+        cJSON *none;
+        Error error;
+        stale->asked = true;
+        if (execute(dispatcher, &call, &none, &error) == OUTCOME_REFUSED && stale->asked) {
+            *stale = (Staleness){0};
+            log_line("%s is out of date: %s", command.address, error.message);
+        }
+        claims_release(&dispatcher->backlog.claims, call.claim);
     }
-    claims_release(&dispatcher->backlog.claims, call.claim);
-}
-
-static void ask_for_room_refresh(Dispatcher *dispatcher, LiveRoom *live, uint64_t serial, When when) {
-    const CommandSpec *spec = &room_refresh_spec;
-    Call call = {{spec->address, NULL, 0},
-                 {{spec->address, NULL, 0}, when, spec, 0, {.access = spec->access}},
-                 .caller.sender = SENDER_SERVER,
-                 .serial = serial};
-    cJSON *none;
-    Error error;
-    live->refresh_asked = true;
-    if (execute(dispatcher, &call, &none, &error) == OUTCOME_REFUSED && live->refresh_asked) {
-        live->stale = live->refresh_asked = false;
-        log_line("the room is out of date: %s", error.message);
-    }
-    claims_release(&dispatcher->backlog.claims, call.claim);
 }
 
 void dispatcher_refresh(Dispatcher *dispatcher, uint64_t serial, When when) {
-    LiveRoom *room = &dispatcher->scene->room;
     const Pools *pools = &dispatcher->scene->pools;
     for (int i = 0; i < pools->count; i++)
-        while (pools->items[i]->stale && !pools->items[i]->refresh_asked)
-            ask_for_refresh(dispatcher, pools->items[i], serial, when);
-    while (room->stale && !room->refresh_asked)
-        ask_for_room_refresh(dispatcher, room, serial, when);
+        refresh(dispatcher, &pools->items[i]->stale, pools->items[i]->setup.name, serial, when);
+    refresh(dispatcher, &dispatcher->scene->room.stale, "", serial, when);
 }
 
 static void task_ended(void *context, const Call *call, Outcome outcome) {

@@ -65,10 +65,6 @@ void score_player_play(ScorePlayer *player, const Score *score, const char *plac
     player->next_line = 0;
 }
 
-bool score_player_is_playing(const ScorePlayer *player) {
-    return player->score && player->next_line < player->score->count;
-}
-
 // Halves go to the even frame, as in Python and NumPy.
 static uint64_t frame_of(const ScorePlayer *player, const ScoreLine *line) {
     return player->score_start + (uint64_t)nearbyint(line->seconds * player->rate);
@@ -118,7 +114,8 @@ static void run_line(ScorePlayer *player, const ScoreLine *line, uint64_t frame)
 // Sends the lines before frame `end`, and returns the frame up to which all are sent. The engine has just
 // been run, so the first line goes even if the session is not ready: waiting would gain nothing.
 static uint64_t send_lines(ScorePlayer *player, uint64_t end, bool just_drained) {
-    for (; score_player_is_playing(player) && !player->refused; player->next_line++) {
+    for (; player->score && player->next_line < player->score->count && !player->refused;
+         player->next_line++) {
         const ScoreLine *line = &player->score->lines[player->next_line];
         uint64_t frame = frame_of(player, line);
         if (frame >= end)

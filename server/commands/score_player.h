@@ -27,9 +27,6 @@ void score_player_destroy(ScorePlayer *player);
 // Errors start with "`place` N", as in "piece.score: line 3".
 void score_player_play(ScorePlayer *player, const Score *score, const char *place);
 
-// True while lines of the score wait for their time.
-bool score_player_is_playing(const ScorePlayer *player);
-
 // The frame of the score's last event, counting what /after and /at-frame put off.
 uint64_t score_player_last_event(const ScorePlayer *player);
 

@@ -32,7 +32,7 @@ cJSON *status_report(const Scene *scene, const Backlog *backlog) {
     cJSON_AddNumberToObject(json, "load_max", json_round(driver->load_max, 3));
     cJSON_AddStringToObject(json, "version", PACKAGE_VERSION);
     cJSON_AddBoolToObject(json, "paused", autoplay_is_paused(&scene->autoplay));
-    cJSON_AddBoolToObject(json, "state_unsaved", scene->state && state_writer_is_failing(scene->state));
+    cJSON_AddBoolToObject(json, "state_unsaved", scene->state && scene->state->failing);
     cJSON_AddBoolToObject(json, "no_speaker", !driver->linked);
     add_count(json, "deferred", status.deferred);
     cJSON_AddBoolToObject(json, "recording", scene->recorder.present != NULL);

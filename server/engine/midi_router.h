@@ -15,8 +15,8 @@ typedef struct MidiRouter {
     // At the start of each block, with a block's length.
     void (*pass_time)(struct MidiRouter *router, Engine *engine, double seconds);
 
-    // It replaces `old`, and takes over its held notes, pedals and controller values.
-    void (*succeed)(struct MidiRouter *router, struct MidiRouter *old, Engine *engine);
+    // It has replaced another, with which it shares held notes, pedals and controller values.
+    void (*succeed)(struct MidiRouter *router, Engine *engine);
 
     // After a panic or EVENT_NOTE_OFF for all pools: no note or pedal is held any more.
     void (*reset)(struct MidiRouter *router);

@@ -56,7 +56,7 @@ void engine_apply(Engine *engine, const Event *event) {
     } else if (event->type == EVENT_MIDI_SETUP) {
         engine->router = (MidiRouter *)event->resource;
         if (router && engine->router)
-            engine->router->succeed(engine->router, router, engine);
+            engine->router->succeed(engine->router, engine);
         spent = (Resource *)router;
     } else {
         spent = mixer_apply(&engine->mixer, event);

@@ -254,8 +254,7 @@ static void pass_time(MidiRouter *base, Engine *engine, double seconds) {
     }
 }
 
-static void succeed(MidiRouter *base, MidiRouter *old, Engine *engine) {
-    (void)old; // the two share their state
+static void succeed(MidiRouter *base, Engine *engine) {
     follow_setup((const Router *)base, engine, MIDI_FROM_COMMAND);
 }
 
@@ -271,10 +270,6 @@ static void forget_notes(MidiRouter *base) {
     }
 }
 
-static void destroy(Resource *resource) {
-    free(resource);
-}
-
 Router *router_create(const MidiSetup *setup, RouterState *state, bool learning) {
     size_t routes_size = sizeof(MidiRoute) * setup->route_count;
     size_t controls_size = sizeof(MidiControl) * setup->control_count;
@@ -283,7 +278,7 @@ Router *router_create(const MidiSetup *setup, RouterState *state, bool learning)
         return NULL;
     char *store = (char *)(router + 1);
     *router = (Router){
-        .base = {{.destroy = destroy}, receive, pass_time, succeed, forget_notes},
+        .base = {{0}, receive, pass_time, succeed, forget_notes},
         .context = {.state = state,
                     .routes = memcpy(store, setup->routes, routes_size),
                     .controls = memcpy(store + routes_size, setup->controls, controls_size),

@@ -157,13 +157,6 @@ Design *library_design(Library *library, const char *name, PoolSetup *setup, dou
 
 // ---- Descriptions
 
-static void add_revision(cJSON *json, const cJSON *profile, bool shipped) {
-    char revision[REVISION_SIZE];
-    store_revision(profile, revision);
-    cJSON_AddStringToObject(json, "revision", revision);
-    cJSON_AddBoolToObject(json, "shipped", shipped);
-}
-
 cJSON *library_open_profile(const Library *library, const char *name, Error *error) {
     char path[PATH_MAX];
     bool shipped = false;
@@ -173,7 +166,10 @@ cJSON *library_open_profile(const Library *library, const char *name, Error *err
     if (!profile)
         return NULL;
     cJSON *json = cJSON_CreateObject();
-    add_revision(json, profile, shipped);
+    char revision[REVISION_SIZE];
+    store_revision(profile, revision);
+    cJSON_AddStringToObject(json, "revision", revision);
+    cJSON_AddBoolToObject(json, "shipped", shipped);
     if (json_set(json, "profile", profile))
         return json;
     cJSON_Delete(json);

@@ -9,7 +9,7 @@ typedef struct {
     // The caller sets these. What they point to lasts until it is built.
     LivePool *live; // NULL for a new pool
     PoolSetup setup;
-    unsigned aspects;    // PoolAspect; a new pool has all
+    unsigned aspects;    // each an Aspect; a new pool has all
     const cJSON *tuning; // with CHANGE_TUNING; NULL for none
     bool sets_params;
     const cJSON *params, *modulators;

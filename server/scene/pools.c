@@ -138,29 +138,21 @@ bool pools_modulate(Pools *pools, LivePool *live, int index, const Modulation *m
     return true;
 }
 
-// The aspects in which the setup uses the profile `name`. `new_name` may be NULL.
-static unsigned replace_name(PoolSetup *setup, const char *name, bool exact, const char *new_name) {
-    unsigned aspects = 0;
-    for (int i = -2; i < setup->morph_count; i++) {
-        char *own = i == -2 ? setup->profile : i == -1 ? setup->body : setup->morphs[i];
-        if (exact ? strcmp(own, name) != 0 : !names_equal(own, name))
-            continue;
-        aspects |= own == setup->body ? RELOAD_BODY : RELOAD_PROFILE;
-        if (new_name)
-            memmove(own, new_name, strlen(new_name) + 1);
+void pools_follow_profile(Pools *pools, const Renaming *change) {
+    bool renamed = false;
+    for (LivePool **live = pools->items; live < pools->items + pools->count; live++) {
+        PoolSetup *setup = &(*live)->setup;
+        for (int i = -2; i < setup->morph_count; i++) {
+            char *name = i == -2 ? setup->profile : i == -1 ? setup->body : setup->morphs[i];
+            if (!renaming_concerns(change, name))
+                continue;
+            renamed = change->to;
+            if (renamed)
+                memmove(name, change->to, strlen(change->to) + 1);
+            else
+                (*live)->stale.aspects |= name == setup->body ? RELOAD_BODY : RELOAD_PROFILE;
+        }
     }
-    return aspects;
-}
-
-void pools_note_change(Pools *pools, const char *profile) {
-    for (int i = 0; i < pools->count; i++)
-        pools->items[i]->stale |= replace_name(&pools->items[i]->setup, profile, false, NULL);
-}
-
-void pools_rename_profile(Pools *pools, const char *name, bool exact, const char *new_name) {
-    unsigned renamed = 0;
-    for (int i = 0; i < pools->count; i++)
-        renamed |= replace_name(&pools->items[i]->setup, name, exact, new_name);
     if (renamed)
         scene_changed(pools->context, "/pools/changed");
 }
@@ -171,8 +163,7 @@ void pools_restore(Pools *pools, Pool *const *places) {
         LivePool *live = pools->items[i];
         live->pool = places[i];
         live->unbuilt = true;
-        live->stale |= NEW_ENGINE;
-        live->refresh_asked = false;
+        live->stale = (Staleness){live->stale.aspects | NEW_ENGINE, false};
         scene_send(pools->context, &(Event){EVENT_POOL_ADD, .pool = live->pool});
     }
 }

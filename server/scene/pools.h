@@ -2,19 +2,13 @@
 #pragma once
 
 #include "protocol/commands/table.h"
+#include "protocol/scenes/renaming.h"
 #include "server/scene/known_param.h"
-
-typedef enum {
-    RELOAD_PROFILE = 1, // look the names up again, even those that are the same
-    RELOAD_BODY = 2,
-    CHANGE_ROUTING = 4,
-    CHANGE_TUNING = 8,
-    NEW_ENGINE = 16, // design what it has for the engine's rate, and send it whole
-} PoolAspect;
+#include "server/scene/staleness.h"
 
 typedef struct {
     Pool *pool;
-    When departs; // WHEN_NOW unless it is departing
+    When departs;   // WHEN_NOW unless it is departing
     When kind_from; // at which the engine gives it the kind of `design`
     PoolSetup setup;
     Design *design, *body; // `body` may be NULL
@@ -26,8 +20,7 @@ typedef struct {
     bool unannounced;                      // and so may subscribers
     bool modulated;                        // subscribers have yet to hear of a change of modulators
     bool unbuilt;                          // the engine is new, and has none of its voices
-    unsigned stale;                        // the PoolAspects in which it is out of date
-    bool refresh_asked;                    // a command that will see to that has yet to begin
+    Staleness stale;
 } LivePool;
 
 // Zero it, and set the context.
@@ -61,11 +54,8 @@ void pools_set_param(Pools *pools, LivePool *live, ParamEvent param, When when);
 bool pools_modulate(Pools *pools, LivePool *live, int index, const Modulation *modulation, When when,
                     Error *error);
 
-// Marks the pools that use that profile as stale.
-void pools_note_change(Pools *pools, const char *profile);
-
-// With `exact`, the name in another spelling stays, since a twin is stored under it.
-void pools_rename_profile(Pools *pools, const char *name, bool exact, const char *new_name);
+// The pools that use that profile take its new name, or with none become stale.
+void pools_follow_profile(Pools *pools, const Renaming *change);
 
 // Gives each pool an empty place in a new engine, and marks it stale. `places` holds one from pool_create for
 // each.

@@ -11,23 +11,18 @@ static void set_name(LiveRoom *live, const char *name) {
     scene_announce_text(live->context, "/master/room", name);
 }
 
-void live_room_close(LiveRoom *live) {
-    design_release(live->design);
-}
-
 void live_room_restore(LiveRoom *live) {
     live->unbuilt = true;
-    live->stale |= live->design ? ROOM_NEW_ENGINE : 0;
+    live->stale.aspects |= live->design ? NEW_ENGINE : 0;
 }
 
-void live_room_note_change(LiveRoom *live, const char *profile) {
-    if (live->design && names_equal(live->name, profile))
-        live->stale |= ROOM_RELOAD;
-}
-
-void live_room_rename_profile(LiveRoom *live, const char *name, bool exact, const char *new_name) {
-    if (live->design && (exact ? strcmp(live->name, name) == 0 : names_equal(live->name, name)))
-        set_name(live, new_name);
+void live_room_follow_profile(LiveRoom *live, const Renaming *change) {
+    if (!renaming_concerns(change, live->name))
+        return;
+    if (change->to)
+        set_name(live, change->to);
+    else
+        live->stale.aspects |= RELOAD_PROFILE;
 }
 
 void room_change_plan(RoomChange *change, const LiveRoom *live, bool trial) {

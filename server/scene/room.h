@@ -2,33 +2,26 @@
 // thread, built on any, and committed on the control thread. No other change of the room may come in between.
 #pragma once
 
+#include "protocol/scenes/renaming.h"
 #include "server/scene/context.h"
 #include "server/scene/library.h"
-
-typedef enum { ROOM_RELOAD = 1, ROOM_NEW_ENGINE = 2 } RoomAspect;
+#include "server/scene/staleness.h"
 
 // Zero it, and set the context.
 typedef struct {
     SceneContext *context;
     StoredName name; // empty for none
     Design *design;
-    bool hears_input;   // in place of the pools, as for a render of a room by itself
-    unsigned stale;     // the RoomAspects in which it is out of date
-    bool unbuilt;       // the engine is new, and has no room yet
-    bool refresh_asked; // a command that will see to that has yet to begin
+    bool hears_input; // in place of the pools, as for a render of a room by itself
+    bool unbuilt;     // the engine is new, and has no room yet
+    Staleness stale;
 } LiveRoom;
-
-// The engine frees its own side.
-void live_room_close(LiveRoom *live);
 
 // Marks it stale, for a new engine.
 void live_room_restore(LiveRoom *live);
 
-// Marks it stale if it uses that profile.
-void live_room_note_change(LiveRoom *live, const char *profile);
-
-// With `exact`, the name in another spelling stays, since a twin is stored under it.
-void live_room_rename_profile(LiveRoom *live, const char *name, bool exact, const char *new_name);
+// As pools_follow_profile.
+void live_room_follow_profile(LiveRoom *live, const Renaming *change);
 
 typedef struct {
     StoredName name; // the caller sets this; empty for none

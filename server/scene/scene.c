@@ -56,7 +56,7 @@ void scene_close(Scene *scene) {
     song_close(&scene->song);
     autoplay_close(&scene->autoplay);
     pools_close(&scene->pools);
-    live_room_close(&scene->room);
+    design_release(scene->room.design);
     cJSON_Delete(scene->tuning.json);
     cJSON_Delete(scene->speakers.json);
     engine_destroy(scene->context.engine);

@@ -82,14 +82,14 @@ static bool load_what_plays(Scene *scene, const cJSON *stored, const char *path,
 typedef enum { STATE_WHOLE, STATE_PARTIAL, STATE_UNUSABLE, STATE_FATAL } Restoring;
 
 static Restoring restore(Scene *scene, StateWriter *writer, const char *path, Error *error) {
-    StateFolder *folder = state_writer_folder(writer);
+    StateFolder *folder = &writer->folder;
     cJSON *stored = state_folder_read(folder, path);
     if (!stored)
         return STATE_UNUSABLE;
     bool whole = true;
     bool restored = load_what_plays(scene, stored, path, &whole, error);
     if (restored && path == folder->path)
-        state_writer_note_saved(writer, stored);
+        writer->saved = json_hash(stored);
     if (restored && !whole)
         state_folder_set_aside(folder, path, stored, "some of the state cannot play");
     // A later release's state is not damaged, and neither is one that there is no memory for.
@@ -107,7 +107,7 @@ bool scene_keep_state(Scene *scene, const char *path, bool *restored, Error *err
     StateWriter *writer = state_writer_create();
     if (!writer)
         return fail_memory(error);
-    StateFolder *folder = state_writer_folder(writer);
+    StateFolder *folder = &writer->folder;
     Restoring outcome =
         state_folder_open(folder, path, error) ? restore(scene, writer, folder->path, error) : STATE_FATAL;
     if (outcome == STATE_UNUSABLE &&

@@ -2,25 +2,12 @@
 
 #include "server/system/clock.h"
 #include "server/system/log.h"
-#include "server/system/worker.h"
 
 #include <stdlib.h>
 
 // A fader that never rests costs one write in this time, which leaves the rest of a second for the disk.
 static const double GATHER_SECONDS = 0.7;
 static const double RETRY_SECONDS = 5;
-
-struct StateWriter {
-    Job job;
-    Worker *worker;
-    double due;     // when to save; 0 if nothing has changed
-    uint64_t saved; // the json_hash of what is on disk
-    bool failing;   // as last reported
-
-    // The worker's, while there is a scene.
-    cJSON *scene;
-    StateFolder folder;
-};
 
 static void write_scene(Job *job) {
     StateWriter *writer = (StateWriter *)job;
@@ -48,14 +35,6 @@ StateWriter *state_writer_create(void) {
     return writer;
 }
 
-StateFolder *state_writer_folder(StateWriter *writer) {
-    return &writer->folder;
-}
-
-void state_writer_note_saved(StateWriter *writer, const cJSON *scene) {
-    writer->saved = json_hash(scene);
-}
-
 void state_writer_destroy(StateWriter *writer) {
     Error trouble;
     if (state_writer_collect(writer, true, &trouble))
@@ -80,10 +59,6 @@ bool state_writer_collect(StateWriter *writer, bool wait, Error *trouble) {
     } else {
         log_line("the state is being saved again");
     }
-    return writer->failing;
-}
-
-bool state_writer_is_failing(const StateWriter *writer) {
     return writer->failing;
 }
 

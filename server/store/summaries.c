@@ -1,20 +1,17 @@
 #include "server/store/summaries.h"
 
 #include "dsp/base/hash.h"
+#include "protocol/json/member.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
-static const cJSON *member(const cJSON *json, const char *key) {
-    return cJSON_GetObjectItemCaseSensitive(json, key);
-}
-
 // These fields were once the user's own, so one of another type is passed over and not refused.
 static void add_labels(cJSON *summary, const cJSON *document) {
-    const char *description = cJSON_GetStringValue(member(document, "description"));
-    const char *group = cJSON_GetStringValue(member(document, "group"));
-    const cJSON *low = member(member(document, "keys"), "low"),
-                *high = member(member(document, "keys"), "high");
+    const char *description = cJSON_GetStringValue(json_member(document, "description"));
+    const char *group = cJSON_GetStringValue(json_member(document, "group"));
+    const cJSON *low = json_member(json_member(document, "keys"), "low"),
+                *high = json_member(json_member(document, "keys"), "high");
     cJSON_AddStringToObject(summary, "description", description ? description : "");
     if (group)
         cJSON_AddStringToObject(summary, "group", group);
@@ -61,7 +58,7 @@ static void summarise(const Store *store, Shelf shelf, const char *name, cJSON *
                       : NULL;
     snprintf(stamp, sizeof stamp, "%016" PRIx64 " %d %s", hash_bytes(bytes, bytes ? size : 0), shipped, name);
     cJSON *summary = cJSON_DetachItemFromObjectCaseSensitive(old, stamp);
-    if (!summary || member(summary, "error")) {
+    if (!summary || json_member(summary, "error")) {
         cJSON_Delete(summary);
         summary = cJSON_CreateObject();
         cJSON_AddStringToObject(summary, "name", name);

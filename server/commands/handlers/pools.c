@@ -220,16 +220,9 @@ static bool rebuild(Request *request, Error *error) {
     return false;
 }
 
-// One aspect at a time, so that a fault in one does not keep back another. The dispatcher asks again.
 static bool refresh(Request *request, Error *error) {
-    LivePool *live = request->pool;
-    unsigned aspect = live->stale & NEW_ENGINE       ? NEW_ENGINE
-                      : live->stale & RELOAD_PROFILE ? RELOAD_PROFILE
-                                                     : live->stale;
-    live->stale &= ~aspect;
-    live->refresh_asked = false;
-    return change_of(request, live, aspect, error) && plan(request, error) &&
-           request_continue(request, rebuild, commit);
+    return change_of(request, request->pool, staleness_take(&request->pool->stale), error) &&
+           plan(request, error) && request_continue(request, rebuild, commit);
 }
 
 const CommandSpec pool_refresh_spec = {POOL_PREFIX, .exact = true,

@@ -199,14 +199,10 @@ static bool conclude(Request *request, Error *error) {
     const ProfileWork *work = request->data;
     if (request->trial)
         return true;
-    if (request->variant == 2) {
-        live_room_rename_profile(&scene->room, request->args[0].text, work->twin_stays,
-                                 request->args[1].text);
-        pools_rename_profile(&scene->pools, request->args[0].text, work->twin_stays, request->args[1].text);
-    } else {
-        live_room_note_change(&scene->room, request->args[0].text);
-        pools_note_change(&scene->pools, request->args[0].text);
-    }
+    Renaming change = {request->args[0].text, request->variant == 2 ? request->args[1].text : NULL,
+                       work->twin_stays};
+    live_room_follow_profile(&scene->room, &change);
+    pools_follow_profile(&scene->pools, &change);
     for (int i = 0; i < request->variant; i++)
         scene_announce(
             &scene->context, "/profiles/changed",

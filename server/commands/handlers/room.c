@@ -44,12 +44,9 @@ static bool rebuild(Request *request, Error *error) {
     return false;
 }
 
-// A new engine comes first, so that a fault in the profile does not keep it back. The dispatcher asks again.
 static bool refresh(Request *request, Error *error) {
     LiveRoom *live = &request->scene->room;
-    bool keeps = live->stale & ROOM_NEW_ENGINE;
-    live->stale &= keeps ? ROOM_RELOAD : 0;
-    live->refresh_asked = false;
+    bool keeps = staleness_take(&live->stale) == NEW_ENGINE;
     RoomChange *change = plan(request, live->name, error);
     if (change)
         change->keeps = keeps;

@@ -13,9 +13,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { MAX_DOWNLOADS = 16, NICENESS = 10, PATIENCE_MS = 60000, PIECE_BYTES = 1 << 20 };
+enum { NICENESS = 10, PATIENCE_MS = 60000, PIECE_BYTES = 1 << 20 };
 
-typedef struct {
+typedef struct Download {
     Job job;
     Worker *worker;
     int socket;
@@ -23,10 +23,6 @@ typedef struct {
     char name[MAX_STORED_NAME + 1];
     HttpRequest request;
 } Download;
-
-struct Downloads {
-    Download *items[MAX_DOWNLOADS]; // with gaps
-};
 
 // ---- A download's thread
 
@@ -106,23 +102,18 @@ static void hang_up(Job *job) {
     close(((Download *)job)->socket);
 }
 
-Downloads *downloads_create(void) {
-    return calloc(1, sizeof(Downloads));
-}
-
 static void forget(Download **place) {
     worker_destroy((*place)->worker);
     free(*place);
     *place = NULL;
 }
 
-void downloads_destroy(Downloads *downloads) {
-    for (int i = 0; downloads && i < MAX_DOWNLOADS; i++)
+void downloads_close(Downloads *downloads) {
+    for (int i = 0; i < MAX_DOWNLOADS; i++)
         if (downloads->items[i]) {
             shutdown(downloads->items[i]->socket, SHUT_RDWR);
             forget(&downloads->items[i]);
         }
-    free(downloads);
 }
 
 void downloads_collect(Downloads *downloads) {

@@ -5,13 +5,15 @@
 #include "server/network/web/http.h"
 #include "server/store/profile_store.h"
 
-typedef struct Downloads Downloads;
+enum { MAX_DOWNLOADS = 16 };
 
-// NULL without memory.
-Downloads *downloads_create(void);
+// Zero it to begin.
+typedef struct {
+    struct Download *items[MAX_DOWNLOADS]; // with gaps
+} Downloads;
 
-// Hangs up on those that are under way. Accepts NULL.
-void downloads_destroy(Downloads *downloads);
+// Hangs up on those that are under way.
+void downloads_close(Downloads *downloads);
 
 bool downloads_have_room(Downloads *downloads);
 

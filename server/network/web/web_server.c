@@ -16,7 +16,7 @@ struct WebServer {
     Poller *poller;
     struct lws_context *context;
     struct lws_vhost *vhost;
-    Downloads *downloads;
+    Downloads downloads;
     int connections; // the poller is one
     bool poller_ready;
 };
@@ -110,9 +110,9 @@ static bool serve_request(WebServer *server, struct lws *connection) {
     char take[MAX_STORED_NAME + 1] = "";
     if (read_request(connection, &request, &response))
         site_respond(server->site, &request, &response, take);
-    int socket = *take && downloads_have_room(server->downloads) ? take_socket(connection) : -1;
+    int socket = *take && downloads_have_room(&server->downloads) ? take_socket(connection) : -1;
     if (socket >= 0) {
-        downloads_add(server->downloads, socket, &session_scene(server->site->hub->session)->library.store,
+        downloads_add(&server->downloads, socket, &session_scene(server->site->hub->session)->library.store,
                       take, &request);
         return false;
     }
@@ -224,8 +224,8 @@ static bool start(WebServer *server) {
 WebServer *web_server_open(const Site *site, Poller *poller, Error *error) {
     WebServer *server = malloc(sizeof *server);
     if (server)
-        *server = (WebServer){.site = site, .poller = poller, .downloads = downloads_create()};
-    if (server && server->downloads && start(server))
+        *server = (WebServer){.site = site, .poller = poller};
+    if (server && start(server))
         return server;
     web_server_close(server);
     error_set(error, ERROR_SYSTEM, "cannot start libwebsockets");
@@ -236,7 +236,7 @@ void web_server_close(WebServer *server) {
     if (server && server->context)
         lws_context_destroy(server->context);
     if (server)
-        downloads_destroy(server->downloads);
+        downloads_close(&server->downloads);
     free(server);
 }
 
@@ -255,5 +255,5 @@ void web_server_serve(WebServer *server, bool wait) {
     lws_service(server->context, wait ? 0 : -1);
     if (server->poller_ready)
         poller_dispatch(server->poller);
-    downloads_collect(server->downloads);
+    downloads_collect(&server->downloads);
 }
