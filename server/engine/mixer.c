@@ -64,8 +64,12 @@ static void limit_ringing_pools(Mixer *mixer) {
 
 static bool may_change_muting(const Event *event) {
     EventType type = event->type;
+    if (type == EVENT_POOL_MODULATE) {
+        const bool *sets = ((const ParamsResource *)event->resource)->sets_modulation;
+        return sets[PARAM_MUTE] || sets[PARAM_SOLO];
+    }
     return type == EVENT_POOL_ADD || type == EVENT_POOL_REMOVE || type == EVENT_POOL_PARAMS ||
-           type == EVENT_POOL_MODULATE || (type == EVENT_PARAM && muting_depends_on(event->param.index));
+           (type == EVENT_PARAM && muting_depends_on(event->param.index));
 }
 
 // Filters and the master bus lag behind voices, and must have had the sound up to an event that changes them.
