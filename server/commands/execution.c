@@ -8,9 +8,9 @@
 #include <stdio.h>
 #include <string.h>
 
-static const HandlerGroup *const GROUPS[] = {
-    &note_handlers, &pool_handlers, &output_handlers, &room_handlers, &profile_handlers, &scene_handlers,
-    &midi_handlers, &fit_handlers,  &song_handlers,   &auto_handlers, &record_handlers,  &daemon_handlers};
+static const Handler *const GROUPS[] = {note_handlers,    pool_handlers,  output_handlers, room_handlers,
+                                        profile_handlers, scene_handlers, midi_handlers,   fit_handlers,
+                                        song_handlers,    auto_handlers,  record_handlers, daemon_handlers};
 
 void bindings_init(Bindings *bindings, Services services) {
     *bindings = (Bindings){services,
@@ -19,8 +19,7 @@ void bindings_init(Bindings *bindings, Services services) {
                             {&pool_rebuild_spec, &pool_refresh_handler},
                             {&room_refresh_spec, &room_refresh_handler}}};
     for (int i = 0; i < COUNT_OF(GROUPS); i++)
-        for (const Handler *handler = GROUPS[i]->handlers; handler < GROUPS[i]->handlers + GROUPS[i]->count;
-             handler++) {
+        for (const Handler *handler = GROUPS[i]; handler->address; handler++) {
             const CommandSpec *spec = command_named(handler->address);
             if (!spec || bindings->count == MAX_BINDINGS)
                 abort(); // a fault in the program, which every test would meet

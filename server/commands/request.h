@@ -62,11 +62,6 @@ typedef struct {
     int variant;         // tells apart the rows that share a step
 } Handler;
 
-typedef struct {
-    const Handler *handlers;
-    int count;
-} HandlerGroup;
-
 // Zeroed memory for the steps to share. When the request ends, it is passed to `release`, unless that is
 // NULL, and freed. NULL on failure.
 static inline void *request_allocate(Request *request, size_t size, void (*release)(void *data),

@@ -1,7 +1,6 @@
 // What plays by itself.
 #include "server/commands/handlers/handlers.h"
 
-#include "dsp/base/units.h"
 #include "server/scene/scene_change.h"
 
 static bool read_plan(Request *request, Error *error) {
@@ -41,12 +40,11 @@ static bool status(Request *request, Error *error) {
     return request_reply(request, autoplay_status(&request->scene->autoplay), error);
 }
 
-static const Handler HANDLERS[] = {
+const Handler auto_handlers[] = {
     {"/auto/set", begin_section, read_plan, adopt, .checks = true},
     {"/auto/get", .run = get},
     {"/auto/pause", set_paused, .variant = true},
     {"/auto/resume", set_paused, .variant = false},
     {"/auto/status", .run = status},
+    {0},
 };
-
-const HandlerGroup auto_handlers = {HANDLERS, COUNT_OF(HANDLERS)};

@@ -1,7 +1,6 @@
 // Status, the log, /sync and the table itself.
 #include "server/commands/handlers/handlers.h"
 
-#include "dsp/base/units.h"
 #include "server/commands/status.h"
 #include "server/system/log_history.h"
 
@@ -21,9 +20,8 @@ static bool commands(Request *request, Error *error) {
     return request_reply(request, command_table_to_json(), error);
 }
 
-static const Handler HANDLERS[] = {{"/status", .run = status},
+const Handler daemon_handlers[] = {{"/status", .run = status},
                                    {"/log/recent", .run = recent_log},
                                    {"/sync", .run = synchronise},
-                                   {"/commands", .run = commands}};
-
-const HandlerGroup daemon_handlers = {HANDLERS, COUNT_OF(HANDLERS)};
+                                   {"/commands", .run = commands},
+                                   {0}};

@@ -1,7 +1,6 @@
 // Uploading recordings, and fitting them.
 #include "server/commands/handlers/handlers.h"
 
-#include "dsp/base/units.h"
 #include "server/fitting/kind_guess.h"
 #include "server/system/clock.h"
 
@@ -146,7 +145,7 @@ static bool give_sound(Request *request, Error *error) {
                                                (int)request_number(request, 2, 0), error));
 }
 
-static const Handler HANDLERS[] = {
+const Handler fit_handlers[] = {
     {"/fit/begin", .run = begin},
     {"/fit/begin-instrument", .run = begin_instrument},
     {"/fit/upload", .run = append},
@@ -158,6 +157,5 @@ static const Handler HANDLERS[] = {
     {"/fit/result", .run = give_result},
     {"/fit/sound", .run = give_sound},
     {"/fit/close", cancel, .variant = true},
+    {0},
 };
-
-const HandlerGroup fit_handlers = {HANDLERS, COUNT_OF(HANDLERS)};

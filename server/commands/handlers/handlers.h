@@ -3,9 +3,10 @@
 
 #include "server/commands/request.h"
 
-extern const HandlerGroup note_handlers, pool_handlers, output_handlers, room_handlers, profile_handlers,
-    scene_handlers, midi_handlers, fit_handlers, song_handlers, auto_handlers, record_handlers,
-    daemon_handlers;
+// Each list ends with a zeroed one.
+extern const Handler note_handlers[], pool_handlers[], output_handlers[], room_handlers[], profile_handlers[],
+    scene_handlers[], midi_handlers[], fit_handlers[], song_handlers[], auto_handlers[], record_handlers[],
+    daemon_handlers[];
 
 // The server's own commands, which no sender can give. They bring a pool up to date with the library: the
 // first while it plays on, and the second for a new engine.

@@ -1,7 +1,6 @@
 // Raw MIDI, and the setup that routes it.
 #include "server/commands/handlers/handlers.h"
 
-#include "dsp/base/units.h"
 #include "protocol/commands/suggest.h"
 #include "protocol/midi/edit.h"
 #include "server/scene/scene_change.h"
@@ -232,7 +231,7 @@ static bool get_all(Request *request, Error *error) {
            fail_memory(error);
 }
 
-static const Handler HANDLERS[] = {
+const Handler midi_handlers[] = {
     {"/midi", play, .checks = true},
     {"/midi/route", .run = add_route},
     {"/midi/unroute", .run = remove_routes},
@@ -244,6 +243,5 @@ static const Handler HANDLERS[] = {
     {"/midi/bend-range", .run = set_bend_range},
     {"/midi/set", begin_section, read_all, .then = set_all},
     {"/midi/get", .run = get_all},
+    {0},
 };
-
-const HandlerGroup midi_handlers = {HANDLERS, COUNT_OF(HANDLERS)};

@@ -2,7 +2,6 @@
 #include "server/commands/handlers/handlers.h"
 
 #include "dsp/base/hash.h"
-#include "dsp/base/units.h"
 #include "protocol/scenes/modulators.h"
 
 #include <string.h>
@@ -134,11 +133,14 @@ static bool modulate(Request *request, Error *error) {
             pools_modulate(&request->scene->pools, request->pool, index, &modulation, request->when, error));
 }
 
-static const Handler HANDLERS[] = {
-    {POOL_PREFIX "ramp", ramp, .checks = true},       {POOL_PREFIX "modulate", modulate, .checks = true},
-    {POOL_PREFIX "on", on, .checks = true},           {POOL_PREFIX "off", off, .checks = true},
-    {POOL_PREFIX "trigger", trigger, .checks = true}, {POOL_PREFIX "set", set, .checks = true},
-    {POOL_PREFIX "release", .run = release},          {POOL_PARAM_ADDRESS, set_param, .checks = true},
+const Handler note_handlers[] = {
+    {POOL_PREFIX "ramp", ramp, .checks = true},
+    {POOL_PREFIX "modulate", modulate, .checks = true},
+    {POOL_PREFIX "on", on, .checks = true},
+    {POOL_PREFIX "off", off, .checks = true},
+    {POOL_PREFIX "trigger", trigger, .checks = true},
+    {POOL_PREFIX "set", set, .checks = true},
+    {POOL_PREFIX "release", .run = release},
+    {POOL_PARAM_ADDRESS, set_param, .checks = true},
+    {0},
 };
-
-const HandlerGroup note_handlers = {HANDLERS, COUNT_OF(HANDLERS)};

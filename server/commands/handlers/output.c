@@ -84,7 +84,7 @@ static bool test(Request *request, Error *error) {
     return true;
 }
 
-static const Handler HANDLERS[] = {
+const Handler output_handlers[] = {
     {"/master/gain", set_master, .variant = MASTER_GAIN},
     {"/master/limiter", set_master, .variant = MASTER_LIMITER},
     {"/panic", .run = panic},
@@ -95,6 +95,5 @@ static const Handler HANDLERS[] = {
     {"/speakers/get", .run = get_speakers},
     {"/speakers/trim", .run = trim},
     {"/speakers/test", test, .checks = true},
+    {0},
 };
-
-const HandlerGroup output_handlers = {HANDLERS, COUNT_OF(HANDLERS)};

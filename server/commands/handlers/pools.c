@@ -1,7 +1,6 @@
 // Adding, changing and removing pools.
 #include "server/commands/handlers/handlers.h"
 
-#include "dsp/base/units.h"
 #include "protocol/scenes/sections.h"
 #include "protocol/text/names.h"
 #include "server/scene/pool_change.h"
@@ -187,7 +186,7 @@ static bool set_tuning(Request *request, Error *error) {
     return done;
 }
 
-static const Handler HANDLERS[] = {
+const Handler pool_handlers[] = {
     {"/pools/add", add, .checks = true},
     {"/pools/remove", remove_pool, .checks = true},
     {"/pools/list", .run = list},
@@ -200,9 +199,8 @@ static const Handler HANDLERS[] = {
     {POOL_PREFIX "undamped", set_undamped, .checks = true},
     {POOL_PREFIX "outputs", set_outputs, .checks = true},
     {POOL_PREFIX "tuning", set_tuning, .checks = true},
+    {0},
 };
-
-const HandlerGroup pool_handlers = {HANDLERS, COUNT_OF(HANDLERS)};
 
 // ---- Following the library
 

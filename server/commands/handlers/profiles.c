@@ -210,7 +210,7 @@ static bool conclude(Request *request, Error *error) {
     return true;
 }
 
-static const Handler HANDLERS[] = {
+const Handler profile_handlers[] = {
     {"/profiles/list", .work = list},
     {"/profiles/info", .work = describe},
     {"/profiles/get", .work = get},
@@ -222,6 +222,5 @@ static const Handler HANDLERS[] = {
     {"/profiles/revert", begin, revert, conclude, true, 0},
     {"/profiles/delete", begin, delete_profile, conclude, true, 1},
     {"/profiles/rename", begin, rename_profile, conclude, true, 2},
+    {0},
 };
-
-const HandlerGroup profile_handlers = {HANDLERS, COUNT_OF(HANDLERS)};

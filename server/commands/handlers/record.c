@@ -1,7 +1,6 @@
 // Starting and stopping the recorder, and the takes that it has made.
 #include "server/commands/handlers/handlers.h"
 
-#include "dsp/base/units.h"
 #include "protocol/json/member.h"
 #include "server/scene/live_take.h"
 
@@ -140,11 +139,10 @@ static bool announce(Request *request, Error *error) {
     return true;
 }
 
-static const Handler HANDLERS[] = {
+const Handler record_handlers[] = {
     {"/record/start", start, .checks = true},
     {"/record/stop", .run = stop},
     {"/record/list", .work = list, .then = mark_present},
     {"/record/delete", check_finished, delete_take, .then = announce},
+    {0},
 };
-
-const HandlerGroup record_handlers = {HANDLERS, COUNT_OF(HANDLERS)};

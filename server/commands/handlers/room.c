@@ -1,8 +1,6 @@
 // Choosing the room, and keeping it up to date.
 #include "server/commands/handlers/handlers.h"
 
-#include "dsp/base/units.h"
-
 static bool build(Request *request, Error *error) {
     return room_change_build(request->data, &request->scene->library, request->remarks, error);
 }
@@ -26,9 +24,7 @@ static bool choose(Request *request, Error *error) {
     return plan(request, request_text(request, 0, ""), error);
 }
 
-static const Handler HANDLERS[] = {{"/master/room", choose, build, commit, .checks = true}};
-
-const HandlerGroup room_handlers = {HANDLERS, COUNT_OF(HANDLERS)};
+const Handler room_handlers[] = {{"/master/room", choose, build, commit, .checks = true}, {0}};
 
 // ---- Following the library
 

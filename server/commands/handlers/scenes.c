@@ -1,7 +1,6 @@
 // Storing scenes, and switching to them.
 #include "server/commands/handlers/handlers.h"
 
-#include "dsp/base/units.h"
 #include "protocol/scenes/review.h"
 #include "server/scene/scene_change.h"
 
@@ -168,7 +167,7 @@ static bool delete_scene(Request *request, Error *error) {
     return store_delete(store_of(request), SHELF_SCENES, name_of(request), error);
 }
 
-static const Handler HANDLERS[] = {
+const Handler scene_handlers[] = {
     {"/scenes/list", .work = list},
     {"/scenes/info", .work = describe},
     {"/scenes/get", .work = get},
@@ -179,6 +178,5 @@ static const Handler HANDLERS[] = {
     {"/scenes/save", capture, save, .then = conclude_save},
     {"/scenes/put", begin, read_given, .then = plan_trial},
     {"/scenes/delete", .work = delete_scene, .then = announce},
+    {0},
 };
-
-const HandlerGroup scene_handlers = {HANDLERS, COUNT_OF(HANDLERS)};

@@ -1,7 +1,6 @@
 // Playing a MIDI file that a client sends.
 #include "server/commands/handlers/handlers.h"
 
-#include "dsp/base/units.h"
 #include "protocol/midi/file.h"
 #include "protocol/midi/general.h"
 
@@ -54,10 +53,9 @@ static bool status(Request *request, Error *error) {
     return request_reply(request, song_status(&request->scene->song), error);
 }
 
-static const Handler HANDLERS[] = {
+const Handler song_handlers[] = {
     {"/song/play", begin, read_file, .then = play},
     {"/song/stop", .run = stop},
     {"/song/status", .run = status},
+    {0},
 };
-
-const HandlerGroup song_handlers = {HANDLERS, COUNT_OF(HANDLERS)};

@@ -467,7 +467,8 @@ static void assert_engine_has(Engine *engine, const LivePool *live) {
     ck_assert_int_eq(pool->undamped.notes.count, live->setup.sympathy.undamped.count);
     for (int index = 0; index < param_count(live_pool_params(live)); index++) {
         ck_assert_float_eq(pool_param_target(pool, index), live->params[index].value);
-        ck_assert_float_eq(pool->voices.params.modulators[index].setting.depth, live->modulations[index].depth);
+        ck_assert_float_eq(pool->voices.params.modulators[index].setting.depth,
+                           live->modulations[index].depth);
     }
 }
 
@@ -498,9 +499,10 @@ TEST_LOOP(after_any_commands_at_any_times_the_engine_plays_the_scene_that_would_
     RIG_DO(&rig, "/pools/add p0 bell0 4");
     for (int i = 0; i < 150; i++) {
         char line[240];
-        int prefix = random_below(&random, 3) ? 0
-                                              : snprintf(line, sizeof line, "/at-frame %.0f ",
-                                                         rig_status(&rig, "frame") + random_below(&random, 200));
+        int prefix = random_below(&random, 3)
+                         ? 0
+                         : snprintf(line, sizeof line, "/at-frame %.0f ",
+                                    rig_status(&rig, "frame") + random_below(&random, 200));
         random_command(&random, line + prefix, sizeof line - prefix);
         send_as(&rig, FIRST_SENDER + random_below(&random, 3), line);
         if (random_below(&random, 8) == 0)
