@@ -92,7 +92,7 @@ EXTRA_DIST += tests/bench tests/e2e tests/harness tests/run
 # ThreadSanitizer watches the code that threads share, and the rest comes from the ordinary libraries.
 # It is for a build without other sanitizers.
 watched = $(patsubst %.c,thread-objects/%.o,$(filter %.c,$(1)))
-thread_library = $(call watched,$(filter server/% protocol/profiles/profile.c dsp/base/tournament.c dsp/mix/master.c,$(library_sources)))
+thread_library = $(call watched,$(filter server/% protocol/profiles/profile.c protocol/json/fields.c dsp/base/tournament.c dsp/mix/master.c,$(library_sources)))
 thread_test_objects = $(call watched,tests/threads/queues_test.c tests/unit/engine/rig.c tests/unit/support/main.c)
 thread_daemon_objects = $(call watched,$(belfryd_SOURCES))
 thread_objects = $(thread_library) $(thread_test_objects) $(thread_daemon_objects)

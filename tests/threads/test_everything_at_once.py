@@ -17,8 +17,9 @@ def chime(hz):
 
 
 def zones(hz):
-    return {"format": 1, "kind": "zones",
-            "zones": [{"low": 30 * k, "high": 30 * k + 29, "profile": chime(hz + k)} for k in range(4)]}
+    """With slips, which their first reader mends in the document that the builders then share."""
+    return {"format": 1, "kind": " zones ",
+            "zones": [{"low": str(30 * k), "high": 30 * k + 29, "profile": chime(hz + k)} for k in range(4)]}
 
 
 def play(running, chance):
@@ -28,6 +29,7 @@ def play(running, chance):
         client.send_packet(bundle(None, *notes, message("/midi", 144, 60, 90), message("/midi", 128, 60, 0)))
         client.send("/after", 0.01, "/pool/*/pan", chance.uniform(-1, 1))
         client.send("/pool/keys/bend", chance.uniform(-1, 1))
+        client.send("/pool/keys/modulate", "gain", "drift", 5, chance.uniform(-3, 3), 1)
         client.sync()
 
 
@@ -39,6 +41,7 @@ def edit(running, chance):
         client.call("/profiles/put", "keys", zones(chance.randrange(300, 900)))
         client.call("/profiles/achieved", chime(500))
         client.call("/profiles/list")
+    client.call("/profiles/render", chime(500), [{"note": 60}], hall(0.2))
 
 
 def rename(running, _):
@@ -92,7 +95,7 @@ def test_notes_puts_renames_scene_loads_and_fits_all_at_once(tmp_path):
             "format": 1, "master": {"room": ["hall", ""][k]},
             "auto": {"chimes": [{"pool": f"wind{k}", "notes": [72], "per_minute": 3000}]},
             "pools": [{"name": "keys", "profile": "keys", "voices": 200 + k, "body": "box"},
-                      {"name": f"wind{k}", "profile": "keys"}]}
+                      {"name": f"wind{k}", "profile": "keys", "listen": ["keys"]}]}
     for name, content in files.items():
         (tmp_path / f"{name}.json").write_text(json.dumps(content))
     with Daemon(tmp_path, "--scene", "scene0", "--state", tmp_path / "state", "--threads", 2) as running:
