@@ -12,7 +12,7 @@ enum { BOWED_MODES = GROUP_MODES };
 // The modes that it touches. The first is the one that sings, and the second the one that a light bow wakes.
 // Their phasors are in units of the bow's speed, and the imaginary part is the rim's own speed.
 typedef struct {
-    _Alignas(CACHE_LINE) float z_re[BOWED_MODES];
+    float z_re[BOWED_MODES];
     float z_im[BOWED_MODES], w_re[BOWED_MODES], w_im[BOWED_MODES];
     float share[BOWED_MODES];  // of the pull, which each takes; 1 in all
     float drag[BOWED_MODES];   // the share of its speed that the touch takes, in a frame
@@ -23,9 +23,10 @@ typedef struct {
 } RubbedModes;
 
 typedef struct {
-    RubbedModes modes;
+    _Alignas(CACHE_LINE) RubbedModes modes;
     int count;
-    int slots[BOWED_MODES], ranks[BOWED_MODES];
+    int16_t slots[BOWED_MODES];
+    int ranks[BOWED_MODES];
     float units[BOWED_MODES]; // the bank's phasor for one of 1
 
     bool chosen;    // the modes suit the bank and the position

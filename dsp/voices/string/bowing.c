@@ -6,10 +6,10 @@
 
 #include <string.h>
 
-// The hair shortens a free ring by this many times at full force. It does so in steps, so that a force that
-// is always moving seldom retunes the waveguide.
+// The hair shortens a free ring by this many times at full force. It does so in steps of one ratio, so that a
+// force that is always moving seldom retunes the waveguide.
 #define HAIR_DAMPING 100.0F
-#define DAMPING_STEPS 25.0F
+#define STEPS_A_HALVING 4.0F
 
 enum { DULLED_PARTIAL = 12 };
 
@@ -23,7 +23,9 @@ void bowing_prepare(Bowing *bowing, void *memory, StringWaveguide *guide, const 
 }
 
 float bowing_decay_factor(const Bowing *bowing) {
-    return 1 / (1 + HAIR_DAMPING / DAMPING_STEPS * roundf(DAMPING_STEPS * bowing->stroke.force));
+    float force = bowing->stroke.force;
+    return force > 0 ? exp2f(-roundf(STEPS_A_HALVING * log2f(1 + HAIR_DAMPING * force)) / STEPS_A_HALVING)
+                     : 1;
 }
 
 void bowing_read_params(Bowing *bowing, const StringPatch *patch, const float *params, double hz,
