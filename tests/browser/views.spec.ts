@@ -6,7 +6,7 @@ import type { Daemon } from "./support/daemon";
 import type { Editor } from "./support/editor";
 import { expect, test } from "./support/fixtures";
 import { overflowing, tooSmallForAFinger } from "./support/layout";
-import { bar, RECORDINGS } from "./support/sounds";
+import { bar, RECORDINGS, SONG } from "./support/sounds";
 
 const SCREENS = [
   { width: 390, height: 844, touch: true },
@@ -21,6 +21,9 @@ async function fillScene(daemon: Daemon): Promise<void> {
     ["/pools/add", "bells", "handbell"],
     ["/pools/add", "hum", "drone"],
     ["/pool/hum/trigger"],
+    ["/pool/hum/mute", 1],
+    ["/record/start", "rehearsal"],
+    ["/record/stop"],
     ["/midi/route", "bells", 1, 48, 96],
     ["/midi/map", 21, "/pool/bells/decay"],
     ["/scenes/save", "evening"],
@@ -102,15 +105,20 @@ test("the editors fit every screen, and have no fault of accessibility", async (
   await editor.open("handbell");
   await editor.fromMenu("Start key zones from it");
   await inspect("zones");
+  await editor.page.setViewportSize(SCREENS[1]);
+  await editor.button("Library").click();
+  await editor.button("New profile").click();
+  await inspect("library");
 });
 
 test("the other views fit every screen, and have no fault of accessibility", async ({ editor, daemon }) => {
   const inspect = await inspector(editor);
   await fillScene(daemon);
   await editor.visit("fit");
+  await inspect("drop");
   await editor.drop("strike.wav", RECORDINGS.bell());
   await expect(editor.plot("Spectrogram of the model")).toBeVisible({ timeout: 120_000 });
-  for (const view of ["fit", "play", "midi", "speakers", "timetable"]) {
+  for (const view of ["fit", "play", "stage", "midi", "speakers", "timetable", "health"]) {
     await editor.visit(view);
     await inspect(view);
   }
@@ -121,4 +129,9 @@ test("the other views fit every screen, and have no fault of accessibility", asy
   ]);
   await expect(editor.button("Edit this instrument")).toBeEnabled({ timeout: 120_000 });
   await inspect("instrument");
+  await editor.visit("stage");
+  await editor.switchOn("MIDI learn");
+  await editor.drop("a song with a long name.mid", SONG);
+  await expect(editor.button("Stop the song")).toBeVisible();
+  await inspect("learn");
 });

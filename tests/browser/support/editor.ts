@@ -1,5 +1,6 @@
 // The page, driven as a user drives it: by roles, labels and the pointer.
 import { expect, type Locator, type Page } from "@playwright/test";
+import { readFile } from "node:fs/promises";
 
 export class Editor {
   /** Script errors, breaches of the content policy, and requests to other hosts. */
@@ -119,6 +120,12 @@ export class Editor {
     for (const type of ["dragEnter", "dragOver", "drop"] as const)
       await session.send("Input.dispatchDragEvent", { type, x: 200, y: 200, data });
     await session.detach();
+  }
+
+  /** The file that the browser saves after that action. */
+  async download(action: () => Promise<void>): Promise<{ name: string; bytes: Buffer }> {
+    const [file] = await Promise.all([this.page.waitForEvent("download"), action()]);
+    return { name: file.suggestedFilename(), bytes: await readFile(await file.path()) };
   }
 
   /** Drops a file on the page, as from a file manager. */

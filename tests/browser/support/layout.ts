@@ -9,7 +9,8 @@ export function overflowing(): string[] {
 }
 
 export function tooSmallForAFinger(): string[] {
-  const controls = "a, button, input, select, summary, [role=slider], [role=option], [tabindex='0']";
+  const controls =
+    "a, button, input, select, summary, [role=slider], [role=option], [tabindex='0'], .key.white";
   return [...document.querySelectorAll(controls)].flatMap((control) => {
     // A touch anywhere on a field goes to its input.
     const { width, height } = (control.closest(".field") ?? control).getBoundingClientRect();

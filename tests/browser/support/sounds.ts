@@ -86,6 +86,12 @@ export const RECORDINGS = {
   silence: () => wav(0.5, () => 0),
 };
 
+/** A MIDI file: key 69 on a tinkle bell, held for three hours. */
+export const SONG = Buffer.from(
+  "4d546864000000060000000100644d54726b00000011" + "00c070" + "0090457f" + "ffff7f804500" + "00ff2f00",
+  "hex",
+);
+
 /** The level in dB of the sine at that frequency, through a Hann window. */
 export function levelAt(samples: number[], hz: number): number {
   let [real, imaginary] = [0, 0];

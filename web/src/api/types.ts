@@ -82,6 +82,17 @@ export interface Status {
   channels: number;
   late: number;
   dropped: number;
+  version: string;
+  voices: number;
+  load: number;
+  load_max: number;
+  xruns: number;
+  shed: number;
+  paused: boolean;
+  state_unsaved: boolean;
+  no_speaker: boolean;
+  recording: boolean;
+  recorded: number;
 }
 
 export interface Meters {

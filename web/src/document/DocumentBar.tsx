@@ -5,6 +5,7 @@ import { Button } from "../controls/Button";
 import { optionsOf, Segmented } from "../controls/Choice";
 import { Menu, type MenuItem } from "../controls/Menu";
 import { zonedFrom } from "../editors/zones/zones";
+import { exportNote, exportPhrase } from "../files/soundFile";
 import { counted } from "../lib/numbers";
 import { isTyping } from "../sound/computerKeys";
 import { KIND_LABELS } from "../state/kinds";
@@ -44,6 +45,8 @@ function menuOf(document: ProfileDocument): MenuItem[] {
     { label: "Duplicate…", run: () => attempt(actions.duplicate(document)) },
     { label: "Rename…", barred: shipped, run: () => attempt(actions.rename(document)) },
     { label: "Export", run: () => actions.exportFile(document) },
+    { label: "Export a note as WAV", run: () => attempt(exportNote(name, profile)) },
+    { label: "Export a phrase as WAV", run: () => attempt(exportPhrase(name, profile)) },
     { label: `Copy ${front ?? ""} to ${behind ?? ""}`, run: () => document.copyToOtherSide() },
     {
       label: "Start key zones from it",

@@ -1,8 +1,8 @@
 const MAX_TEXT_BYTES = 16 << 20;
 
 /** A text file in UTF-8 or UTF-16. Anything else is refused, unless its format has a `legacy` encoding. */
-export async function readText(file: File, legacy?: string): Promise<string> {
-  if (file.size > MAX_TEXT_BYTES) throw new Error(`${file.name} is larger than 16 MB.`);
+export async function readText(file: File, legacy?: string, maxBytes = MAX_TEXT_BYTES): Promise<string> {
+  if (file.size > maxBytes) throw new Error(`${file.name} is larger than ${maxBytes >> 20} MB.`);
   const bytes = new Uint8Array(await file.arrayBuffer());
   const [first, second] = bytes;
   if ((first === 0xff && second === 0xfe) || (first && second === 0))
@@ -17,12 +17,22 @@ export async function readText(file: File, legacy?: string): Promise<string> {
   }
 }
 
-export function download(name: string, text: string): void {
+/** Text is JSON. */
+export function download(name: string, content: string | Blob): void {
   const link = document.createElement("a");
-  link.href = URL.createObjectURL(new Blob([text], { type: "application/json" }));
+  link.href = URL.createObjectURL(
+    typeof content === "string" ? new Blob([content], { type: "application/json" }) : content,
+  );
   link.download = name;
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}
+
+/** Opens the browser's file chooser. It must be called from within a click. */
+export function pickFile(accept: string, onFile: (file: File) => void): void {
+  const input = Object.assign(document.createElement("input"), { type: "file", accept });
+  input.onchange = () => input.files?.[0] && onFile(input.files[0]);
+  input.click();
 }
 
 /** A file's name without its ending. */

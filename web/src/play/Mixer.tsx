@@ -24,6 +24,7 @@ import {
   setValue,
   TRIAL_PREFIX,
 } from "../state/pools";
+import { isSilenced, PoolSwitch } from "./muting";
 import { LEVEL_TRAVEL, paramControl } from "./params";
 
 async function addPool(profile: string): Promise<void> {
@@ -77,7 +78,10 @@ function Strip({ pool }: { pool: Pool }) {
   const chosen = chosenPool.value?.name === pool.name;
   const choose = (): void => void (chosenPoolName.value = pool.name);
   return (
-    <li class={`strip ${pool.kind} ${chosen ? "chosen" : ""}`} onPointerDown={choose}>
+    <li
+      class={`strip ${pool.kind} ${chosen ? "chosen" : ""} ${isSilenced(pool) ? "silenced" : ""}`}
+      onPointerDown={choose}
+    >
       <button
         type="button"
         class="strip-name"
@@ -95,6 +99,10 @@ function Strip({ pool }: { pool: Pool }) {
           <PoolMeter name={pool.name} />
         </Level>
       )}
+      <div class="switches">
+        <PoolSwitch pool={pool} name="mute" />
+        <PoolSwitch pool={pool} name="solo" />
+      </div>
     </li>
   );
 }
@@ -147,8 +155,8 @@ export function Mixer({ children }: { children: ComponentChildren }) {
           onChange={(profile) => attempt(addPool(profile))}
         />
       </span>
-      <span class="caption">Room</span>
-      <span title="/master/room NAME">
+      <span class="named" title="/master/room NAME">
+        <span class="caption">Room</span>
         <Select
           label="Room"
           value={master.value.room}

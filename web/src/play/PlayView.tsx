@@ -1,3 +1,4 @@
+import { Takes } from "../files/Takes";
 import { chosenPool } from "../state/pools";
 import { Log } from "./Log";
 import { Mixer } from "./Mixer";
@@ -20,6 +21,7 @@ export function PlayView() {
       )}
       <Spectrum />
       <Log />
+      <Takes />
     </div>
   );
 }

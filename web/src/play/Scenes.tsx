@@ -2,6 +2,7 @@ import { call } from "../api/connection";
 import { Button } from "../controls/Button";
 import { optionsOf, Select } from "../controls/Choice";
 import { Menu } from "../controls/Menu";
+import { FilesMenu } from "../files/FilesMenu";
 import { scenes } from "../state/daemon";
 import { ask, attempt, tell } from "../state/messages";
 import { earlierScenes, goBackTo, loadScene, saveScene, sceneName } from "../state/scene";
@@ -54,8 +55,8 @@ export function Scenes() {
   const load = (chosen: string): void => attempt(loadScene(chosen));
   return (
     <>
-      <span class="caption">Scene</span>
-      <span title="/scenes/load NAME">
+      <span class="named" title="/scenes/load NAME">
+        <span class="caption">Scene</span>
         <Select
           label="Scene"
           value={name}
@@ -71,6 +72,7 @@ export function Scenes() {
       )}
       <EarlierScenes />
       <SaveSceneButton />
+      <FilesMenu />
     </>
   );
 }

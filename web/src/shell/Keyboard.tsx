@@ -8,7 +8,7 @@ import { useSize } from "../lib/useSize";
 import { KEY_ROW } from "../sound/computerKeys";
 import { baseNote, heldNotes, noteOff, noteOn, velocity } from "../sound/player";
 
-const WHITE_PX = matchMedia("(pointer: coarse)").matches ? 32 : 22;
+const byTouch = matchMedia("(pointer: coarse)");
 const SOFTEST = 0.45;
 
 function keyUnder({ clientX, clientY }: PointerEvent): { note: number; depth: number } | undefined {
@@ -33,7 +33,8 @@ function press(down: PointerEvent): void {
 
 export function Keyboard() {
   const box = useRef<HTMLDivElement>(null);
-  const octaves = clamp(Math.floor(useSize(box).width / (7 * WHITE_PX)), { min: 1, max: 7 });
+  const room = useSize(box).width / (byTouch.matches ? 32 : 22);
+  const octaves = clamp(Math.floor((room - 1) / 7), { min: 1, max: 7 });
   const first = clamp(baseNote.value - 12 * Math.floor((octaves - 1) / 2), {
     min: 0,
     max: 120 - 12 * octaves,

@@ -87,7 +87,7 @@ function DropTarget() {
   return (
     <div class="drop-target">
       <Icon name="wave" />
-      Drop a recording, a profile or a tuning
+      Drop recordings or their folder, a profile, a scene, a tuning or a MIDI file
     </div>
   );
 }

@@ -1,16 +1,14 @@
 import { effect } from "@preact/signals";
-import { call, connection } from "../api/connection";
+import { connection } from "../api/connection";
 import { Button } from "../controls/Button";
 import { Icon } from "../controls/Icon";
 import { Meter } from "../controls/Meter";
 import { counted } from "../lib/numbers";
 import { stored } from "../lib/stored";
 import { listening, setListening } from "../sound/output";
-import { releaseAll } from "../sound/player";
+import { panic } from "../sound/panic";
 import { meters } from "../state/daemon";
-import { attempt } from "../state/messages";
 import { view, VIEWS } from "../state/route";
-import { autoStatus } from "../timetable/auto";
 
 /** Empty follows the system. */
 const chosenTheme = stored<"" | "light" | "dark">("theme", "");
@@ -40,11 +38,6 @@ function Vitals() {
       <Meter label="Right level" peak={side(1)} />
     </div>
   );
-}
-
-function panic(): void {
-  releaseAll();
-  attempt(call("/panic").then(autoStatus.refresh));
 }
 
 export function TopBar() {

@@ -5,9 +5,11 @@ export const VIEWS = {
   edit: "Edit",
   fit: "Fit",
   play: "Play",
+  stage: "Stage",
   midi: "MIDI",
   speakers: "Speakers",
   timetable: "Timetable",
+  health: "Health",
 };
 
 export type View = keyof typeof VIEWS;

@@ -4,13 +4,11 @@ import { indicesWhere, patched } from "../lib/lists";
 import { useFrame } from "../plot/frame";
 import { Handles, type Carry } from "../plot/Handles";
 import { Plot } from "../plot/Plot";
-import { auto, autoStatus, DAYS, isOnDay, type Entry, type Quiet } from "./auto";
+import { auto, autoStatus, dayLabel, DAYS, isOnDay, type Entry, type Quiet } from "./auto";
 import { hoursOf, isHourly, timeAt } from "./text";
 
 /** Rows count down from the two lanes, which lie above Monday's 0. */
 const LANES = { entries: -1.9, quiet: -0.7 };
-
-const labelOf = (day: string): string => day.charAt(0).toUpperCase() + day.slice(1);
 
 /** The quiet stretches that show on one day, in hours. One that began the day before starts below 0. */
 function quietOn(quiet: Quiet[], row: number): [number, number][] {
@@ -84,7 +82,7 @@ export function Week() {
   });
   const hours = range(0, 25, 3).map((value) => ({ value, label: `${value}:00` }));
   const rows = [
-    ...DAYS.map((day, row) => ({ value: row + 0.5, label: labelOf(day) })),
+    ...DAYS.map((day, row) => ({ value: row + 0.5, label: dayLabel(day) })),
     { value: LANES.entries, label: "Entry" },
     { value: LANES.quiet, label: "Quiet" },
   ];

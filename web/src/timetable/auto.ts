@@ -48,11 +48,11 @@ interface Auto {
 /** Each change starts its loops afresh, so a drag is sent only once it ends. */
 export const auto = section<Auto>("/auto", {}, { afterDrag: true });
 
-export const autoStatus = remote<{ paused: boolean; quiet: boolean; time: string; zone: string } | undefined>(
-  "/auto/status",
-  undefined,
-  ["/auto/changed"],
-);
+export const autoStatus = remote<
+  { paused: boolean; quiet: boolean; time: string; zone: string; day: string } | undefined
+>("/auto/status", undefined, ["/auto/changed"]);
+
+export const dayLabel = (day: string): string => day.charAt(0).toUpperCase() + day.slice(1);
 
 export const isOnDay = ({ days }: { days?: string[] }, day: string): boolean =>
-  !days || days.some((name) => name.toLowerCase() === day);
+  !days || days.some((name) => name.toLowerCase().startsWith(day));

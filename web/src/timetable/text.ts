@@ -1,6 +1,5 @@
 // Times of day and commands, as they are typed and shown.
-
-const twoDigits = (number: number): string => String(number).padStart(2, "0");
+import { twoDigits } from "../lib/time";
 
 export const isHourly = (time: string): boolean => time.startsWith("*");
 
