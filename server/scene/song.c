@@ -20,6 +20,11 @@ static void send(const Song *song, const Command *command, When when) {
     song->output.send(song->output.context, command, when, (Origin){.midi = MIDI_FROM_SONG});
 }
 
+static bool is_program_change(const Command *command) {
+    const Value *status = command->args;
+    return status->type == VALUE_NUMBER && midi_type((uint8_t)status->number) == MIDI_PROGRAM;
+}
+
 static bool may_send(const Song *song) {
     return scene_is_ready(song->context) && !song->output.is_waiting(song->output.context);
 }
@@ -67,7 +72,10 @@ static void play_ahead(Song *song) {
         if (frame >= until)
             return;
         song->sent_until = frame;
-        send(song, score->lines[song->next++].command, (When){WHEN_FRAME, frame});
+        // A file's programs name instruments. They must not load scenes in place of the user's unsaved one.
+        const Command *command = score->lines[song->next++].command;
+        if (!is_program_change(command))
+            send(song, command, (When){WHEN_FRAME, frame});
     }
     if (song->next == score->count && present_frame(song) > song->start + score->seconds * rate)
         song_stop(song);

@@ -17,7 +17,7 @@ def song(*events: bytes) -> str:
     return base64.b64encode(header + b"MTrk" + struct.pack(">I", len(track)) + track).decode()
 
 
-HELD_FOR_LONG = song(b"\0\x90\x45\x7f", b"\xff\xff\x7f\x80\x45\0")
+HELD_FOR_LONG = song(b"\0\xc0\0", b"\0\x90\x45\x7f", b"\xff\xff\x7f\x80\x45\0")
 
 
 def refusal(client, *command) -> str:
@@ -73,10 +73,12 @@ def test_a_rendered_phrase_follows_the_formula_whatever_the_scene_does(daemon):
 
 
 @pytest.mark.parametrize("ending", ["/song/stop", "/panic"])
-def test_a_song_leaves_no_note_behind(daemon, ending):
+def test_a_song_loads_no_scene_and_leaves_no_note_behind(daemon, ending):
     client = daemon.rpc()
     client.call("/profiles/put", "singer", {
         "format": 1, "kind": "formant", "pitch_hz": 165, "formants": [{"hz": 650, "bandwidth": 80, "db": -20}]})
+    client.call("/scenes/save", "empty")
+    client.call("/midi/program", 0, "empty")
     client.call("/pools/add", "choir", "singer")
     client.call("/song/play", "held.mid", HELD_FOR_LONG)
     assert "notes.txt" in refusal(client, "/song/play", "notes.txt", base64.b64encode(b"no song").decode())
