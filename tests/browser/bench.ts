@@ -51,18 +51,23 @@ async function meter(browser: Browser, page: Page): Promise<() => Promise<Cost>>
   };
 }
 
-const nextFrame = (page: Page) => page.evaluate(() => new Promise(requestAnimationFrame));
+/** Runs in the page. Playwright's own ways of waiting would add their cost to it. */
+function announceStart(): void {
+  new MutationObserver((_, observer) => {
+    if (!document.querySelector(".library li") || !document.querySelector(".handle")) return;
+    observer.disconnect();
+    requestAnimationFrame(() => setTimeout(() => console.log("started")));
+  }).observe(document, { childList: true, subtree: true });
+}
 
 /** From a first visit, with nothing cached, until the library and a profile's plot are drawn. */
 async function start(browser: Browser, page: Page, url: string): Promise<Cost> {
   // A file from the daemon, so that the page keeps the process that is being measured.
   await page.goto(`${url}icon.svg`);
+  await page.addInitScript(announceStart);
   const cost = await meter(browser, page);
-  await page.goto(url);
-  await page.waitForFunction(
-    () => document.querySelector(".library li") && document.querySelector(".handle"),
-  );
-  await nextFrame(page);
+  const started = page.waitForEvent("console", (message) => message.text() === "started");
+  await Promise.all([started, page.goto(url)]);
   return cost();
 }
 
@@ -73,18 +78,20 @@ async function drag(browser: Browser, page: Page): Promise<Cost> {
   const box = await handle.boundingBox();
   if (!box) throw new Error("the mode is not on the page");
   const [x, y] = [box.x + box.width / 2, box.y + box.height / 2];
-  // A move is acknowledged in the frame that handles it.
+  // Playwright's own mouse runs scripts in the page at each move. Chromium answers in the frame that handles one.
+  const input = await page.context().newCDPSession(page);
+  const mouse = (type: "mousePressed" | "mouseMoved" | "mouseReleased", dx = 0, dy = 0) =>
+    input.send("Input.dispatchMouseEvent", { type, x: x + dx, y: y + dy, button: "left", clickCount: 1 });
   async function circle(moves: number): Promise<void> {
     for (let move = 1; move <= moves; move++)
-      await page.mouse.move(x + 60 * Math.sin(move / 8), y + 20 + 40 * Math.cos(move / 8));
+      await mouse("mouseMoved", 60 * Math.sin(move / 8), 20 + 40 * Math.cos(move / 8));
   }
-  await page.mouse.move(x, y);
-  await page.mouse.down();
+  await mouse("mousePressed");
   await circle(WARM_MOVES);
   const cost = await meter(browser, page);
   await circle(MOVES);
   const all = await cost();
-  await page.mouse.up();
+  await mouse("mouseReleased", 0, 60);
   if (await handle.count()) throw new Error("the mode did not move");
   return { page: all.page / MOVES, browser: all.browser / MOVES };
 }

@@ -150,7 +150,21 @@ test("one of 512 modes is picked out and dragged, on a page that stays small", a
     await editor.place(editor.plot("Levels"), 0.9, 0.7),
   ];
   await editor.drag(from, to[0] - from[0], to[1] - from[1]);
-  await editor.drag(editor.handle("Mode 100"), 0, -20);
+  await editor.pull(await editor.place(editor.handle("Mode 100")), 0, -40);
+  const ghost = await editor.plot("Levels").locator(".ghost .rims").boundingBox();
+  await editor.page.mouse.up();
+  const [, lifted] = await editor.place(editor.handle("Mode 100"));
+  expect(
+    Math.abs(lifted - (ghost ? ghost.y + ghost.height / 2 : 0)),
+    "it ends where the drag showed it",
+  ).toBeLessThan(2);
+  const level = await editor.field("Mode 100 level").inputValue();
+  await editor.drag(editor.handle("Mode 100"), 0, 30);
+  expect((await editor.place(editor.handle("Mode 100")))[1] - lifted, "the last move counts").toBeGreaterThan(
+    28,
+  );
+  await editor.button("Undo").click();
+  await expect(editor.field("Mode 100 level"), "the drag is one step").toHaveValue(level);
   await editor.save();
   const changed = (daemon.saved("many") as Bell).modes.filter((mode, index) => mode.db !== modes[index].db);
   expect(changed).toMatchObject([{ hz: 2380 }]);

@@ -1,7 +1,7 @@
 import { render } from "preact";
 import { connect } from "./api/connection";
 import { startLivePreview } from "./document/live";
-import { startWorkspace } from "./document/workspace";
+import { current, startWorkspace } from "./document/workspace";
 import { watchGestures } from "./lib/gesture";
 import { App } from "./shell/App";
 import { playComputerKeys } from "./sound/computerKeys";
@@ -11,6 +11,16 @@ import { followDaemon } from "./state/daemon";
 import { attempt } from "./state/messages";
 import "./styles/index.css";
 
+const MOST_WAIT_MS = 1500;
+
+/** The page is drawn once, whole, and not first offline, then with a library, and then with a profile. */
+const firstProfile = new Promise<void>((ready) => {
+  window.setTimeout(ready, MOST_WAIT_MS);
+  current.subscribe((opened) => {
+    if (opened) ready();
+  });
+});
+
 followDaemon();
 connect();
 watchGestures();
@@ -19,4 +29,4 @@ startTrials();
 startLivePreview();
 playComputerKeys();
 attempt(startWorkspace());
-render(<App />, document.getElementById("app") ?? document.body);
+void firstProfile.then(() => render(<App />, document.getElementById("app") ?? document.body));

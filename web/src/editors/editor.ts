@@ -26,6 +26,12 @@ export function useTrial(subject: string, profile: Profile): void {
   }, [subject, profile]);
 }
 
+/** The same for a change that the document does not hold yet. */
+export function tryChange(subject: string, profile: Profile): void {
+  tryProfile(subject, profile);
+  strikeForEdit();
+}
+
 /** The frequency of the last note played, or else the profile's own. */
 export function playedHz(profile: { pitch_hz: number }): number {
   return lastNote.value === undefined ? profile.pitch_hz : hzOfNote(lastNote.value);

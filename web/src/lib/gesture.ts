@@ -25,9 +25,10 @@ export function watchGestures(): void {
   const pointer =
     (down: boolean) =>
     (event: PointerEvent): void => {
-      serial++;
       // The browser's own lists and menus swallow the release.
       pointerDown.value = down && event.button === 0 && !(event.target instanceof HTMLSelectElement);
+      // Only now, so that what is done as the pointer lifts still belongs to its gesture.
+      serial++;
     };
   window.addEventListener("pointerdown", pointer(true), capture);
   window.addEventListener("pointerup", pointer(false), capture);

@@ -1,5 +1,6 @@
 // Every profile, in groups: the user's own first.
-import { groups } from "d3-array";
+import { useComputed } from "@preact/signals";
+import { ascending, groups, sort } from "d3-array";
 import { useState } from "preact/hooks";
 import type { ProfileInfo } from "../api/types";
 import { Button } from "../controls/Button";
@@ -36,6 +37,12 @@ const placeOf = (group: string): number =>
 /** Without case or accents, as a search compares it. */
 const plain = (text: string): string => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
+/** Puts "bell 2" before "bell 10". The browser's own collator takes long to start. */
+const sortKey = (name: string): string =>
+  (/^[ -~]*$/.test(name) ? name.toLowerCase() : plain(name)).replace(/\d+/g, (digits) =>
+    digits.padStart(12, "0"),
+  );
+
 function allEntries(): Entry[] {
   const stored = profiles.state.value ?? [];
   const unstored = drafts.names.value
@@ -46,27 +53,26 @@ function allEntries(): Entry[] {
       const kind = (zones?.[0]?.profile ?? profile)?.kind as ProfileInfo["kind"];
       return { name, kind, zones: zones?.length, shipped: false, unstored: true };
     });
-  return [...stored, ...unstored].sort((one, other) =>
-    one.name.localeCompare(other.name, "en", { numeric: true }),
-  );
+  return sort([...stored, ...unstored], ({ name }) => sortKey(name));
 }
 
 function Row({ entry, onOpened }: { entry: Entry; onOpened: () => void }) {
   const { name, error } = entry;
+  // Opening a profile then draws two rows again, and not all.
+  const isCurrent = useComputed(() => current.value?.name.value === name).value;
+  const unsaved = drafts.names.value.includes(name);
   return (
-    <li class={`${entry.kind ?? "unreadable"} ${current.value?.name.value === name ? "current" : ""}`}>
+    <li class={`${entry.kind ?? "unreadable"} ${isCurrent ? "current" : ""}`}>
       <button
         type="button"
         class="entry"
-        aria-current={current.value?.name.value === name}
+        aria-current={isCurrent}
         title={error ?? entry.description}
         onClick={() => attempt(open(name).then(onOpened))}
       >
         <Icon name={error ? "warning" : entry.zones ? "zones" : (entry.kind ?? "bell")} />
         <span class="name">{name}</span>
-        {drafts.names.value.includes(name) && (
-          <span class="unsaved" role="img" aria-label="unsaved" title="Unsaved changes" />
-        )}
+        {unsaved && <span class="unsaved" role="img" aria-label="unsaved" title="Unsaved changes" />}
       </button>
       {error ? (
         <Button iconOnly icon="delete" label={`Delete ${name}`} onClick={() => attempt(remove(name))} />
@@ -84,6 +90,7 @@ export function Library({ onOpened }: { onOpened: () => void }) {
   const [problem, setProblem] = useState<string>();
   const words = plain(search).split(/\s+/);
   const found = allEntries().filter(({ name, kind, group = "", description = "" }) => {
+    if (!search) return true;
     const text = plain(`${name} ${kind ? `${kind} ${KIND_LABELS[kind]}` : ""} ${group} ${description}`);
     return words.every((word) => text.includes(word));
   });
@@ -124,7 +131,7 @@ export function Library({ onOpened }: { onOpened: () => void }) {
       <Problem text={problem} />
       <div class="entries">
         {groups(found, groupOf)
-          .sort(([one], [other]) => placeOf(one) - placeOf(other) || one.localeCompare(other))
+          .sort(([one], [other]) => placeOf(one) - placeOf(other) || ascending(sortKey(one), sortKey(other)))
           .map(([group, entries]) => (
             <details key={group} open>
               <summary>{group}</summary>

@@ -2,9 +2,9 @@
 import { leastIndex } from "d3-array";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { startDrag } from "../lib/drag";
-import { toggled } from "../lib/lists";
+import { indicesWhere, toggled } from "../lib/lists";
 import { clamp } from "../lib/numbers";
-import { useFrame, type Point } from "./frame";
+import { useFrame, type Frame, type Point } from "./frame";
 import { Crowd, Handle, Readout } from "./handleMarks";
 
 /** Carries a point, in the plot's units, along with the drag. An axis that was not dragged stays exact. */
@@ -38,13 +38,26 @@ interface Props {
 /** A drag moves along an axis only once it has gone this far along it, so that a change of level does not detune. */
 const ENGAGE_PX = 7;
 /** With more than this in view, only the current handle is an element of its own. */
-const CROWD = 64;
+export const CROWD = 64;
 const ARROWS: Record<string, [number, number]> = {
   ArrowLeft: [-1, 0],
   ArrowRight: [1, 0],
   ArrowUp: [0, -1],
   ArrowDown: [0, 1],
 };
+
+/** Where the points are drawn: one that is too high or low lies on the edge. Only those that moved are worked out anew. */
+function usePixelsWithin(points: readonly Point[], frame: Frame): Point[] {
+  const last = useRef<{ frame: Frame; points: readonly Point[]; pixels: Point[] }>();
+  const known = last.current?.frame === frame ? last.current : undefined;
+  const pixels = points.map(({ x, y }, index) => {
+    const before = known?.points[index];
+    const kept = before?.x === x && before.y === y ? known?.pixels[index] : undefined;
+    return kept ?? { x: frame.x(x), y: clamp(frame.y(y), { min: 0, max: frame.height }) };
+  });
+  last.current = { frame, points, pixels };
+  return pixels;
+}
 
 export function Handles(props: Props) {
   const { noun, points, describe, onGrab, onDelete, only, single, mark, keyPixels = 3 } = props;
@@ -55,10 +68,7 @@ export function Handles(props: Props) {
   const wantsFocus = useRef(false);
   const current = Math.min(selected.at(-1) ?? 0, points.length - 1);
   const chosen = new Set(selected);
-  const pixels = points.map((point) => ({
-    x: frame.x(point.x),
-    y: clamp(frame.y(point.y), { min: 0, max: frame.height }),
-  }));
+  const pixels = usePixelsWithin(points, frame);
 
   useEffect(() => {
     if (!wantsFocus.current) return;
@@ -135,6 +145,9 @@ export function Handles(props: Props) {
   const shown = chosen.has(current) ? pixels[current] : undefined;
   const inView = ({ x }: Point): boolean => x > -20 && x < frame.width + 20;
   const crowded = !mark && pixels.filter(inView).length > CROWD;
+  const drawn = crowded
+    ? [current]
+    : indicesWhere(pixels, (pixel) => pixel === pixels[current] || inView(pixel));
   const radius = mark ? 10 : 5.5;
   return (
     <g class={`handles ${props.class ?? ""} ${only ? `only-${only}` : ""}`}>
@@ -152,21 +165,19 @@ export function Handles(props: Props) {
         }
       >
         {crowded && <Crowd pixels={pixels} chosen={chosen} />}
-        {pixels.map(
-          (pixel, index) =>
-            (index === current || (!crowded && inView(pixel))) && (
-              <Handle
-                key={index}
-                {...pixel}
-                name={props.selected || points.length > 1 ? `${noun} ${index + 1}` : noun}
-                text={describe(index)}
-                mark={mark?.(index)}
-                radius={radius}
-                selected={chosen.has(index)}
-                current={index === current}
-              />
-            ),
-        )}
+        {drawn.map((index) => (
+          <Handle
+            key={index}
+            x={pixels[index]?.x ?? 0}
+            y={pixels[index]?.y ?? 0}
+            name={props.selected || points.length > 1 ? `${noun} ${index + 1}` : noun}
+            text={describe(index)}
+            mark={mark?.(index)}
+            radius={radius}
+            selected={chosen.has(index)}
+            current={index === current}
+          />
+        ))}
       </g>
       {shown && !mark && <circle class="uppermost" cx={shown.x} cy={shown.y} r={radius} />}
       {shown && inView(shown) && !props.silent && <Readout at={shown} text={describe(current)} />}

@@ -1,7 +1,9 @@
 import type { ComponentChildren } from "preact";
 import { useId, useMemo, useRef } from "preact/hooks";
+import { memo } from "../lib/memo";
 import { clamp } from "../lib/numbers";
 import { useSize } from "../lib/useSize";
+import { useUnchanged } from "../lib/useUnchanged";
 import { noteTicks, scaleOf, ticksOf, type Axis } from "./axes";
 import { FrameContext, useFrame, type Frame } from "./frame";
 import { useZoomGestures } from "./zoomGestures";
@@ -17,6 +19,8 @@ interface Props {
   /** A metre is as long across as it is up: the horizontal axis widens to suit. */
   square?: boolean;
   class?: string;
+  /** HTML over the area within the axes. It too can use useFrame. */
+  above?: ComponentChildren;
   children: ComponentChildren;
 }
 
@@ -24,7 +28,7 @@ const LEFT = 42;
 const RIGHT = 12;
 const UNIT_ROOM = { x: 34, y: 16 };
 
-function Grid({ xAxis, yAxis, notes }: { xAxis: Axis; yAxis: Axis; notes?: boolean }) {
+const Grid = memo(({ xAxis, yAxis, notes }: { xAxis: Axis; yAxis: Axis; notes?: boolean }) => {
   const { x, y, width, height } = useFrame();
   return (
     <g class="grid" aria-hidden="true">
@@ -64,7 +68,7 @@ function Grid({ xAxis, yAxis, notes }: { xAxis: Axis; yAxis: Axis; notes?: boole
       )}
     </g>
   );
-}
+});
 
 function widened(axis: Axis, other: Axis, aspect: number): Axis {
   const middle = (axis.domain[0] + axis.domain[1]) / 2;
@@ -73,14 +77,15 @@ function widened(axis: Axis, other: Axis, aspect: number): Axis {
 }
 
 /** Axes and a grid that fill their box. The children are layers, which find the scales with useFrame. */
-export function Plot({ label, x, y, zoom, notes, square, children, class: extra = "" }: Props) {
+export function Plot({ label, x, y, zoom, notes, square, above, children, class: extra = "" }: Props) {
   const box = useRef<HTMLDivElement>(null);
   const clip = useId();
   const size = useSize(box);
   const top = notes ? 19 : 5;
   const width = size.width - LEFT - RIGHT;
   const height = size.height - top - (x.bare ? 5 : 21);
-  const xAxis = square ? widened(x, y, width / height) : x;
+  const xAxis = useUnchanged(square ? widened(x, y, width / height) : x);
+  const yAxis = useUnchanged(y);
   const [[x0, x1], [y0, y1]] = [xAxis.domain, y.domain];
 
   const frame = useMemo((): Frame => {
@@ -101,19 +106,30 @@ export function Plot({ label, x, y, zoom, notes, square, children, class: extra 
   }, [x0, x1, y0, y1, x.log, y.log, width, height, top]);
 
   return (
-    <div ref={box} class={`plot ${extra}`} role="group" aria-label={label} {...useZoomGestures(frame, zoom)}>
+    <div
+      ref={box}
+      class={`plot ${above ? "covered" : ""} ${extra}`}
+      role="group"
+      aria-label={label}
+      {...useZoomGestures(frame, zoom)}
+    >
       {width > 0 && height > 0 && (
-        <svg width={size.width} height={size.height}>
-          <FrameContext.Provider value={frame}>
+        <FrameContext.Provider value={frame}>
+          <svg width={size.width} height={size.height}>
             <g transform={`translate(${LEFT} ${top})`}>
-              <Grid xAxis={xAxis} yAxis={y} notes={notes} />
+              <Grid xAxis={xAxis} yAxis={yAxis} notes={notes} />
               <clipPath id={clip}>
                 <rect width={width} height={height} rx="4" />
               </clipPath>
               <g clip-path={`url(#${clip})`}>{children}</g>
             </g>
-          </FrameContext.Provider>
-        </svg>
+          </svg>
+          {above && (
+            <div class="above" style={{ left: LEFT, top, width, height }} aria-hidden="true">
+              {above}
+            </div>
+          )}
+        </FrameContext.Provider>
       )}
     </div>
   );

@@ -8,6 +8,10 @@ export interface Point {
   y: number;
 }
 
+export const samePoints = (one: readonly Point[], other: readonly Point[]): boolean =>
+  one.length === other.length &&
+  one.every(({ x, y }, index) => x === other[index]?.x && y === other[index].y);
+
 /** The area within a plot's axes, which its layers draw in. */
 export interface Frame {
   x: Scale;

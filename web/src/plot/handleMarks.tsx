@@ -1,6 +1,8 @@
 // How handles look. Handles.tsx makes them move.
+import { memo } from "../lib/memo";
 import { clamp } from "../lib/numbers";
-import { useFrame, type Point } from "./frame";
+import { useUnchanged } from "../lib/useUnchanged";
+import { samePoints, useFrame, type Point } from "./frame";
 import { dotsPath } from "./marks";
 
 interface HandleProps extends Point {
@@ -12,7 +14,7 @@ interface HandleProps extends Point {
   current: boolean;
 }
 
-export const Handle = ({ x, y, name, text, mark, radius, selected, current }: HandleProps) => (
+export const Handle = memo(({ x, y, name, text, mark, radius, selected, current }: HandleProps) => (
   <g
     class="handle"
     transform={`translate(${x.toFixed(1)} ${y.toFixed(1)})`}
@@ -25,7 +27,7 @@ export const Handle = ({ x, y, name, text, mark, radius, selected, current }: Ha
     <circle class="dot" r={radius} />
     {mark && <text y="3.5">{mark}</text>}
   </g>
-);
+));
 
 /** Along the top of the plot, where it hides no neighbour. */
 export function Readout({ at, text }: { at: Point; text: string }) {
@@ -42,14 +44,31 @@ export function Readout({ at, text }: { at: Point; text: string }) {
   );
 }
 
-/** Many handles as a few paths, which stays fast with hundreds. */
+const CrowdDots = memo(({ pixels, class: ink }: { pixels: Point[]; class?: string }) => {
+  const path = dotsPath(pixels);
+  return (
+    <g class={ink}>
+      <path class="reach" d={path} />
+      <path d={path} />
+    </g>
+  );
+});
+
+/** Many handles as a few paths. Those that are not chosen are not drawn again while the others are dragged. */
 export function Crowd({ pixels, chosen }: { pixels: Point[]; chosen: ReadonlySet<number> }) {
-  const all = dotsPath(pixels);
+  const resting = useUnchanged(
+    pixels.filter((_, index) => !chosen.has(index)),
+    samePoints,
+  );
+  // One alone has a handle of its own.
+  const selected = useUnchanged(
+    chosen.size > 1 ? pixels.filter((_, index) => chosen.has(index)) : [],
+    samePoints,
+  );
   return (
     <g class="crowd" aria-hidden="true">
-      <path class="reach" d={all} />
-      <path d={all} />
-      <path class="selected" d={dotsPath(pixels.filter((_, index) => chosen.has(index)))} />
+      <CrowdDots pixels={resting} />
+      <CrowdDots class="selected" pixels={selected} />
     </g>
   );
 }

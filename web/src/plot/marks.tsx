@@ -1,6 +1,8 @@
 // Layers that only show things. `class` picks one of the inks in plot.css.
 import { area, line } from "d3-shape";
-import { useFrame, type Point } from "./frame";
+import { memo } from "../lib/memo";
+import { useUnchanged } from "../lib/useUnchanged";
+import { samePoints, useFrame, type Point } from "./frame";
 
 interface Props {
   points: readonly Point[];
@@ -37,21 +39,33 @@ export function Curve({ points, filled, class: ink }: Props & { filled?: boolean
   );
 }
 
-/** A line to each point from the floor, or from a value. */
-export function Stems({ points, from, class: ink }: Props & { from?: number }) {
+const tenths = (pixel: number): number => Math.round(10 * pixel) / 10;
+
+const StemPath = memo(({ points, from }: { points: readonly Point[]; from?: number }) => {
   const frame = useFrame();
   const foot = from === undefined ? frame.height : frame.y(from);
-  const path = usePixels(points).map(([x, y]) => `M${x.toFixed(1)} ${foot}V${y.toFixed(1)}`);
+  return (
+    <path
+      class="stems"
+      d={usePixels(points)
+        .map(([x, y]) => `M${tenths(x)} ${foot}V${tenths(y)}`)
+        .join("")}
+    />
+  );
+});
+
+/** A line to each point from the floor, or from a value. It costs little while the points stand still. */
+export function Stems({ points, from, class: ink }: Props & { from?: number }) {
   return (
     <g class={`marks ${ink}`}>
-      <path class="stems" d={path.join("")} />
+      <StemPath points={useUnchanged(points, samePoints)} from={from} />
     </g>
   );
 }
 
 /** With round caps it draws a dot at each pixel. */
 export function dotsPath(pixels: readonly Point[]): string {
-  return pixels.map(({ x, y }) => `M${Math.round(10 * x) / 10} ${Math.round(10 * y) / 10}h0`).join("");
+  return pixels.map(({ x, y }) => `M${tenths(x)} ${tenths(y)}h0`).join("");
 }
 
 export function Dots({ points, class: ink }: Props) {

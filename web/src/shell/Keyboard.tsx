@@ -51,6 +51,8 @@ export function Keyboard() {
     >
       {range(first, first + 12 * octaves + 1).map((note) => {
         const black = isBlackKey(note);
+        const letter = KEY_ROW[note - baseNote.value];
+        const name = note % 12 === 0 ? noteName(note) : letter && !black && "\u00a0";
         return (
           <div
             key={note}
@@ -58,8 +60,8 @@ export function Keyboard() {
             class={`key ${black ? "black" : "white"} ${heldNotes.value.has(note) ? "down" : ""}`}
             style={{ "--place": black ? whites : whites++ }}
           >
-            <span class="letter">{KEY_ROW[note - baseNote.value]}</span>
-            {!black && <span>{note % 12 === 0 ? noteName(note) : "\u00a0"}</span>}
+            {letter && <span class="letter">{letter}</span>}
+            {name && <span>{name}</span>}
           </div>
         );
       })}

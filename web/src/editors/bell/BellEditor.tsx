@@ -6,13 +6,16 @@ import { Knobs } from "../../controls/fields";
 import { NumberTable } from "../../controls/NumberTable";
 import { Captioned, Panel } from "../../controls/Panel";
 import { patched, without } from "../../lib/lists";
+import { memo } from "../../lib/memo";
 import { pitchName } from "../../lib/notes";
 import { clamp, counted, formatNumber, rounded } from "../../lib/numbers";
+import { useHandler } from "../../lib/useHandler";
+import { useUnchanged } from "../../lib/useUnchanged";
 import { covering, hzAxis } from "../../plot/axes";
 import { useSteady, useZoom } from "../../plot/zoom";
 import { ZoomButtons } from "../../plot/ZoomButtons";
 import { tell } from "../../state/messages";
-import { useAchieved, useTrial, type EditorProps } from "../editor";
+import { tryChange, useAchieved, useTrial, type EditorProps } from "../editor";
 import { Footer } from "../Footer";
 import { HZ, PITCH } from "../quantities";
 import { Divider, Rack } from "../Rack";
@@ -39,8 +42,31 @@ const NOTE_COLUMN = { heading: "Note", text: (mode: Mode) => pitchName(mode.hz) 
 const nearest = (modes: Mode[], hz: number): Mode | undefined =>
   least(modes, (mode) => Math.abs(Math.log(mode.hz / hz)));
 
+/** It is given the bell without its modes, so a drag does not draw it again. */
+const BellRack = memo(
+  ({ bell, change }: { bell: Omit<Bell, "modes">; change: EditorProps<Bell>["change"] }) => {
+    const strike = (
+      <>
+        <Captioned caption="Model">
+          <Segmented
+            label="Model"
+            value={bell.model ?? "modal"}
+            options={MODELS}
+            onChange={(model) => change({ model })}
+          />
+        </Captioned>
+        <Knobs fields={[PITCH]} item={bell} onChange={change} />
+        <Divider />
+        <StrikeControls bell={bell} change={change} />
+      </>
+    );
+
+    return <Rack pages={{ Bell: strike }} profile={bell} change={change} />;
+  },
+);
+
 export function BellEditor({ subject, profile: bell, change }: EditorProps<Bell>) {
-  const { modes } = bell;
+  const { modes, ...settings } = bell;
   const [selection, setSelected] = useState<number[]>([]);
   const [soloWanted, setSolo] = useState(false);
   const [phases, setPhases] = useState(false);
@@ -82,6 +108,11 @@ export function BellEditor({ subject, profile: bell, change }: EditorProps<Bell>
     }
     change({ modes: without(modes, indices) });
     setSelected([]);
+  }
+
+  function tryModes(next: Mode[]): void {
+    const changed = { ...bell, modes: next };
+    tryChange(subject, soloIndices ? soloed(changed, soloIndices) : changed);
   }
 
   function showPair(): void {
@@ -128,22 +159,6 @@ export function BellEditor({ subject, profile: bell, change }: EditorProps<Bell>
     </>
   );
 
-  const strike = (
-    <>
-      <Captioned caption="Model">
-        <Segmented
-          label="Model"
-          value={waveguide ? "waveguide" : "modal"}
-          options={MODELS}
-          onChange={(model) => change({ model })}
-        />
-      </Captioned>
-      <Knobs fields={[PITCH]} item={bell} onChange={change} />
-      <Divider />
-      <StrikeControls bell={bell} change={change} />
-    </>
-  );
-
   return (
     <div class="editor bell">
       <Panel title="Modes" class="stage" tools={tools}>
@@ -155,6 +170,7 @@ export function BellEditor({ subject, profile: bell, change }: EditorProps<Bell>
           solo={solo}
           onSelect={setSelected}
           onChange={(next) => change({ modes: next })}
+          onTry={tryModes}
           onAdd={add}
           onDelete={remove}
         />
@@ -184,7 +200,7 @@ export function BellEditor({ subject, profile: bell, change }: EditorProps<Bell>
           onChange={(index, patch) => change({ modes: patched(modes, index, patch) })}
         />
       </Panel>
-      <Rack pages={{ Bell: strike }} profile={bell} change={change} />
+      <BellRack bell={useUnchanged(settings)} change={useHandler(change)} />
     </div>
   );
 }

@@ -84,7 +84,13 @@ const impactFields = (number: number): Field<"seconds" | "db">[] => [
   },
 ];
 
-export function StrikeControls({ bell, change }: { bell: Bell; change: (patch: Partial<Bell>) => void }) {
+export function StrikeControls({
+  bell,
+  change,
+}: {
+  bell: Omit<Bell, "modes">;
+  change: (patch: Partial<Bell>) => void;
+}) {
   const all = excitationsOf(bell);
   const [chosen, setChosen] = useState(0);
   const index = Math.min(chosen, all.length - 1);

@@ -60,7 +60,7 @@ export const MODE_FIELDS: Field<keyof Mode>[] = [
 
 export const PHASED_MODE_FIELDS = [...MODE_FIELDS, PHASE];
 
-export const excitationsOf = (bell: Bell): Excitation[] => [bell.excitation ?? {}].flat();
+export const excitationsOf = (bell: Pick<Bell, "excitation">): Excitation[] => [bell.excitation ?? {}].flat();
 
 /** The bell with all but those modes silent. They keep their places, so that ringing notes go on. */
 export function soloed(bell: Bell, indices: readonly number[]): Bell {
