@@ -8,10 +8,16 @@
 #define KERNEL_EXPAND(name, set) KERNEL_JOIN(name, set)
 #define KERNEL(name) KERNEL_EXPAND(name, KERNEL_SET)
 
+// With checks at every access, copies of the same code take most of a build's time and find nothing more.
+#ifdef __SANITIZE_ADDRESS__
+#define KERNEL_INLINE static inline __attribute__((unused))
+#define UNROLLED
+#else
 #define KERNEL_INLINE static inline __attribute__((always_inline, unused))
 
 // Before a loop of constant length whose arrays of vectors must stay in registers.
 #define UNROLLED _Pragma("GCC unroll 16")
+#endif
 
 typedef float Vector __attribute__((vector_size(4 * LANES)));
 typedef int32_t IntVector __attribute__((vector_size(4 * LANES)));
