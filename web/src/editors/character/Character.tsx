@@ -20,15 +20,16 @@ const Control = memo(({ label, ends, place, onTurn }: ControlProps) => (
   <div class="trait">
     <strong>{label}</strong>
     <span class="caption">{place ? ends[Number(place > 0)] : ends.join(" – ")}</span>
-    <button
-      type="button"
-      aria-label={`Reset ${label.toLowerCase()} from ${place}`}
-      title="Back to the middle"
-      hidden={!place}
-      onClick={() => onTurn(label, 0)}
-    >
-      {place > 0 ? `+${place}` : `−${-place}`} ↺
-    </button>
+    {place !== 0 && (
+      <button
+        type="button"
+        aria-label={`Reset ${label.toLowerCase()} from ${place}`}
+        title="Back to the middle"
+        onClick={() => onTurn(label, 0)}
+      >
+        {place > 0 ? `+${place}` : `−${-place}`} ↺
+      </button>
+    )}
     <Fader
       label={`Overall ${label.toLowerCase()}`}
       value={place}
