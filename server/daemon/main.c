@@ -76,7 +76,8 @@ static bool open_session(Daemon *daemon, Error *error) {
     if (settings->state && !scene_keep_state(session_scene(session), settings->state, &restored, error))
         return false;
     if (restored && settings->scene)
-        log_line("starting from the state in %s, in place of --scene", settings->state);
+        log_line("carrying on from the state in %s, and not from the scene \"%s\"", settings->state,
+                 settings->scene);
     return (restored || !settings->scene || scene_load(session_scene(session), settings->scene, error)) &&
            tuning_load_files(&session_scene(session)->tuning, settings->scl, settings->kbm, error);
 }

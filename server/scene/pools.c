@@ -46,6 +46,15 @@ LivePool *pools_find(const Pools *pools, const char *name) {
     return NULL;
 }
 
+void pools_move_up(Pools *pools, const LivePool *live, int place) {
+    for (int at = pools->count - 1; at > place; at--)
+        if (pools->items[at] == live) {
+            LivePool *moved = pools->items[at];
+            pools->items[at] = pools->items[at - 1];
+            pools->items[at - 1] = moved;
+        }
+}
+
 LivePool *pools_require(const Pools *pools, const char *name, Error *error) {
     LivePool *live = pools_find(pools, name);
     if (live)

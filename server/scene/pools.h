@@ -43,6 +43,9 @@ LivePool *pools_find_departing(const Pools *pools, const char *name, When when);
 
 bool pools_check_totals(int pools, int voices, Error *error);
 
+// Moves it up the list to that place, if it stands behind it.
+void pools_move_up(Pools *pools, const LivePool *live, int place);
+
 // With `ring_on` its voices are released, and otherwise faded.
 void pools_remove(Pools *pools, LivePool *live, bool ring_on, When when);
 

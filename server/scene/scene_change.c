@@ -170,8 +170,11 @@ void scene_change_commit(SceneChange *change, Scene *scene, When when) {
         if (!stays)
             pools_remove(pools, pools->items[i], true, when);
     }
-    for (int i = 0; i < change->pool_count; i++)
+    for (int i = 0; i < change->pool_count; i++) {
+        const LivePool *live = change->pools[i].live;
         pool_change_commit(&change->pools[i], pools, when);
+        pools_move_up(pools, live, i);
+    }
     if (change->midi)
         routes_load(&scene->routes, change->midi, when);
     autoplay_load(&scene->autoplay, change->plan, when, change->origin);

@@ -129,6 +129,14 @@ def test_a_scene_that_is_sent_whole_takes_over_and_the_daemon_knows_its_name(dae
     assert client.call("/scenes/name") == "kept"
 
 
+def test_a_scenes_pools_keep_its_order_whichever_were_playing(daemon):
+    client, choices = daemon.rpc(), random.Random(1)
+    for _ in range(12):
+        names = choices.sample("abcdef", choices.randint(2, 6))
+        client.call("/scenes/set", {"format": 1, "pools": [{"name": name, "profile": "tone"} for name in names]})
+        assert [pool["name"] for pool in client.call("/pools/list")] == names
+
+
 def test_every_shipped_profile_opens_and_a_broken_one_is_listed_with_its_fault(studio, daemon):
     (studio.folder / "Broken.JSON").write_text("{")
     info = {item["name"]: item for item in daemon.rpc().call("/profiles/info")}

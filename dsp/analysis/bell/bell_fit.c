@@ -65,7 +65,7 @@ static bool keep_residual(Draft *draft, double seconds, BellExcitation *excitati
 static void remark_on_decay(const Draft *draft, Remarks *remarks) {
     if (draft->hearing.faded)
         remark(remarks, "the recording fades out, and so does the model; for the bell's own decay, end "
-                        "the region before the fade");
+                        "the part that is fitted before the fade");
     else if (draft_main_t60(draft) > 0.99 * draft_longest_t60(draft))
         remark(remarks, "the sound hardly decays within the recording, so its T60 is held to %.0f s",
                draft_longest_t60(draft));
