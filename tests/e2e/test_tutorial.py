@@ -20,7 +20,7 @@ class Reader:
 
     def __init__(self, home):
         self.home = home
-        self.daemon = None
+        self.daemon = self.client = None
         self.printed = ""
         self.belfry = home / "build/belfry"
         self.belfry.parent.mkdir()
@@ -30,6 +30,7 @@ class Reader:
     def run_daemon(self):
         self.close()
         self.daemon = Daemon(self.home / "data/belfry/profiles", "--scene", "demo", "--state", self.home / "state")
+        self.client = self.daemon.rpc()
         self.printed = self.daemon.ready_line.replace(f":{self.daemon.http_port}/", ":7780/")
         self.belfry.write_text(f"""#!/bin/bash
             case $1 in send | status | top) set -- "$1" --port {self.daemon.osc_port} "${{@:2}}" ;; esac
@@ -62,7 +63,7 @@ printf 'cd %q; export PATH=%q' "$PWD" "$PATH" >"$0" """
             yield block
 
     def pool(self, name):
-        return next(pool for pool in self.daemon.rpc().call("/pools/list") if pool["name"] == name)
+        return next(pool for pool in self.client.call("/pools/list") if pool["name"] == name)
 
 
 @pytest.fixture
@@ -73,17 +74,18 @@ def reader(tmp_path):
 
 @pytest.mark.skipif(not shutil.which("oscsend"), reason="needs oscsend")
 def test_the_tutorial_ends_with_an_instrument_that_chimes_after_a_restart(reader):
-    starts = 0
+    starts, bends = 0, [-2, 0]
     for block in reader.follow(DOCS / "tutorial.md"):
         starts += block == "./run\n"
         if block.startswith("oscsend"):
-            wait_for(lambda: reader.pool("glass")["params"]["bend"] == -2)
+            bend = bends.pop(0)
+            wait_for(lambda: reader.pool("glass")["params"]["bend"] == bend)
         if block == "./run\n" and starts == 2:
             glass = reader.pool("glass")
             assert (glass["profile"], glass["params"]["decay"]) == ("my-glass", 4)
             client = reader.daemon.osc()
             wait_for(lambda: client.status()["voices"])
-    assert starts == 2
+    assert (starts, bends) == (2, [])
     wait_for(lambda: client.status()["voices"] == 0)
 
 
