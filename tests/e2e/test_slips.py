@@ -90,6 +90,7 @@ def test_a_stray_field_is_named_at_every_level_and_no_right_one_is(studio, kind)
             assert f'{path}: the field "stray{places.index(path)}" is unknown' in said
 
 
+@pytest.mark.plain_build
 def test_nothing_that_is_shipped_draws_a_warning(studio):
     for path in (ROOT / "profiles").glob("*.json"):
         assert studio.belfry("show", path).stderr == ""

@@ -13,6 +13,7 @@ from conftest import BUILD, ROOT, rms
 from daemon import Daemon, wait_for
 
 DOCS = ROOT / "docs"
+pytestmark = pytest.mark.plain_build
 
 
 class Reader:

@@ -32,7 +32,7 @@ const all = (profile: Profile, place: number): Places =>
 
 test("each large control changes every profile, and there and back changes nothing", () => {
   for (const name of NAMES) {
-    const original = shipped(name);
+    const original = asSaved(shipped(name)); // saving writes -0 as 0
     let profile = original;
     for (const { label } of traitsOf(original)) {
       const before = JSON.stringify(profile);
