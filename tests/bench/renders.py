@@ -80,7 +80,7 @@ def room_cost(belfry: Belfry, timer: Timer, simd: str, channels: int) -> tuple[f
     if shutil.which("scsynth"):
         one = dataclasses.replace(HELD[0], voices=1)
         players += [scsynth_player(one, dataclasses.replace(one.peer, graph=graph), belfry.folder) for graph in (gverb, sine)]
-    costs = [cost.cpu for cost in timer.costs_of_a_second(players, 0.2, 400 / channels)]
+    costs = [cost.cpu for cost in timer.costs_of_a_second(players, 0.2, min(200, 1600 / channels))]
     return costs[0] - costs[1], costs[2] - costs[3] if costs[2:] else None
 
 
