@@ -42,7 +42,9 @@ class Visitors:
 
     def performer(self) -> None:
         with self.osc(self.random.choice(["udp", "tcp", "slip"])) as osc:
-            for note in self.random.sample(range(48, 72), 6):
+            # Not the key that the scene's loop holds under an id: an off for it would release the loop's note, which
+            # is the older, and leave this one held.
+            for note in self.random.sample([key for key in range(48, 72) if key != 57], 6):
                 osc.send("/pool/*/on", note, 0.3)
                 osc.send("/pool/choir/pan", self.random.uniform(-1, 1), 0.2)
                 osc.send_packet(bundle(time.time() + self.random.uniform(0, 0.4), message("/pool/*/off", note)))
